@@ -1,0 +1,153 @@
+//! Short vectors over F_b held in machine words, for inner loops.
+//!
+//! Write an algorithm once against [`Packing`], and let [`with_packing!`](crate::with_packing) pick
+//! the best layout for a field at run time. These are building blocks: digits and positions are
+//! not checked, and a value out of range gives a wrong vector or a panic.
+//!
+//! ```
+//! use gf::{Field, packed::Packing, with_packing};
+//!
+//! let sum = with_packing!(Field::new(5)?, 3, |packing| {
+//!     let sum = packing.add(packing.pack(&[1, 2, 3]), packing.pack(&[4, 4, 4]));
+//!     packing.unpack(sum, 3)
+//! });
+//! assert_eq!(sum, [0, 1, 2]);
+//! # Ok::<(), gf::Error>(())
+//! ```
+
+mod bits;
+mod bytes;
+mod nibbles;
+
+use crate::Field;
+use std::{fmt::Debug, hash::Hash};
+
+/// The most digits that a packed vector holds.
+pub const MAX_DIGITS: usize = 64;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// Arithmetic on one layout of packed vectors. Only this crate implements it.
+pub trait Packing: Copy + Send + Sync + sealed::Sealed {
+    /// A vector of digits.
+    type Vector: Copy + Eq + Hash + Debug + Send + Sync;
+    /// A vector prepared for repeated scaling.
+    type Multiples: Copy + Send + Sync;
+    /// A vector prepared for Gaussian elimination.
+    type Pivot: Copy;
+
+    /// The zero vector.
+    const ZERO: Self::Vector;
+    /// Whether a vector is one 64-bit word, so that loops over vectors suit SIMD.
+    const ONE_WORD: bool;
+
+    /// The field of the digits.
+    fn field(self) -> Field;
+    /// The vector with these digits, followed by zeros.
+    fn pack(self, digits: &[u8]) -> Self::Vector;
+    /// The digit at `position`.
+    fn digit(self, vector: Self::Vector, position: usize) -> u8;
+    /// The sum of two vectors.
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Moves each digit up one position, as multiplication by x does. The last must be zero.
+    fn shift_up(self, vector: Self::Vector) -> Self::Vector;
+    /// The integer with these base-b digits, lowest first. It must be below 2^64.
+    fn index(self, vector: Self::Vector) -> u64;
+    /// Prepares `vector` for [`Packing::multiple`].
+    fn multiples(self, vector: Self::Vector) -> Self::Multiples;
+    /// The prepared vector times `factor`.
+    fn multiple(self, multiples: &Self::Multiples, factor: u8) -> Self::Vector;
+    /// Prepares a non-zero vector for [`Packing::eliminate`].
+    fn pivot(self, vector: Self::Vector) -> Self::Pivot;
+    /// Subtracts the multiple of the pivot that clears the pivot's lowest non-zero position.
+    fn eliminate(self, vector: Self::Vector, pivot: &Self::Pivot) -> Self::Vector;
+
+    /// `vector` times `factor`.
+    #[inline(always)]
+    fn scale(self, vector: Self::Vector, factor: u8) -> Self::Vector {
+        self.multiple(&self.multiples(vector), factor)
+    }
+
+    /// The first `len` digits.
+    fn unpack(self, vector: Self::Vector, len: usize) -> Vec<u8> {
+        (0..len).map(|position| self.digit(vector, position)).collect()
+    }
+}
+
+/// The layouts behind [`with_packing!`](crate::with_packing); not part of the stable interface.
+#[doc(hidden)]
+pub enum Layout {
+    Bits(bits::Bits),
+    BitPairs(bits::BitPairs),
+    Nibbles(nibbles::Nibbles),
+    Bytes(bytes::Bytes),
+}
+
+impl Layout {
+    #[doc(hidden)]
+    pub fn new(field: Field, len: usize) -> Self {
+        assert!(len <= MAX_DIGITS, "a packed vector holds at most {MAX_DIGITS} digits");
+        match (field.order(), len) {
+            (2, _) => Self::Bits(bits::Bits(field)),
+            (4, ..=32) => Self::BitPairs(bits::BitPairs(field)),
+            (3 | 5 | 7, ..=32) => Self::Nibbles(nibbles::Nibbles::new(field)),
+            _ => Self::Bytes(bytes::Bytes { field, len }),
+        }
+    }
+}
+
+/// Evaluates an expression with the best [`Packing`] for vectors of `len` digits over a field.
+///
+/// Panics if `len` is above [`MAX_DIGITS`].
+#[macro_export]
+macro_rules! with_packing {
+    ($field:expr, $len:expr, |$packing:ident| $body:expr) => {
+        match $crate::packed::Layout::new($field, $len) {
+            $crate::packed::Layout::Bits($packing) => $body,
+            $crate::packed::Layout::BitPairs($packing) => $body,
+            $crate::packed::Layout::Nibbles($packing) => $body,
+            $crate::packed::Layout::Bytes($packing) => $body,
+        }
+    };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Poly, poly::tests::any_field};
+    use proptest::prelude::*;
+
+    fn agrees_with_the_field<P: Packing>(packing: P, a: &[u8], b: &[u8], factor: u8) {
+        let (f, len) = (packing.field(), a.len());
+        let (packed_a, packed_b) = (packing.pack(a), packing.pack(b));
+        let combine = |k| a.iter().zip(b).map(|(&x, &y)| f.add(x, f.mul(k, y))).collect::<Vec<_>>();
+        let sum = packing.add(packed_a, packing.scale(packed_b, factor));
+        assert_eq!(packing.unpack(sum, len), combine(factor));
+        let shifted = packing.shift_up(packing.pack(&a[..len - 1]));
+        assert_eq!(packing.unpack(shifted, len), [&[0], &a[..len - 1]].concat());
+        if f.size(len).is_ok() {
+            assert_eq!(Some(packing.index(packed_a).into()), Poly::new(f, a).unwrap().index());
+        }
+        if let Some(at) = b.iter().position(|&digit| digit != 0) {
+            let reduced = packing.eliminate(packed_a, &packing.pivot(packed_b));
+            let ratio = f.mul(a[at], f.inv(b[at]).unwrap());
+            assert_eq!(packing.unpack(reduced, len), combine(f.neg(ratio)));
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(4000))]
+        #[test]
+        fn every_layout_agrees_with_plain_arithmetic(
+            f in any_field(),
+            digits in prop::collection::vec(any::<(u8, u8)>(), 1..=64),
+            factor: u8,
+        ) {
+            let reduce = |digit: u8| (u32::from(digit) % f.order()) as u8;
+            let (a, b): (Vec<_>, Vec<_>) = digits.iter().map(|&(x, y)| (reduce(x), reduce(y))).unzip();
+            with_packing!(f, a.len(), |packing| agrees_with_the_field(packing, &a, &b, reduce(factor)));
+        }
+    }
+}

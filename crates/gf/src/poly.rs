@@ -1,0 +1,247 @@
+use crate::{Error, Field};
+use std::{cmp::Ordering, fmt, ops};
+
+/// A polynomial over a [`Field`].
+///
+/// Polynomials over one field are ordered by their value at x = b. The operators `+`, `-` and `*`
+/// work on references, and panic if the fields differ.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Poly {
+    field: Field,
+    /// From degree 0 up, with no trailing zero.
+    coefficients: Vec<u8>,
+}
+
+impl Poly {
+    /// The polynomial with these coefficients, from degree 0 up.
+    pub fn new(field: Field, coefficients: impl Into<Vec<u8>>) -> Result<Self, Error> {
+        let coefficients = coefficients.into();
+        for &value in &coefficients {
+            field.element(value)?;
+        }
+        Ok(Self::trimmed(field, coefficients))
+    }
+
+    pub(crate) fn trimmed(field: Field, mut coefficients: Vec<u8>) -> Self {
+        while coefficients.last() == Some(&0) {
+            coefficients.pop();
+        }
+        Self { field, coefficients }
+    }
+
+    /// 0.
+    pub fn zero(field: Field) -> Self {
+        Self::trimmed(field, Vec::new())
+    }
+
+    /// 1.
+    pub fn one(field: Field) -> Self {
+        Self::trimmed(field, vec![1])
+    }
+
+    /// x.
+    pub fn x(field: Field) -> Self {
+        Self::trimmed(field, vec![0, 1])
+    }
+
+    /// The polynomial whose coefficients are the base-b digits of `index`.
+    pub fn from_index(field: Field, index: u128) -> Self {
+        let base = u128::from(field.order());
+        let quotients =
+            std::iter::successors(Some(index), |&rest| (rest >= base).then(|| rest / base));
+        Self::trimmed(field, quotients.map(|rest| (rest % base) as u8).collect())
+    }
+
+    /// The integer whose base-b digits are the coefficients, if it fits.
+    pub fn index(&self) -> Option<u128> {
+        self.coefficients.iter().rev().try_fold(0u128, |index, &digit| {
+            index.checked_mul(self.field.order().into())?.checked_add(digit.into())
+        })
+    }
+
+    /// The field of the coefficients.
+    pub fn field(&self) -> Field {
+        self.field
+    }
+
+    /// The coefficients from degree 0 up, with no trailing zero.
+    pub fn coefficients(&self) -> &[u8] {
+        &self.coefficients
+    }
+
+    /// The degree; the zero polynomial has none.
+    pub fn degree(&self) -> Option<usize> {
+        self.coefficients.len().checked_sub(1)
+    }
+
+    /// Whether this is 0.
+    pub fn is_zero(&self) -> bool {
+        self.coefficients.is_empty()
+    }
+
+    /// The coefficient of the highest power; 0 for the zero polynomial.
+    pub fn leading(&self) -> u8 {
+        self.coefficients.last().copied().unwrap_or(0)
+    }
+
+    /// This polynomial times a field element.
+    pub fn scaled(&self, factor: u8) -> Self {
+        let field = self.field;
+        Self::trimmed(field, self.coefficients.iter().map(|&c| field.mul(c, factor)).collect())
+    }
+
+    /// The multiple with leading coefficient 1; zero stays zero.
+    pub fn monic(&self) -> Self {
+        self.scaled(self.field.inv_or_zero(self.leading()))
+    }
+
+    /// Quotient and remainder.
+    pub fn div_rem(&self, divisor: &Self) -> Result<(Self, Self), Error> {
+        let field = self.field;
+        field.same_as(divisor.field)?;
+        let degree = divisor.degree().ok_or(Error::DivisionByZero)?;
+        let inverse = field.inv_or_zero(divisor.leading());
+        let mut rest = self.coefficients.clone();
+        let mut quotient = vec![0; rest.len().saturating_sub(degree)];
+        for (shift, digit) in quotient.iter_mut().enumerate().rev() {
+            *digit = field.mul(rest[shift + degree], inverse);
+            field.add_scaled(&mut rest[shift..], &divisor.coefficients, field.neg(*digit));
+        }
+        Ok((Self::trimmed(field, quotient), Self::trimmed(field, rest)))
+    }
+
+    /// The product with `other`, reduced modulo `modulus`.
+    pub fn mul_mod(&self, other: &Self, modulus: &Self) -> Result<Self, Error> {
+        self.field.same_as(other.field)?;
+        Ok((self * other).div_rem(modulus)?.1)
+    }
+
+    /// The power `exponent`, reduced modulo `modulus`.
+    pub fn pow_mod(&self, exponent: u64, modulus: &Self) -> Result<Self, Error> {
+        let mut power = Self::one(self.field).div_rem(modulus)?.1;
+        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+            power = power.mul_mod(&power, modulus)?;
+            if exponent >> bit & 1 == 1 {
+                power = power.mul_mod(self, modulus)?;
+            }
+        }
+        Ok(power)
+    }
+
+    /// The coefficients of x^−1, …, x^−`count` in the Laurent series of `self / denominator`.
+    pub fn laurent_digits(&self, denominator: &Self, count: usize) -> Result<Vec<u8>, Error> {
+        let mut shifted = vec![0; count];
+        shifted.extend(&self.coefficients);
+        let mut digits = Self::trimmed(self.field, shifted).div_rem(denominator)?.0.coefficients;
+        digits.resize(count, 0);
+        digits.reverse();
+        Ok(digits)
+    }
+
+    fn plus_multiple(&self, other: &Self, factor: u8) -> Self {
+        assert_eq!(self.field, other.field, "polynomials over different fields");
+        let mut sum = self.coefficients.clone();
+        sum.resize(sum.len().max(other.coefficients.len()), 0);
+        self.field.add_scaled(&mut sum, &other.coefficients, factor);
+        Self::trimmed(self.field, sum)
+    }
+}
+
+impl ops::Add for &Poly {
+    type Output = Poly;
+    fn add(self, other: Self) -> Poly {
+        self.plus_multiple(other, 1)
+    }
+}
+
+impl ops::Sub for &Poly {
+    type Output = Poly;
+    fn sub(self, other: Self) -> Poly {
+        self.plus_multiple(other, self.field.neg(1))
+    }
+}
+
+impl ops::Mul for &Poly {
+    type Output = Poly;
+    fn mul(self, other: Self) -> Poly {
+        assert_eq!(self.field, other.field, "polynomials over different fields");
+        let mut product = vec![0; self.coefficients.len() + other.coefficients.len()];
+        for (shift, &factor) in self.coefficients.iter().enumerate() {
+            self.field.add_scaled(&mut product[shift..], &other.coefficients, factor);
+        }
+        Poly::trimmed(self.field, product)
+    }
+}
+
+impl Ord for Poly {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.field.order(), self.degree())
+            .cmp(&(other.field.order(), other.degree()))
+            .then_with(|| self.coefficients.iter().rev().cmp(other.coefficients.iter().rev()))
+    }
+}
+
+impl PartialOrd for Poly {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Poly {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let terms: Vec<String> = (self.coefficients.iter().enumerate().rev())
+            .filter(|&(_, &c)| c != 0)
+            .map(|(power, &c)| match (power, c) {
+                (0, _) => c.to_string(),
+                (1, 1) => "x".to_owned(),
+                (1, _) => format!("{c}x"),
+                (_, 1) => format!("x^{power}"),
+                _ => format!("{c}x^{power}"),
+            })
+            .collect();
+        f.pad(&if terms.is_empty() { "0".to_owned() } else { terms.join(" + ") })
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    pub(crate) fn any_field() -> impl Strategy<Value = Field> {
+        prop::sample::select(vec![2, 3, 4, 5, 7, 8, 9, 25, 251, 256])
+            .prop_map(|b| Field::new(b).unwrap())
+    }
+
+    proptest! {
+        #[test]
+        fn division_undoes_multiplication(f in any_field(), a: u128, b in 1u64..) {
+            let (a, b) = (Poly::from_index(f, a), Poly::from_index(f, b.into()));
+            let (quotient, rest) = a.div_rem(&b).unwrap();
+            prop_assert!(rest.degree() < b.degree());
+            prop_assert_eq!(&(&quotient * &b) + &rest, a);
+        }
+
+        #[test]
+        fn index_round_trips(f in any_field(), index: u128) {
+            prop_assert_eq!(Poly::from_index(f, index).index(), Some(index));
+        }
+    }
+
+    #[test]
+    fn laurent_digits_keep_their_sign_in_odd_characteristic() {
+        // 1 / (x + 1) = x^-1 − x^-2 + x^-3 − …
+        let f = Field::new(5).unwrap();
+        let p = Poly::new(f, [1, 1]).unwrap();
+        assert_eq!(Poly::one(f).laurent_digits(&p, 4).unwrap(), [1, 4, 1, 4]);
+        assert_eq!(p.scaled(2).to_string(), "2x + 2");
+    }
+
+    #[test]
+    fn bad_operands_are_errors() {
+        let (f2, f3) = (Field::new(2).unwrap(), Field::new(3).unwrap());
+        assert_eq!(Poly::new(f2, [2]), Err(Error::Element { value: 2, order: 2 }));
+        assert_eq!(Poly::x(f2).div_rem(&Poly::zero(f2)), Err(Error::DivisionByZero));
+        assert_eq!(Poly::x(f2).div_rem(&Poly::x(f3)), Err(Error::FieldMismatch(2, 3)));
+    }
+}
