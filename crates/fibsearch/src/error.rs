@@ -1,0 +1,54 @@
+/// Why a search cannot start, resume or be merged.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The arithmetic failed.
+    #[error(transparent)]
+    Field(#[from] gf::Error),
+    /// A size is outside its limits.
+    #[error("the {what} must be from {least} to {most}, not {value}")]
+    Range {
+        /// Which size.
+        what: &'static str,
+        /// The size given.
+        value: u64,
+        /// The smallest size allowed.
+        least: u64,
+        /// The largest size allowed.
+        most: u64,
+    },
+    /// A checkpoint holds something that no search writes.
+    #[error("the checkpoint is inconsistent: {0}")]
+    Inconsistent(&'static str),
+    /// A checkpoint comes from a search with other settings.
+    #[error("it belongs to another search: {found}, where {expected} was expected")]
+    Mismatch {
+        /// The settings wanted.
+        expected: String,
+        /// The settings found.
+        found: String,
+    },
+    /// A shard has work left.
+    #[error("shard {0}/{1} is unfinished")]
+    Unfinished(u32, u32),
+    /// Some shards were not given.
+    #[error("missing {}", list_shards(.0, *.1))]
+    Missing(Vec<u32>, u32),
+}
+
+fn list_shards(indices: &[u32], count: u32) -> String {
+    let names: Vec<_> =
+        indices.iter().take(20).map(|index| format!("shard {index}/{count}")).collect();
+    match indices.len() - names.len() {
+        0 => names.join(", "),
+        rest => format!("{} and {rest} more", names.join(", ")),
+    }
+}
+
+pub(crate) fn in_range(what: &'static str, value: u64, least: u64, most: u64) -> Result<(), Error> {
+    if (least..=most).contains(&value) {
+        Ok(())
+    } else {
+        Err(Error::Range { what, value, least, most })
+    }
+}

@@ -1,0 +1,116 @@
+use crate::{Checkpoint, Error, Outcome, Run, error::in_range};
+use gf::Field;
+use std::{fmt, time::Duration};
+
+const MAX_TOP: u64 = 1_000_000;
+const MAX_SHARDS: u64 = 1_000_000;
+
+/// How a search goes through the Fibonacci pairs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The two-ended walk. Over F2 and for degree 1, where it does not apply, this is `Literal`.
+    TwoEnded,
+    /// The paper's Algorithm 1, on each of the (b(b − 1))^m pairs.
+    Literal,
+    /// Algorithm 1 on pairs drawn at random.
+    Random {
+        /// How many pairs to draw.
+        draws: u64,
+        /// The seed of the draws.
+        seed: u64,
+    },
+}
+
+/// The settings of a search for the maximal-period generators with t = 0 at s = 3.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Search {
+    pub(crate) field: Field,
+    pub(crate) degree: usize,
+    pub(crate) top: usize,
+    pub(crate) method: Method,
+    pub(crate) shard: u32,
+    pub(crate) shards: u32,
+}
+
+impl Search {
+    /// An exhaustive two-ended search that keeps the best generator.
+    pub fn new(field: Field, degree: usize) -> Result<Self, Error> {
+        let least = if field.order() == 2 { 2 } else { 1 };
+        in_range("degree", degree as u64, least, (1u64 << 63).ilog(field.order().into()).into())?;
+        Ok(Self { field, degree, top: 1, method: Method::TwoEnded, shard: 0, shards: 1 }
+            .with_method(Method::TwoEnded))
+    }
+
+    /// Keeps the best `top` generators, at most a million; with 0 the search only counts.
+    pub fn with_top(self, top: usize) -> Result<Self, Error> {
+        in_range("number of generators to keep", top as u64, 0, MAX_TOP)?;
+        Ok(Self { top, ..self })
+    }
+
+    /// Uses another method.
+    pub fn with_method(self, method: Method) -> Self {
+        let walk_applies = self.field.order() > 2 && self.degree > 1;
+        let method =
+            if method == Method::TwoEnded && !walk_applies { Method::Literal } else { method };
+        Self { method, ..self }
+    }
+
+    /// Does only the part `index` of `count` even parts. [`Checkpoint::merge`] joins them.
+    pub fn with_shard(self, index: u32, count: u32) -> Result<Self, Error> {
+        in_range("number of shards", count.into(), 1, MAX_SHARDS)?;
+        in_range("shard index", index.into(), 0, u64::from(count) - 1)?;
+        Ok(Self { shard: index, shards: count, ..self })
+    }
+
+    /// F_b.
+    pub fn field(&self) -> Field {
+        self.field
+    }
+
+    /// m.
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// The index of this shard, and the number of shards.
+    pub fn shard(&self) -> (u32, u32) {
+        (self.shard, self.shards)
+    }
+
+    /// Searches to the end.
+    pub fn run(&self) -> Outcome {
+        let mut run = self.start();
+        run.advance(Duration::MAX);
+        run.outcome()
+    }
+
+    /// Prepares a search that advances in slices of time.
+    pub fn start(&self) -> Run {
+        Run::new(*self, None)
+    }
+
+    /// Goes on from a checkpoint of this same search.
+    pub fn resume(&self, checkpoint: &Checkpoint) -> Result<Run, Error> {
+        if checkpoint.search() != *self {
+            return Err(Error::Mismatch {
+                expected: self.to_string(),
+                found: checkpoint.search().to_string(),
+            });
+        }
+        Ok(Run::new(*self, Some(checkpoint)))
+    }
+}
+
+impl fmt::Display for Search {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { field, degree, top, method, shard, shards } = self;
+        write!(f, "base {}, degree {degree}, top {top}, ", field.order())?;
+        match method {
+            Method::TwoEnded => write!(f, "two-ended")?,
+            Method::Literal => write!(f, "literal")?,
+            Method::Random { draws, seed } => write!(f, "{draws} random draws with seed {seed}")?,
+        }
+        write!(f, ", shard {shard}/{shards}")
+    }
+}
