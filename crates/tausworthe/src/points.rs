@@ -1,0 +1,212 @@
+use crate::{
+    DigitalShift, Error, Generator, error::check_dimension, shift::Converter, stream::Words,
+};
+use fearless_simd::Level;
+use gf::Field;
+
+/// Points are made in blocks of about this many values.
+const BLOCK_VALUES: usize = 512;
+
+/// How one period is cut into points. Each scheme starts with the origin and gives the same N
+/// points, in another order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Blocks of s outputs that do not overlap, in gcd(s, N − 1) short loops: the paper's Section 4.
+    #[default]
+    Loops,
+    /// One block every r outputs, for the least r ≥ s prime to N − 1: the paper's Remark 8.
+    Stride,
+    /// One block at every output: the set P_s. It must not drive a chain, which would reuse values.
+    Overlap,
+}
+
+/// The N driving points of a [`Generator`], made as they are asked for.
+#[derive(Clone)]
+pub struct Points {
+    field: Field,
+    words: Words,
+    converter: Converter,
+    dimension: usize,
+    stride: usize,
+    loop_len: u64,
+    /// The number of points delivered, and the number in all.
+    done: u64,
+    total: u64,
+    block: Vec<u64>,
+    /// The outputs that the next point shares with the last one.
+    shared: Vec<u64>,
+    /// The shift, repeated to the length of `block`.
+    shifts: Option<Vec<u64>>,
+}
+
+impl Points {
+    pub(crate) fn new(
+        generator: &Generator,
+        dimension: usize,
+        scheme: Scheme,
+    ) -> Result<Self, Error> {
+        Self::at_level(generator, dimension, scheme, Level::new())
+    }
+
+    fn at_level(
+        generator: &Generator,
+        dimension: usize,
+        scheme: Scheme,
+        level: Level,
+    ) -> Result<Self, Error> {
+        check_dimension(dimension)?;
+        let (field, period) = (generator.field(), generator.period());
+        let stride = match scheme {
+            Scheme::Loops => dimension,
+            Scheme::Stride => {
+                (dimension..).find(|&r| gcd(r as u64, period) == 1).unwrap_or(dimension)
+            }
+            Scheme::Overlap => 1,
+        };
+        let mut words = Words::new(generator, 0, level);
+        let mut shared = vec![0; dimension.saturating_sub(stride)];
+        words.fill(&mut shared);
+        Ok(Self {
+            field,
+            words,
+            converter: Converter::new(field, level),
+            dimension,
+            stride,
+            loop_len: period / gcd(stride as u64, period),
+            done: 0,
+            total: generator.point_count(),
+            block: vec![0; BLOCK_VALUES.next_multiple_of(dimension)],
+            shared,
+            shifts: None,
+        })
+    }
+
+    /// These points under a shift, which replaces any earlier one.
+    pub fn shifted(self, shift: &DigitalShift) -> Result<Self, Error> {
+        if (shift.field, shift.words.len()) != (self.field, self.dimension) {
+            return Err(Error::ShiftMismatch);
+        }
+        Ok(Self { shifts: Some(shift.words.repeat(self.block.len() / self.dimension)), ..self })
+    }
+
+    /// s, the number of values in a point.
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    /// The number of points still to come.
+    pub fn remaining(&self) -> u64 {
+        self.total - self.done
+    }
+
+    /// Writes as many whole points as fit `out` and remain, row after row, and returns how many.
+    pub fn fill(&mut self, out: &mut [f64]) -> usize {
+        let count = self.remaining().min((out.len() / self.dimension) as u64) as usize;
+        let mut rest = &mut out[..count * self.dimension];
+        while !rest.is_empty() {
+            let len =
+                self.make_block(rest.len().min(self.block.len()) / self.dimension) * self.dimension;
+            let (piece, later) = rest.split_at_mut(len);
+            match &self.shifts {
+                Some(shifts) => self.converter.shifted(&self.block, shifts, piece),
+                None => self.converter.unshifted(&self.block, piece),
+            }
+            rest = later;
+        }
+        count
+    }
+
+    /// Puts up to `most` points in `block`, stopping at the end of a loop, and returns how many.
+    fn make_block(&mut self, most: usize) -> usize {
+        let (dimension, stride) = (self.dimension, self.stride);
+        if self.done == 0 {
+            self.block[..dimension].fill(0);
+            self.done = 1;
+            return 1;
+        }
+        let left_in_loop = self.loop_len - (self.done - 1) % self.loop_len;
+        let count = left_in_loop.min(most as u64) as usize;
+        let block = &mut self.block[..count * dimension];
+        if stride == dimension {
+            self.words.fill(block);
+        } else {
+            let shared = self.shared.len();
+            for point in block.chunks_exact_mut(dimension) {
+                point[..shared].copy_from_slice(&self.shared);
+                self.words.fill(&mut point[shared..]);
+                self.words.discard(stride.saturating_sub(dimension));
+                self.shared.copy_from_slice(&point[dimension - shared..]);
+            }
+        }
+        // A loop takes a whole number of periods, so the next one starts one output later.
+        self.words.discard(usize::from(count as u64 == left_in_loop));
+        self.done += count as u64;
+        count
+    }
+}
+
+/// One point at a time. [`Points::fill`] is much faster.
+impl Iterator for Points {
+    type Item = Vec<f64>;
+
+    fn next(&mut self) -> Option<Vec<f64>> {
+        let mut point = vec![0.0; self.dimension];
+        (self.fill(&mut point) == 1).then_some(point)
+    }
+}
+
+impl std::fmt::Debug for Points {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Points").field("remaining", &self.remaining()).finish_non_exhaustive()
+    }
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stream::tests::{any_generator, by_definition, simd_levels};
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(60))]
+        #[test]
+        fn every_scheme_follows_its_formula(
+            generator in any_generator(10),
+            s in 1usize..36,
+            scheme in prop::sample::select(vec![Scheme::Loops, Scheme::Stride, Scheme::Overlap]),
+            buffer in 36usize..3000,
+        ) {
+            let (period, field) = (generator.period() as usize, generator.field());
+            let u: Vec<f64> = (0..period).map(|i| by_definition(&generator, i as u64)).collect();
+            let d = gcd(s as u64, period as u64) as usize;
+            let r = (s..).find(|&r| gcd(r as u64, period as u64) == 1).unwrap();
+            let starts: Vec<usize> = match scheme {
+                Scheme::Loops => (0..d).flat_map(|j| (0..period / d).map(move |i| j + i * s)).collect(),
+                Scheme::Stride => (0..period).map(|i| i * r).collect(),
+                Scheme::Overlap => (0..period).collect(),
+            };
+            let mut plain = vec![0.0; s];
+            plain.extend(starts.iter().flat_map(|&start| start..start + s).map(|i| u[i % period]));
+            let shift = DigitalShift::random(field, s, 5, 6).unwrap();
+            let (converter, range) = (Converter::new(field, Level::baseline()), crate::word_range(field) as f64);
+            let shifted: Vec<f64> = (plain.iter().zip(shift.words.iter().cycle()))
+                .map(|(u, &z)| converter.shifted_by_digits((u * range).round() as u64, z))
+                .collect();
+            for level in simd_levels() {
+                let points = Points::at_level(&generator, s, scheme, level).unwrap();
+                for (mut points, expected) in [(points.clone(), &plain), (points.shifted(&shift).unwrap(), &shifted)] {
+                    let (mut found, mut out) = (Vec::new(), vec![0.0; buffer]);
+                    while let count @ 1.. = points.fill(&mut out) {
+                        found.extend_from_slice(&out[..count * s]);
+                    }
+                    prop_assert!(&found == expected);
+                }
+            }
+        }
+    }
+}
