@@ -1,0 +1,57 @@
+//! Constructs matrix generators with full period and t = 0 in three dimensions, for any degree
+//! over any F_b with b ≥ 3. This answers Remark 5 of Harase, J. Stat. Comput. Simul. 94 (2024).
+//!
+//! Candidates are drawn from the set of all such matrices and ranked by a [`criterion`] that knows
+//! no model. The best are improved by local moves that keep every t-value, and the winner gets low
+//! digits by the same criterion. The result depends on the settings alone, not on the threads.
+//!
+//! # Limits
+//!
+//! b^m is at most 2^52. Over F2 no such generator exists past degree 2. A later release may find a
+//! different generator from the same seed, so keep the generator's file and not just the seed.
+//!
+//! # Example
+//!
+//! ```
+//! use matrix_search::Construction;
+//!
+//! let generator = Construction::new(gf::Field::new(3)?, 5)?.with_trials(500).run(|_| ())?;
+//! assert_eq!(generator.period(), 242);
+//! assert_eq!(generator.net(3)?.t_value(), 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod candidate;
+mod construction;
+mod dual;
+mod error;
+mod low_digits;
+mod polish;
+mod walsh;
+
+pub use construction::Construction;
+pub use error::Error;
+pub use polish::criterion;
+
+use rand_xoshiro::{
+    Xoshiro256PlusPlus,
+    rand_core::{Rng, SeedableRng},
+};
+
+/// Over large fields a local move tries only this many factors.
+const MOST_FACTORS: usize = 8;
+
+/// Field elements at random, from one of many independent streams of a seed.
+struct Draws(Xoshiro256PlusPlus);
+
+impl Draws {
+    fn new(seed: u64, stream: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(
+            Xoshiro256PlusPlus::seed_from_u64(seed).next_u64() ^ stream,
+        ))
+    }
+
+    fn below(&mut self, bound: u32) -> u8 {
+        (((self.0.next_u64() >> 32) * u64::from(bound)) >> 32) as u8
+    }
+}
