@@ -1,0 +1,27 @@
+use crate::{input, output};
+use anyhow::Result;
+
+/// Write a generator's net P_s as a `dnet` file
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  cud export harase-f2:16 --dim 8 > net.txt
+  cud export harase-f4:8 --dim 8 --binary > net.txt")]
+pub(crate) struct Args {
+    /// A name from `cud list`, or a generator file
+    generator: String,
+    /// The number of coordinates
+    #[arg(long, value_name = "S")]
+    dim: usize,
+    /// Write the same points as a base-2 net, the only kind that QMCPy reads
+    #[arg(long)]
+    binary: bool,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<()> {
+        let net = input::generator(&self.generator)?.net(self.dim)?;
+        let net = if self.binary { net.to_base_two()? } else { net };
+        output::print(|out| Ok(net.write_dnet(out)?))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `cud` command.
+
+fn main() -> std::process::ExitCode {
+    cud::main()
+}
