@@ -1,0 +1,45 @@
+use crate::Error;
+use tausworthe::{Generator, Scheme};
+
+/// Where a chain's uniform numbers come from, and how many steps it takes.
+#[derive(Clone, Debug)]
+pub struct Driver(pub(crate) Source);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Source {
+    Generator(Generator, Scheme),
+    Twister { steps: u64 },
+}
+
+impl Driver {
+    /// The N points of a generator in short loops, under a new digital shift for each replicate.
+    pub fn new(generator: Generator) -> Self {
+        Self(Source::Generator(generator, Scheme::Loops))
+    }
+
+    /// [`Driver::new`] for a generator of the [`tausworthe::catalogue`].
+    pub fn named(name: &str) -> Result<Self, Error> {
+        Ok(Self::new(Generator::named(name)?))
+    }
+
+    /// The points of a generator under a chosen scheme, which must not be the overlapping one.
+    pub fn with_scheme(generator: Generator, scheme: Scheme) -> Result<Self, Error> {
+        match scheme {
+            Scheme::Overlap => Err(Error::OverlappingPoints),
+            _ => Ok(Self(Source::Generator(generator, scheme))),
+        }
+    }
+
+    /// Ordinary Monte Carlo for `steps` steps, with a Mersenne Twister for each replicate.
+    pub fn mersenne_twister(steps: u64) -> Self {
+        Self(Source::Twister { steps })
+    }
+
+    /// N, the number of steps of one replicate after its burn-in.
+    pub fn steps(&self) -> u64 {
+        match &self.0 {
+            Source::Generator(generator, _) => generator.point_count(),
+            Source::Twister { steps } => *steps,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+/// Why a model cannot be built or run.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The generator or its points cannot be made.
+    #[error(transparent)]
+    Generator(#[from] tausworthe::Error),
+    /// A number is outside its limits, or is not a number.
+    #[error("{what} must be from {} to {}, not {}", short(*least), short(*most), short(*value))]
+    Range {
+        /// Which number.
+        what: &'static str,
+        /// The number given.
+        value: f64,
+        /// The smallest value allowed.
+        least: f64,
+        /// The largest value allowed.
+        most: f64,
+    },
+    /// A slice has the wrong length.
+    #[error("{what} must have {expected} entries, not {found}")]
+    Length {
+        /// Which slice.
+        what: &'static str,
+        /// The length that fits.
+        expected: usize,
+        /// The length given.
+        found: usize,
+    },
+    /// A covariance matrix is not symmetric and positive definite.
+    #[error("the covariance matrix is not symmetric and positive definite")]
+    Covariance,
+    /// The queue has no stationary state.
+    #[error("the arrival rate must be below the service rate")]
+    UnstableQueue,
+    /// Overlapping points would hand the chain each value several times.
+    #[error("overlapping points cannot drive a chain")]
+    OverlappingPoints,
+    /// A chain produced an infinite value or NaN.
+    #[error("quantity {0} did not stay finite")]
+    NotFinite(usize),
+    /// Under a flat prior these columns, counted from 0, cannot be told apart.
+    #[error("columns {0:?} are collinear, so a flat prior gives no posterior")]
+    Collinear(Vec<usize>),
+    /// The error variance has no posterior mean.
+    #[error("{rows} rows are too few; this model and prior need at least {needed}")]
+    TooFewRows {
+        /// The number of rows given.
+        rows: u64,
+        /// The least number that would do.
+        needed: u64,
+    },
+    /// With s0 = 0 a perfect fit leaves the error variance without a posterior.
+    #[error(
+        "the columns fit the response exactly, so the error variance needs a prior with s0 above 0"
+    )]
+    ExactFit,
+    /// The data and the prior differ in scale by more than floating point can hold.
+    #[error("the scales of the data and the prior are too far apart to compute with")]
+    IllConditioned,
+}
+
+fn short(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
+pub(crate) fn in_range(what: &'static str, value: f64, least: f64, most: f64) -> Result<(), Error> {
+    if (least..=most).contains(&value) {
+        Ok(())
+    } else {
+        Err(Error::Range { what, value, least, most })
+    }
+}
+
+/// Below this size, sums of squares cannot overflow.
+pub(crate) const LARGEST: f64 = 1e100;
+
+pub(crate) fn all_moderate(what: &'static str, values: &[f64]) -> Result<(), Error> {
+    values.iter().try_for_each(|&value| in_range(what, value, -LARGEST, LARGEST))
+}
+
+pub(crate) fn has_length(what: &'static str, found: usize, expected: usize) -> Result<(), Error> {
+    if found == expected { Ok(()) } else { Err(Error::Length { what, expected, found }) }
+}

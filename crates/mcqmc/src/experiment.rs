@@ -1,0 +1,347 @@
+use crate::lanes::{EachLane, LANES, Lane, LaneChain};
+use crate::{Driver, Error, Estimate, Input, Model, error::in_range, quantile, uniforms::Uniforms};
+use fearless_simd::Level;
+use rayon::prelude::*;
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicU64, Ordering},
+};
+
+/// A block of steps holds about this many draws, so that it stays in the first-level cache.
+const BLOCK_DRAWS: usize = 256;
+/// Progress is reported once in this many blocks.
+const REPORT_BLOCKS: u64 = 128;
+
+/// Independent replicates of a chain.
+///
+/// Replicate r of a generator's driver sees the points under
+/// [`DigitalShift::random`](tausworthe::DigitalShift::random) for the seed and r, so its result does
+/// not depend on how many others there are.
+#[derive(Clone, Debug)]
+pub struct Experiment {
+    driver: Driver,
+    replicates: usize,
+    burn_in: u64,
+    seed: u64,
+    level: Level,
+}
+
+impl Experiment {
+    /// 32 replicates from seed 1, without burn-in.
+    pub fn new(driver: Driver) -> Self {
+        Self { driver, replicates: 32, burn_in: 0, seed: 1, level: Level::new() }
+    }
+
+    /// Sets the number of replicates, from 2 to a million. They run eight at a time.
+    pub fn with_replicates(self, replicates: usize) -> Self {
+        Self { replicates, ..self }
+    }
+
+    /// Starts each replicate with `steps` steps on random numbers, which are not averaged.
+    pub fn with_burn_in(self, steps: u64) -> Self {
+        Self { burn_in: steps, ..self }
+    }
+
+    /// Sets the seed of the shifts and of all random numbers.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The driver.
+    pub fn driver(&self) -> &Driver {
+        &self.driver
+    }
+
+    /// The number of replicates.
+    pub fn replicates(&self) -> usize {
+        self.replicates
+    }
+
+    /// Estimates the stationary mean of each of the model's quantities.
+    pub fn run<M: Model>(&self, model: &M) -> Result<Vec<Estimate>, Error> {
+        self.run_with_progress(model, |_| ())
+    }
+
+    /// As [`Experiment::run`]. `progress` is told, from any thread, the part that is done.
+    pub fn run_with_progress<M: Model>(
+        &self,
+        model: &M,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<Vec<Estimate>, Error> {
+        let (inputs, quantities) = (self.checked_inputs(model)?, model.quantities());
+        let (groups, steps) = (self.replicates.div_ceil(LANES), self.driver.steps() as f64);
+        let (done, total) = (AtomicU64::new(0), groups as f64 * (steps + self.burn_in as f64));
+        let report =
+            |more: u64| progress((done.fetch_add(more, Ordering::Relaxed) + more) as f64 / total);
+        let run_group = |group: usize| -> Result<Vec<Lane>, Error> {
+            let mut chain = chain_of(model, &inputs, 0..LANES.min(self.replicates - group * LANES));
+            let (mut totals, mut sums) =
+                (vec![Lane::default(); quantities], vec![Lane::default(); quantities]);
+            self.drive(&inputs, group, report, |draws, counted| {
+                // Summing block by block keeps the rounding error small.
+                chain.advance(self.level, draws, &mut sums);
+                for (total, sum) in totals.iter_mut().zip(&mut sums) {
+                    let sum = std::mem::take(sum);
+                    if counted {
+                        total.0.iter_mut().zip(sum.0).for_each(|(total, sum)| *total += sum);
+                    }
+                }
+            })?;
+            let average = |(quantity, total): (usize, &Lane)| {
+                Lane(total.0.map(|sum| chain.offset(quantity) + sum / steps))
+            };
+            Ok(totals.iter().enumerate().map(average).collect())
+        };
+        let averages: Vec<_> =
+            (0..groups).into_par_iter().with_max_len(1).map(run_group).collect::<Result<_, _>>()?;
+        let estimate = |quantity: usize| {
+            let replicates: Vec<f64> =
+                averages.iter().flat_map(|group| group[quantity].0).take(self.replicates).collect();
+            if replicates.iter().all(|value| value.is_finite()) {
+                Ok(Estimate { replicates })
+            } else {
+                Err(Error::NotFinite(quantity))
+            }
+        };
+        (0..quantities).map(estimate).collect()
+    }
+
+    /// Runs one replicate, and hands `visit` the values of each step after the burn-in.
+    pub fn trace<M: Model>(
+        &self,
+        model: &M,
+        replicate: usize,
+        mut visit: impl FnMut(&[f64]),
+    ) -> Result<(), Error> {
+        in_range("the replicate", replicate as f64, 0.0, self.replicates as f64 - 1.0)?;
+        self.trace_lanes(
+            model,
+            replicate / LANES,
+            replicate % LANES..replicate % LANES + 1,
+            |_| (),
+            &mut visit,
+        )
+    }
+
+    /// As `trace`, for several replicates of one group, which take turns.
+    pub(crate) fn trace_lanes<M: Model>(
+        &self,
+        model: &M,
+        group: usize,
+        lanes: Range<usize>,
+        report: impl Fn(u64),
+        visit: &mut dyn FnMut(&[f64]),
+    ) -> Result<(), Error> {
+        let inputs = self.checked_inputs(model)?;
+        let mut chain = chain_of(model, &inputs, lanes.clone());
+        let offsets: Vec<f64> =
+            (0..model.quantities()).map(|quantity| chain.offset(quantity)).collect();
+        let (mut all, mut values) = (vec![Lane::default(); offsets.len()], offsets.clone());
+        self.drive(&inputs, group, report, |draws, counted| {
+            for row in draws.chunks_exact_mut(inputs.len()) {
+                all.fill(Lane::default());
+                chain.advance(self.level, row, &mut all);
+                for lane in lanes.clone().filter(|_| counted) {
+                    values
+                        .iter_mut()
+                        .zip(all.iter().zip(&offsets))
+                        .for_each(|(value, (all, offset))| *value = offset + all.0[lane]);
+                    visit(&values);
+                }
+            }
+        })
+    }
+
+    fn checked_inputs<M: Model>(&self, model: &M) -> Result<Vec<Input>, Error> {
+        let inputs = model.inputs();
+        in_range("the number of replicates", self.replicates as f64, 2.0, 1e6)?;
+        in_range("the number of steps", self.driver.steps() as f64, 1.0, 2f64.powi(52))?;
+        in_range(
+            "the number of inputs",
+            inputs.len() as f64,
+            1.0,
+            tausworthe::digital_net::MAX_DIMENSION as f64,
+        )?;
+        in_range(
+            "replicates times quantities",
+            self.replicates as f64 * model.quantities() as f64,
+            0.0,
+            2e7,
+        )?;
+        Ok(inputs)
+    }
+
+    /// Hands `take` a group's draws in blocks of whole steps, with whether they follow the burn-in.
+    fn drive(
+        &self,
+        inputs: &[Input],
+        group: usize,
+        report: impl Fn(u64),
+        mut take: impl FnMut(&mut [Lane], bool),
+    ) -> Result<(), Error> {
+        let (dimension, first) = (inputs.len(), (group * LANES) as u64);
+        let block_steps = BLOCK_DRAWS.div_ceil(dimension) as u64;
+        let mut block = vec![Lane::default(); block_steps as usize * dimension];
+        let mut phase = |mut uniforms: Uniforms, mut left: u64, counted: bool| {
+            while left > 0 {
+                let stretch = left.min(REPORT_BLOCKS * block_steps);
+                for start in (0..stretch).step_by(block_steps as usize) {
+                    let draws = &mut block[..block_steps.min(stretch - start) as usize * dimension];
+                    uniforms.fill(self.level, draws);
+                    quantile::transform(self.level, inputs, draws);
+                    take(draws, counted);
+                }
+                left -= stretch;
+                report(stretch);
+            }
+        };
+        if self.burn_in > 0 {
+            phase(Uniforms::burn_in(self.seed, first), self.burn_in, false);
+        }
+        phase(
+            Uniforms::driving(&self.driver, dimension, self.seed, first)?,
+            self.driver.steps(),
+            true,
+        );
+        Ok(())
+    }
+}
+
+fn chain_of<'a, M: Model>(
+    model: &'a M,
+    inputs: &[Input],
+    lanes: Range<usize>,
+) -> Box<dyn LaneChain + 'a> {
+    model.in_lanes().unwrap_or_else(|| Box::new(EachLane::new(model, inputs.len(), lanes)))
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+    use tausworthe::{
+        DigitalShift, Generator, Scheme,
+        gf::{Field, Poly},
+    };
+
+    pub(crate) fn simd_levels() -> Vec<Level> {
+        let best = Level::new();
+        let mut levels = vec![best, Level::baseline()];
+        #[cfg(target_arch = "x86_64")]
+        levels.extend(
+            [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)]
+                .into_iter()
+                .flatten(),
+        );
+        levels
+    }
+
+    /// A built-in model by its plain step.
+    struct Plain<'a, M>(&'a M);
+
+    impl<M: Model> Model for Plain<'_, M> {
+        type State = M::State;
+        fn inputs(&self) -> Vec<Input> {
+            self.0.inputs()
+        }
+        fn quantities(&self) -> usize {
+            self.0.quantities()
+        }
+        fn start(&self) -> M::State {
+            self.0.start()
+        }
+        fn step(&self, state: &mut M::State, draws: &[f64], values: &mut [f64]) {
+            self.0.step(state, draws, values);
+        }
+    }
+
+    /// The lanes give the same bits at every SIMD level, and the plain step's values up to rounding.
+    pub(crate) fn assert_lanes_agree<M: Model>(model: &M, seed: u64) {
+        let experiment = Experiment::new(Driver::named("harase-f4:4").unwrap());
+        let experiment = experiment.with_replicates(11).with_burn_in(9).with_seed(seed);
+        let fast = experiment.run(model).unwrap();
+        for level in simd_levels() {
+            assert_eq!(Experiment { level, ..experiment.clone() }.run(model).unwrap(), fast);
+        }
+        for (fast, plain) in fast.iter().zip(experiment.run(&Plain(model)).unwrap()) {
+            for (a, b) in fast.replicates().iter().zip(plain.replicates()) {
+                assert!((a - b).abs() <= 1e-11 * (1.0 + b.abs()), "{a} against {b}");
+            }
+        }
+    }
+
+    /// Reports its draws.
+    struct Echo(Vec<Input>);
+
+    impl Model for Echo {
+        type State = ();
+        fn inputs(&self) -> Vec<Input> {
+            self.0.clone()
+        }
+        fn quantities(&self) -> usize {
+            self.0.len()
+        }
+        fn start(&self) {}
+        fn step(&self, (): &mut (), draws: &[f64], values: &mut [f64]) {
+            values.copy_from_slice(draws);
+        }
+    }
+
+    #[test]
+    fn each_step_gets_exactly_one_shifted_point() {
+        let ternary =
+            Generator::from_sigma(&Poly::new(Field::new(3).unwrap(), [2, 1, 0, 0, 1]).unwrap(), 7)
+                .unwrap();
+        let gamma = quantile::Gamma::new(2.5).unwrap();
+        let model = Echo(vec![
+            Input::Uniform,
+            Input::Normal,
+            Input::Exponential,
+            Input::Gamma(gamma.clone()),
+            Input::Normal,
+        ]);
+        for (generator, scheme) in
+            [(Generator::named("harase-f4:6").unwrap(), Scheme::Loops), (ternary, Scheme::Stride)]
+        {
+            let experiment =
+                Experiment::new(Driver::with_scheme(generator.clone(), scheme).unwrap())
+                    .with_burn_in(5);
+            let mut seen = Vec::new();
+            experiment.trace(&model, 13, |draws| seen.push(draws.to_vec())).unwrap();
+            let shift = DigitalShift::random(generator.field(), 5, 1, 13).unwrap();
+            let expected = generator.points(5, scheme).unwrap().shifted(&shift).unwrap().map(|u| {
+                vec![
+                    u[0],
+                    quantile::normal(u[1]),
+                    quantile::exponential(u[2]),
+                    gamma.quantile(u[3]),
+                    quantile::normal(u[4]),
+                ]
+            });
+            assert!(expected.eq(seen));
+        }
+    }
+
+    #[test]
+    fn the_number_of_threads_changes_no_bit() {
+        for driver in [Driver::named("chen:10").unwrap(), Driver::mersenne_twister(500)] {
+            let experiment = Experiment::new(driver).with_replicates(300).with_burn_in(3);
+            let on = |threads| {
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                pool.install(|| experiment.run(&Echo(vec![Input::Normal; 3])).unwrap())
+            };
+            assert!(on(1) == on(2) && on(1) == on(7));
+        }
+    }
+
+    #[test]
+    fn bad_settings_are_errors() {
+        let (driver, model) = (Driver::mersenne_twister(5), Echo(vec![Input::Uniform]));
+        assert!(Experiment::new(driver.clone()).with_replicates(1).run(&model).is_err());
+        assert!(Experiment::new(driver.clone()).trace(&model, 32, |_| ()).is_err());
+        assert!(Experiment::new(driver).run(&Echo(vec![])).is_err());
+        assert!(Experiment::new(Driver::mersenne_twister(0)).run(&model).is_err());
+        assert!(
+            Driver::with_scheme(Generator::named("chen:10").unwrap(), Scheme::Overlap).is_err()
+        );
+    }
+}

@@ -1,0 +1,197 @@
+use crate::{
+    Error, Input, Model,
+    error::{all_moderate, has_length, in_range},
+    lanes::{Lane, LaneChain},
+};
+use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use nalgebra::{Cholesky, DMatrix, Dyn};
+
+/// Systematic-scan Gibbs sampling of a multivariate normal distribution, started at its mean.
+///
+/// The quantities are the coordinates, unless [`GaussianGibbs::with_moments`] chooses others.
+#[derive(Clone, Debug)]
+pub struct GaussianGibbs {
+    mean: Vec<f64>,
+    /// Row k: the regression of coordinate k on the others, and at place k its conditional sd.
+    conditionals: Vec<f64>,
+    moments: Vec<Vec<usize>>,
+}
+
+/// The Cholesky factor of a covariance matrix given row after row.
+pub(crate) fn factor_covariance(
+    covariance: &[f64],
+    size: usize,
+) -> Result<Cholesky<f64, Dyn>, Error> {
+    has_length("the covariance matrix", covariance.len(), size * size)?;
+    all_moderate("a covariance", covariance)?;
+    let matrix = DMatrix::from_row_slice(size, size, covariance);
+    let mirrored = |i: usize, j: usize| {
+        (matrix[(i, j)] - matrix[(j, i)]).abs() <= 1e-12 * (matrix[(i, i)] * matrix[(j, j)]).sqrt()
+    };
+    let symmetric = (0..size).all(|i| (0..i).all(|j| mirrored(i, j)));
+    matrix.cholesky().filter(|_| symmetric).ok_or(Error::Covariance)
+}
+
+impl GaussianGibbs {
+    /// The sampler for a mean and a covariance matrix, given row after row.
+    pub fn new(mean: &[f64], covariance: &[f64]) -> Result<Self, Error> {
+        let size = mean.len();
+        in_range("the dimension", size as f64, 1.0, 4096.0)?;
+        all_moderate("a mean", mean)?;
+        let precision = factor_covariance(covariance, size)?.inverse();
+        let entry = |k: usize, j: usize| {
+            if k == j {
+                1.0 / precision[(k, k)].sqrt()
+            } else {
+                -precision[(k, j)] / precision[(k, k)]
+            }
+        };
+        Ok(Self {
+            mean: mean.to_vec(),
+            conditionals: (0..size * size).map(|at| entry(at / size, at % size)).collect(),
+            moments: (0..size).map(|k| vec![k]).collect(),
+        })
+    }
+
+    /// Makes the quantities products of coordinates: `[0, 2]` stands for X_0 X_2.
+    pub fn with_moments(self, moments: &[&[usize]]) -> Result<Self, Error> {
+        for &coordinate in moments.iter().copied().flatten() {
+            in_range("a coordinate", coordinate as f64, 0.0, self.mean.len() as f64 - 1.0)?;
+        }
+        Ok(Self { moments: moments.iter().map(|moment| moment.to_vec()).collect(), ..self })
+    }
+}
+
+impl Model for GaussianGibbs {
+    /// The coordinates less their means.
+    type State = Vec<f64>;
+
+    fn inputs(&self) -> Vec<Input> {
+        vec![Input::Normal; self.mean.len()]
+    }
+
+    fn quantities(&self) -> usize {
+        self.moments.len()
+    }
+
+    fn start(&self) -> Vec<f64> {
+        vec![0.0; self.mean.len()]
+    }
+
+    fn step(&self, state: &mut Vec<f64>, draws: &[f64], values: &mut [f64]) {
+        for (k, row) in self.conditionals.chunks_exact(self.mean.len()).enumerate() {
+            state[k] = draws[k];
+            state[k] = row.iter().zip(&*state).map(|(weight, x)| weight * x).sum();
+        }
+        for (value, moment) in values.iter_mut().zip(&self.moments) {
+            *value = moment.iter().map(|&k| self.mean[k] + state[k]).product();
+        }
+    }
+
+    fn in_lanes(&self) -> Option<Box<dyn LaneChain + '_>> {
+        Some(Box::new(Samplers { model: self, state: vec![Lane::default(); self.mean.len()] }))
+    }
+}
+
+struct Samplers<'a> {
+    model: &'a GaussianGibbs,
+    state: Vec<Lane>,
+}
+
+impl Samplers<'_> {
+    #[inline(always)]
+    fn steps<S: Simd>(&mut self, simd: S, draws: &mut [Lane], sums: &mut [Lane]) {
+        let size = self.state.len();
+        match size {
+            2 => self.sweeps_in_registers::<S, 2>(simd, draws),
+            3 => self.sweeps_in_registers::<S, 3>(simd, draws),
+            4 => self.sweeps_in_registers::<S, 4>(simd, draws),
+            _ => sweeps(simd, self.model, &mut self.state, draws),
+        }
+        for (sum, moment) in sums.iter_mut().zip(&self.model.moments) {
+            sum.add(match moment[..] {
+                [a] => sum_of_products(simd, draws, size, &[a]),
+                [a, b] => sum_of_products(simd, draws, size, &[a, b]),
+                [a, b, c] => sum_of_products(simd, draws, size, &[a, b, c]),
+                _ => sum_of_products(simd, draws, size, moment),
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn sweeps_in_registers<S: Simd, const SIZE: usize>(&mut self, simd: S, draws: &mut [Lane]) {
+        let mut state = [Lane::default(); SIZE];
+        state.copy_from_slice(&self.state);
+        sweeps(simd, self.model, &mut state, draws);
+        self.state.copy_from_slice(&state);
+    }
+}
+
+/// Replaces each row of draws by the coordinates that it leads to.
+#[inline(always)]
+fn sweeps<S: Simd>(simd: S, model: &GaussianGibbs, state: &mut [Lane], draws: &mut [Lane]) {
+    let size = state.len();
+    let (weights, mean) = (&model.conditionals[..size * size], &model.mean[..size]);
+    for row in draws.chunks_exact_mut(size) {
+        for k in 0..size {
+            let mut x = row[k].load(simd) * weights[k * size + k];
+            // The newest coordinate comes last, so that only one operation waits for it.
+            for age in 1..size {
+                let j = if k + age < size { k + age } else { k + age - size };
+                x = state[j].load(simd).mul_add_precise(weights[k * size + j], x);
+            }
+            state[k].store(x);
+            row[k].store(x + mean[k]);
+        }
+    }
+}
+
+#[inline(always)]
+fn sum_of_products<S: Simd>(simd: S, rows: &[Lane], size: usize, factors: &[usize]) -> f64x8<S> {
+    let mut total = f64x8::splat(simd, 0.0);
+    for row in rows.chunks_exact(size) {
+        let mut product = f64x8::splat(simd, 1.0);
+        for &k in factors {
+            product *= row[k].load(simd);
+        }
+        total += product;
+    }
+    total
+}
+
+impl LaneChain for Samplers<'_> {
+    fn advance(&mut self, level: Level, draws: &mut [Lane], sums: &mut [Lane]) {
+        dispatch!(level, simd => self.steps(simd, draws, sums));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Driver, Experiment, experiment::tests::assert_lanes_agree};
+
+    proptest::proptest! {
+        #![proptest_config(proptest::prelude::ProptestConfig::with_cases(20))]
+        #[test]
+        fn lanes_agree_with_the_plain_step(size in 1usize..7, correlation in -0.9..0.9f64, seed: u64) {
+            let mean: Vec<f64> = (0..size).map(|k| k as f64 - 1.0).collect();
+            let covariance: Vec<f64> = (0..size * size).map(|at| correlation.powi((at / size).abs_diff(at % size) as i32)).collect();
+            let last = size - 1;
+            let model = GaussianGibbs::new(&mean, &covariance).unwrap();
+            assert_lanes_agree(&model.with_moments(&[&[last], &[0, last], &[0, 0, last], &[last; 4]]).unwrap(), seed);
+        }
+    }
+
+    #[test]
+    fn the_moments_are_those_asked_for() {
+        let model = GaussianGibbs::new(&[1.0, -2.0], &[4.0, 0.6, 0.6, 1.0]).unwrap();
+        let model = model.with_moments(&[&[0], &[1], &[0, 0], &[0, 1]]).unwrap();
+        let estimates = Experiment::new(Driver::named("harase-f4:8").unwrap()).run(&model).unwrap();
+        for (estimate, truth) in estimates.iter().zip([1.0, -2.0, 5.0, -1.4]) {
+            assert!(estimate.rmse(truth) < 1e-3);
+        }
+        for bad in [[1.0, 2.0, 2.0, 1.0], [1.0, 0.5, 0.0, 1.0]] {
+            assert_eq!(GaussianGibbs::new(&[0.0; 2], &bad).unwrap_err(), Error::Covariance);
+        }
+    }
+}
