@@ -1,6 +1,7 @@
 use crate::{
     Draws, Error, candidate, low_digits,
     polish::{polish, rough_criterion},
+    start,
     walsh::Walsh,
 };
 use digital_net::DigitalNet;
@@ -14,6 +15,8 @@ use tausworthe::Generator;
 
 /// t-values count up to this dimension.
 const DIMENSIONS: usize = 20;
+/// This many starts are tried for each finalist, up to 64 of those.
+const STARTS: usize = 64;
 /// Trials run in rounds of this many; progress is reported after each.
 const ROUND: u64 = 1 << 12;
 
@@ -88,7 +91,13 @@ impl Construction {
             most_digits(field) - degree,
             &mut Draws::new(self.seed, u64::MAX),
         );
-        Ok(Generator::from_matrix(transition, &low)?)
+        let start = start::choose(
+            &transition,
+            STARTS * self.finalists.min(64),
+            &walsh,
+            &mut Draws::new(self.seed, u64::MAX - 1),
+        )?;
+        Ok(Generator::from_matrix(transition, &low)?.starting_from(&start)?)
     }
 
     /// The qualifying trials with the least rough criterion. Matrices with the same value are

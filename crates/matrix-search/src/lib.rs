@@ -3,7 +3,7 @@
 //!
 //! Candidates are drawn from the set of all such matrices and ranked by a [`criterion`] that knows
 //! no model. The best are improved by local moves that keep every t-value, and the winner gets low
-//! digits by the same criterion. The result depends on the settings alone, not on the threads.
+//! digits and a start in the same way. The result depends on the settings alone, not on the threads.
 //!
 //! # Limits
 //!
@@ -27,6 +27,7 @@ mod dual;
 mod error;
 mod low_digits;
 mod polish;
+mod start;
 mod walsh;
 
 pub use construction::Construction;

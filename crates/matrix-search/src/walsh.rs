@@ -10,6 +10,12 @@ use std::f64::consts::{LN_2, TAU};
 /// The nodes are s = 4^k, from this k up to as far beyond the finest digit.
 const MARGIN: i32 = 5;
 
+/// The argument of the character of F_b that the coefficients use.
+pub(crate) fn angle(field: Field, element: u8) -> f64 {
+    let prime = field.characteristic();
+    TAU * f64::from(u32::from(element) % prime) / f64::from(prime)
+}
+
 pub(crate) struct Walsh {
     base: usize,
     /// The quadrature weight times the mean of e^(−su), at each node.
@@ -21,15 +27,14 @@ pub(crate) struct Walsh {
 impl Walsh {
     /// For indices of up to `len` digits.
     pub(crate) fn new(field: Field, len: usize) -> Self {
-        let (base, prime) = (f64::from(field.order()), field.characteristic());
+        let base = f64::from(field.order());
         let finest = libm::ceil(len as f64 * libm::log2(base) / 2.0) as i32;
         let nodes: Vec<f64> =
             (-MARGIN..=finest + MARGIN).map(|k| libm::ldexp(1.0, 2 * k)).collect();
         let factor = |rate: f64, digit: u8| {
             let (mut real, mut imaginary, mut total) = (0.0, 0.0, 0.0);
             for x in field.elements() {
-                let angle =
-                    TAU * f64::from(u32::from(field.mul(digit, x)) % prime) / f64::from(prime);
+                let angle = angle(field, field.mul(digit, x));
                 // The characters sum to zero, so subtracting 1 changes nothing but the rounding.
                 let excess = libm::expm1(-rate * f64::from(x));
                 real += excess * libm::cos(angle);

@@ -1,6 +1,6 @@
 //! Generators as TOML.
 
-use crate::{Error, Generator};
+use crate::{Error, Generator, generator::first_state};
 use gf::{Field, Matrix, Poly};
 use serde::Deserialize;
 
@@ -21,6 +21,7 @@ pub(crate) struct Stored {
     pub(crate) base: u32,
     pub(crate) degree: usize,
     digits: Option<usize>,
+    start: Option<Vec<u8>>,
     p: Option<Vec<u8>>,
     q: Option<Vec<u8>>,
     sigma: Option<u64>,
@@ -60,7 +61,7 @@ impl Stored {
         {
             return problem("degree or digits does not fit the parameters");
         }
-        Ok(generator)
+        self.start.as_ref().map_or(Ok(generator.clone()), |start| generator.starting_from(start))
     }
 }
 
@@ -99,8 +100,13 @@ impl Generator {
                 table(&mut self.output().rows().skip(degree)),
             ),
         };
+        let start = if self.start() == first_state(degree) {
+            String::new()
+        } else {
+            format!("start = {:?}\n", self.start())
+        };
         format!(
-            "format = {FORMAT}\nbase = {base}\ndegree = {degree}\ndigits = {digits}\n{parameters}"
+            "format = {FORMAT}\nbase = {base}\ndegree = {degree}\ndigits = {digits}\n{start}{parameters}"
         )
     }
 }
@@ -112,7 +118,7 @@ mod tests {
     /// Format 1 as released. These texts must stay readable.
     const TAUSWORTHE: &str =
         "format = 1\nbase = 4\ndegree = 2\ndigits = 16\np = [3, 1, 1]\nq = [2, 1]\n";
-    const MATRIX: &str = "format = 1\nbase = 3\ndegree = 2\ndigits = 3\ntransition = [\n  [0, 1],\n  [1, 2],\n]\nlow_digits = [\n  [2, 2],\n]\n";
+    const MATRIX: &str = "format = 1\nbase = 3\ndegree = 2\ndigits = 3\nstart = [2, 1]\ntransition = [\n  [0, 1],\n  [1, 2],\n]\nlow_digits = [\n  [2, 2],\n]\n";
 
     #[test]
     fn format_1_round_trips() {
@@ -135,6 +141,7 @@ mod tests {
             (TAUSWORTHE.replace("degree = 2", "degree = 3"), "does not fit"),
             (TAUSWORTHE.replace("[3, 1, 1]", "[4, 1, 1]"), "4 is not an element"),
             (MATRIX.replace("[1, 2]", "[1, 0]"), "not primitive"),
+            (MATRIX.replace("[2, 1]", "[0, 0]"), "the start is zero"),
             (MATRIX.replace("[2, 2]", "[2]"), "expected 2 entries"),
         ] {
             let message = Generator::from_toml(&text).unwrap_err().to_string();

@@ -5,15 +5,17 @@ use std::sync::{Arc, OnceLock};
 
 /// A linear generator over F_b with the maximal period b^m − 1. Clones share their tables.
 ///
-/// The state is the m leading digits of the output, and starts as (0, …, 0, 1). For a Tausworthe
-/// generator that is the start X_0 = 1.
+/// The state is the m leading digits of the output, and starts as (0, …, 0, 1) unless
+/// [`Generator::starting_from`] says otherwise. For a Tausworthe generator that is X_0 = 1.
 #[derive(Clone)]
 pub struct Generator(Arc<Parameters>);
 
+#[derive(Clone)]
 struct Parameters {
     transition: Matrix,
     /// The identity, above the rows that give the low digits.
     output: Matrix,
+    start: Vec<u8>,
     polynomials: Option<(Poly, Poly)>,
     binary_step: OnceLock<Option<Arc<BinaryStep>>>,
 }
@@ -79,7 +81,27 @@ impl Generator {
     }
 
     fn assemble(transition: Matrix, output: Matrix, polynomials: Option<(Poly, Poly)>) -> Self {
-        Self(Arc::new(Parameters { transition, output, polynomials, binary_step: OnceLock::new() }))
+        let start = first_state(transition.row_count());
+        Self(Arc::new(Parameters {
+            transition,
+            output,
+            start,
+            polynomials,
+            binary_step: OnceLock::new(),
+        }))
+    }
+
+    /// The same cycle of outputs, begun at the one with these m leading digits.
+    pub fn starting_from(&self, state: &[u8]) -> Result<Self, Error> {
+        if self.transition().apply(state)?.iter().all(|&digit| digit == 0) {
+            return Err(Error::ShortPeriod("the start is zero"));
+        }
+        Ok(Self(Arc::new(Parameters { start: state.to_vec(), ..Parameters::clone(&self.0) })))
+    }
+
+    /// The m leading digits of u_0.
+    pub fn start(&self) -> &[u8] {
+        &self.0.start
     }
 
     /// F_b.
@@ -144,9 +166,7 @@ impl Generator {
     /// The state that gives u_`position`.
     pub(crate) fn state_at(&self, position: u64) -> Vec<u8> {
         let power = self.transition().pow(position);
-        power
-            .and_then(|power| power.apply(&first_state(self.degree())))
-            .expect("the transition is square")
+        power.and_then(|power| power.apply(self.start())).expect("the transition is square")
     }
 
     /// The step on whole words, in characteristic 2.
@@ -160,14 +180,15 @@ fn checked_degree(field: Field, degree: usize) -> Result<usize, Error> {
     in_range("degree", degree as u64, least, most_digits(field) as u64).map(|()| degree)
 }
 
-fn first_state(degree: usize) -> Vec<u8> {
+pub(crate) fn first_state(degree: usize) -> Vec<u8> {
     (1..=degree).map(|place| u8::from(place == degree)).collect()
 }
 
 /// Generators are equal when their streams are.
 impl PartialEq for Generator {
     fn eq(&self, other: &Self) -> bool {
-        (self.transition(), self.output()) == (other.transition(), other.output())
+        (self.transition(), self.output(), self.start())
+            == (other.transition(), other.output(), other.start())
     }
 }
 
