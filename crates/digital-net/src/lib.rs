@@ -25,6 +25,7 @@
 
 mod error;
 mod format;
+mod kernel;
 mod net;
 mod t_value;
 mod walk;

@@ -3,10 +3,11 @@
 
 use crate::{
     DigitalNet,
+    kernel::{Kernel, Single, Words},
     walk::{Strength, Walk},
 };
-use fearless_simd::Level;
-use gf::{packed::Packing, with_packing};
+use fearless_simd::{Level, dispatch};
+use gf::packed::Layout;
 
 /// Projections of few coordinates are cheap and usually hold the worst case, so looking at them
 /// first keeps the full walk shallow.
@@ -56,10 +57,8 @@ impl DigitalNet {
     }
 
     pub(crate) fn t_values_at(&self, level: Level) -> TValues {
-        let walk =
-            with_packing!(self.field(), self.degree(), |packing| boxed_walk(packing, self, level));
         TValues {
-            walk,
+            walk: walk(self, level),
             degree: self.degree(),
             dimension: self.dimension(),
             done: 0,
@@ -82,15 +81,15 @@ impl DigitalNet {
     }
 }
 
-fn boxed_walk<P: Packing + 'static>(
-    packing: P,
-    net: &DigitalNet,
-    level: Level,
-) -> Box<dyn Strength> {
-    if P::ONE_WORD {
-        Box::new(Walk::<P, 8>::new(packing, net, level))
-    } else {
-        Box::new(Walk::<P, 1>::new(packing, net, level))
+fn walk(net: &DigitalNet, level: Level) -> Box<dyn Strength> {
+    fn boxed<K: Kernel + 'static>(kernel: K, net: &DigitalNet) -> Box<dyn Strength> {
+        Box::new(Walk::new(kernel, net))
+    }
+    match Layout::new(net.field(), net.degree()) {
+        Layout::Bits(packing) => dispatch!(level, simd => boxed(Words(packing, simd), net)),
+        Layout::BitPairs(packing) => dispatch!(level, simd => boxed(Words(packing, simd), net)),
+        Layout::Nibbles(packing) => boxed(Single(packing), net),
+        Layout::Bytes(packing) => boxed(Single(packing), net),
     }
 }
 

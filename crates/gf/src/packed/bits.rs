@@ -18,8 +18,9 @@ impl Sealed for BitPairs {}
 macro_rules! word_methods {
     ($width:literal) => {
         type Vector = u64;
+        /// Each bit of the pivot's position, and the multiple that has just that bit there.
+        type Pivot = [(u64, u64); $width];
         const ZERO: u64 = 0;
-        const ONE_WORD: bool = true;
 
         #[inline(always)]
         fn field(self) -> Field {
@@ -42,6 +43,10 @@ macro_rules! word_methods {
             vector << $width
         }
         #[inline(always)]
+        fn eliminate(self, vector: u64, pivot: &Self::Pivot) -> u64 {
+            pivot.iter().fold(vector, |sum, &(bit, term)| sum ^ if_set(vector, bit, term))
+        }
+        #[inline(always)]
         fn index(self, vector: u64) -> u64 {
             vector
         }
@@ -57,7 +62,6 @@ fn if_set(word: u64, bit: u64, term: u64) -> u64 {
 impl Packing for Bits {
     word_methods!(1);
     type Multiples = u64;
-    type Pivot = (u64, u64);
 
     #[inline(always)]
     fn multiples(self, vector: u64) -> u64 {
@@ -68,12 +72,8 @@ impl Packing for Bits {
         if_set(factor.into(), 1, *multiples)
     }
     #[inline(always)]
-    fn pivot(self, vector: u64) -> (u64, u64) {
-        (vector & vector.wrapping_neg(), vector)
-    }
-    #[inline(always)]
-    fn eliminate(self, vector: u64, &(bit, pivot): &(u64, u64)) -> u64 {
-        vector ^ if_set(vector, bit, pivot)
+    fn pivot(self, vector: u64) -> Self::Pivot {
+        [(vector & vector.wrapping_neg(), vector)]
     }
 }
 
@@ -90,8 +90,6 @@ impl Packing for BitPairs {
     word_methods!(2);
     /// The vector times 1 and times α.
     type Multiples = [u64; 2];
-    /// The low bit of the pivot's position, and its multiples that have 1 and α there.
-    type Pivot = (u64, [u64; 2]);
 
     #[inline(always)]
     fn multiples(self, vector: u64) -> [u64; 2] {
@@ -106,10 +104,7 @@ impl Packing for BitPairs {
         let shift = vector.trailing_zeros() & 62;
         let digit = (vector >> shift) as u8 & 3;
         // The inverse in F4 swaps 2 and 3.
-        (1 << shift, self.multiples(self.scale(vector, digit ^ digit >> 1)))
-    }
-    #[inline(always)]
-    fn eliminate(self, vector: u64, &(bit, [one, alpha]): &Self::Pivot) -> u64 {
-        vector ^ if_set(vector, bit, one) ^ if_set(vector, bit << 1, alpha)
+        let [one, alpha] = self.multiples(self.scale(vector, digit ^ digit >> 1));
+        [(1 << shift, one), (2 << shift, alpha)]
     }
 }

@@ -25,7 +25,6 @@ impl Packing for Bytes {
     /// The pivot's position, and the pivot scaled to have −1 there.
     type Pivot = (usize, Digits);
     const ZERO: Digits = [0; MAX_DIGITS];
-    const ONE_WORD: bool = false;
 
     fn field(self) -> Field {
         self.field

@@ -40,8 +40,6 @@ pub trait Packing: Copy + Send + Sync + sealed::Sealed {
 
     /// The zero vector.
     const ZERO: Self::Vector;
-    /// Whether a vector is one 64-bit word, so that loops over vectors suit SIMD.
-    const ONE_WORD: bool;
 
     /// The field of the digits.
     fn field(self) -> Field;

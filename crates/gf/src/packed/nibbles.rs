@@ -45,7 +45,6 @@ impl Packing for Nibbles {
     /// The pivot's position, and the multiples of the pivot scaled to have −1 there.
     type Pivot = (usize, [u128; 8]);
     const ZERO: u128 = 0;
-    const ONE_WORD: bool = false;
 
     #[inline(always)]
     fn field(self) -> Field {
