@@ -35,7 +35,7 @@ impl Driver {
         Self(Source::Twister { steps })
     }
 
-    /// N, the number of steps of one replicate after its burn-in.
+    /// N: the number of points of the generator, or of steps on random numbers.
     pub fn steps(&self) -> u64 {
         match &self.0 {
             Source::Generator(generator, _) => generator.point_count(),

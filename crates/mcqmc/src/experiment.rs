@@ -1,5 +1,8 @@
 use crate::lanes::{EachLane, LANES, Lane, LaneChain};
-use crate::{Driver, Error, Estimate, Input, Model, error::in_range, quantile, uniforms::Uniforms};
+use crate::{
+    Driver, Error, Estimate, Input, Model, driver::Source, error::in_range, quantile,
+    uniforms::Uniforms,
+};
 use fearless_simd::Level;
 use rayon::prelude::*;
 use std::{
@@ -21,6 +24,7 @@ const REPORT_BLOCKS: u64 = 128;
 pub struct Experiment {
     driver: Driver,
     replicates: usize,
+    steps_per_point: usize,
     burn_in: u64,
     seed: u64,
     level: Level,
@@ -29,7 +33,14 @@ pub struct Experiment {
 impl Experiment {
     /// 32 replicates from seed 1, without burn-in.
     pub fn new(driver: Driver) -> Self {
-        Self { driver, replicates: 32, burn_in: 0, seed: 1, level: Level::new() }
+        Self {
+            driver,
+            replicates: 32,
+            steps_per_point: 1,
+            burn_in: 0,
+            seed: 1,
+            level: Level::new(),
+        }
     }
 
     /// Sets the number of replicates, from 2 to a million. They run eight at a time.
@@ -47,9 +58,26 @@ impl Experiment {
         Self { seed, ..self }
     }
 
-    /// The driver.
-    pub fn driver(&self) -> &Driver {
-        &self.driver
+    /// Lets each point drive `steps` steps, from 1 to 64, so that a replicate has that many times N.
+    ///
+    /// Steps that share a shift are not quite independent, which gives a bias of order 1/N that no
+    /// spread of replicates shows. Here the nearest steps have shifts of their own, and the bias
+    /// shrinks as fast as the chain forgets over `steps` steps. The paper has 1. Powers of 2 add
+    /// no loops. Random numbers have no such bias, and ignore this.
+    pub fn with_steps_per_point(self, steps: usize) -> Self {
+        Self {
+            steps_per_point: if matches!(self.driver.0, Source::Twister { .. }) {
+                1
+            } else {
+                steps
+            },
+            ..self
+        }
+    }
+
+    /// The number of steps that a replicate averages.
+    pub fn steps(&self) -> u64 {
+        self.driver.steps().saturating_mul(self.steps_per_point as u64)
     }
 
     /// The number of replicates.
@@ -69,7 +97,7 @@ impl Experiment {
         progress: impl Fn(f64) + Sync,
     ) -> Result<Vec<Estimate>, Error> {
         let (inputs, quantities) = (self.checked_inputs(model)?, model.quantities());
-        let (groups, steps) = (self.replicates.div_ceil(LANES), self.driver.steps() as f64);
+        let (groups, steps) = (self.replicates.div_ceil(LANES), self.steps() as f64);
         let (done, total) = (AtomicU64::new(0), groups as f64 * (steps + self.burn_in as f64));
         let report =
             |more: u64| progress((done.fetch_add(more, Ordering::Relaxed) + more) as f64 / total);
@@ -155,6 +183,7 @@ impl Experiment {
     fn checked_inputs<M: Model>(&self, model: &M) -> Result<Vec<Input>, Error> {
         let inputs = model.inputs();
         in_range("the number of replicates", self.replicates as f64, 2.0, 1e6)?;
+        in_range("the steps for each point", self.steps_per_point as f64, 1.0, 64.0)?;
         in_range("the number of steps", self.driver.steps() as f64, 1.0, 2f64.powi(52))?;
         in_range(
             "the number of inputs",
@@ -180,7 +209,8 @@ impl Experiment {
         mut take: impl FnMut(&mut [Lane], bool),
     ) -> Result<(), Error> {
         let (dimension, first) = (inputs.len(), (group * LANES) as u64);
-        let block_steps = BLOCK_DRAWS.div_ceil(dimension) as u64;
+        let block_steps =
+            BLOCK_DRAWS.div_ceil(dimension).next_multiple_of(self.steps_per_point) as u64;
         let mut block = vec![Lane::default(); block_steps as usize * dimension];
         let mut phase = |mut uniforms: Uniforms, mut left: u64, counted: bool| {
             while left > 0 {
@@ -198,11 +228,9 @@ impl Experiment {
         if self.burn_in > 0 {
             phase(Uniforms::burn_in(self.seed, first), self.burn_in, false);
         }
-        phase(
-            Uniforms::driving(&self.driver, dimension, self.seed, first)?,
-            self.driver.steps(),
-            true,
-        );
+        let driving =
+            Uniforms::driving(&self.driver, dimension * self.steps_per_point, self.seed, first)?;
+        phase(driving, self.steps(), true);
         Ok(())
     }
 }
@@ -319,6 +347,21 @@ pub(crate) mod tests {
             });
             assert!(expected.eq(seen));
         }
+    }
+
+    #[test]
+    fn several_steps_share_one_wider_point() {
+        let experiment = Experiment::new(Driver::named("harase-f4:5").unwrap());
+        let draws = |experiment: Experiment, dimension| {
+            let mut seen = Vec::new();
+            experiment
+                .trace(&Echo(vec![Input::Normal; dimension]), 2, |draws| {
+                    seen.extend_from_slice(draws)
+                })
+                .unwrap();
+            seen
+        };
+        assert!(draws(experiment.clone().with_steps_per_point(7), 3) == draws(experiment, 21));
     }
 
     #[test]

@@ -9,7 +9,8 @@
 //!
 //! Each step must take a fixed number of draws, so rejection samplers do not fit. The gain is large
 //! for smooth Gibbs samplers that mix fast, and small for chains that accept and reject or mix
-//! slowly. The standard error does not include bias, which is of order 1/N.
+//! slowly. The standard error does not include bias, which is of order 1/N; see
+//! [`Experiment::with_steps_per_point`].
 //!
 //! # Example
 //!

@@ -52,7 +52,7 @@ impl Regression {
             .collect();
         let done = Cell::new(0.0);
         let report = |steps: u64| {
-            done.set((done.get() + steps as f64 / experiment.driver().steps() as f64).min(1.0));
+            done.set((done.get() + steps as f64 / experiment.steps() as f64).min(1.0));
             progress(first_share + (1.0 - first_share) * done.get());
         };
         experiment.trace_lanes(
