@@ -11,6 +11,7 @@ mod input;
 pub mod output;
 #[doc(hidden)]
 pub mod progress;
+mod regress;
 mod shards;
 mod values;
 

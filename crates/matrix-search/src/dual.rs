@@ -11,6 +11,8 @@ const TRIPLE_SPAN: usize = 8;
 /// A split of rows with more dual vectors than this ends the listing.
 const MOST_VECTORS: u64 = 1 << 17;
 
+type Visitor<'a> = dyn FnMut(f64, &[&[u8]]) -> ControlFlow<()> + 'a;
+
 /// Calls `visit` with a weight and one Walsh index for each coordinate, for every dual vector whose
 /// indices have 1 to m digits each, and m + `slack` at most together.
 ///
@@ -19,7 +21,7 @@ const MOST_VECTORS: u64 = 1 << 17;
 pub(crate) fn visit_short(
     transition: &Matrix,
     slack: usize,
-    visit: &mut dyn FnMut(f64, &[&[u8]]) -> ControlFlow<()>,
+    visit: &mut Visitor<'_>,
 ) -> ControlFlow<()> {
     let degree = transition.row_count();
     with_packing!(transition.field(), degree + slack, |packing| Lister::new(
@@ -48,7 +50,7 @@ impl<P: Packing> Lister<P> {
         Self { packing, total, powers, units }
     }
 
-    fn all(mut self, visit: &mut dyn FnMut(f64, &[&[u8]]) -> ControlFlow<()>) -> ControlFlow<()> {
+    fn all(mut self, visit: &mut Visitor<'_>) -> ControlFlow<()> {
         let (packing, degree, total) = (self.packing, self.powers[0].len(), self.total);
         for span in 1..=PAIR_SPAN {
             for first in 1..=degree {
@@ -87,7 +89,7 @@ impl<P: Packing> Lister<P> {
         &self,
         parts: &[(usize, usize)],
         weight: f64,
-        visit: &mut dyn FnMut(f64, &[&[u8]]) -> ControlFlow<()>,
+        visit: &mut Visitor<'_>,
     ) -> ControlFlow<()> {
         let (packing, field) = (self.packing, self.packing.field());
         let basis =

@@ -4,7 +4,11 @@ use crate::{Error, Generator, file::Stored};
 use serde::Deserialize;
 use std::{collections::BTreeMap, sync::LazyLock};
 
-const DATA: [&str; 1] = [include_str!("../data/published.toml")];
+const DATA: [&str; 3] = [
+    include_str!("../data/published.toml"),
+    include_str!("../data/searched.toml"),
+    include_str!("../data/matrix-f4.toml"),
+];
 
 #[derive(Deserialize)]
 struct Group {

@@ -1,12 +1,14 @@
 //! One module for each command: its arguments, and what it prints.
 
 mod construct;
+mod draws;
 mod export;
 mod list;
 mod merge;
 mod multiplicity;
 mod outcome;
 mod points;
+mod regress;
 mod search;
 mod stream;
 mod tree;
@@ -20,6 +22,7 @@ pub(crate) enum Command {
     List(list::Args),
     Stream(stream::Args),
     Points(points::Args),
+    Regress(regress::Args),
     Tvalue(tvalue::Args),
     Export(export::Args),
     Search(search::Args),
@@ -35,6 +38,7 @@ impl Command {
             Self::List(args) => args.run(),
             Self::Stream(args) => args.run(),
             Self::Points(args) => args.run(),
+            Self::Regress(args) => args.run(),
             Self::Tvalue(args) => args.run(),
             Self::Export(args) => args.run(),
             Self::Search(args) => args.run(),
