@@ -1,0 +1,11 @@
+//! What `cargo xtask` and the benchmarks share.
+
+pub mod models;
+pub mod reproduce;
+
+use std::path::Path;
+
+/// The root of the workspace.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
+}

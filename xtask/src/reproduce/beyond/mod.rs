@@ -1,0 +1,51 @@
+//! Results that the paper does not have.
+
+mod f3_settled;
+mod f4_tree;
+mod holdout;
+mod holdout_models;
+mod matrix_family;
+mod matrix_variance;
+mod new_counts;
+
+use super::Item;
+
+pub(super) const ITEMS: &[Item] = &[
+    Item {
+        name: "new-counts",
+        title: "Counts and best generators past Table 1",
+        run: new_counts::run,
+    },
+    Item { name: "f3-settled", title: "Every degree over F3", run: f3_settled::run },
+    Item { name: "f4-tree", title: "The size of the whole tree over F4", run: f4_tree::run },
+    Item {
+        name: "matrix-family",
+        title: "matrix-f4: periods and t-values",
+        run: matrix_family::run,
+    },
+    Item {
+        name: "matrix-variance",
+        title: "matrix-f4 on the paper's problems",
+        run: matrix_variance::run,
+    },
+    Item {
+        name: "holdout",
+        title: "matrix-f4 on problems that had no part in its design",
+        run: holdout::run,
+    },
+];
+
+/// What `cud tree --json` prints.
+#[derive(serde::Deserialize)]
+struct TreeCounts {
+    base: u32,
+    nodes: Vec<u128>,
+}
+
+fn recorded_tree(base: u32) -> anyhow::Result<Vec<u128>> {
+    let trees = super::fixtures::recorded::<TreeCounts>(super::fixtures::TREES)?;
+    anyhow::Context::context(
+        trees.into_iter().find(|tree| tree.result.base == base).map(|tree| tree.result.nodes),
+        "no such tree",
+    )
+}
