@@ -68,6 +68,8 @@ scontrol requeue "${array}_0"
 scancel "${array}_1"
 # Slurm holds a requeued task back for two minutes unless told otherwise.
 await "[[ \$(squeue -h -j ${array}_0 -o %T) == PENDING ]]"
+# A restart within the second of the stop is refused as revoked.
+sleep 3
 scontrol update "JobId=${array}_0" StartTime=now
 await '[[ -z $(squeue -h) ]]'
 grep -q 'REQUEUE' "$run/logs/shard-0.log" || fail "task 0 was not requeued"

@@ -15,6 +15,8 @@ use tausworthe::Generator;
 
 /// t-values count up to this dimension.
 const DIMENSIONS: usize = 20;
+/// Up to this dimension, t-values cost less than a test of the period.
+const CHEAP_DIMENSIONS: usize = 6;
 /// This many starts are tried for each finalist, up to 64 of those.
 const STARTS: usize = 64;
 /// Trials run in rounds of this many; progress is reported after each.
@@ -108,11 +110,14 @@ impl Construction {
         let pool_now = || pool.lock().unwrap_or_else(PoisonError::into_inner);
         let attempt = |trial: u64| {
             let drawn = candidate::draw(self.field, self.degree, &mut Draws::new(self.seed, trial));
-            let transition = candidate::full_order_multiple(self.under_ceiling(&drawn)?, &group)?;
+            // The tests come in the order of their cost.
+            self.below_ceiling(&drawn, CHEAP_DIMENSIONS)?;
+            let transition = candidate::full_order_multiple(&drawn, &group)?;
             let limit = pool_now().get(self.finalists - 1).map_or(f64::INFINITY, |worst| worst.0);
             // Rounding makes equal sums compare equal, in whatever order they were taken.
             let score =
                 f64::from_bits(rough_criterion(&transition, limit * 1.001)?.to_bits() >> 24 << 24);
+            self.below_ceiling(&transition, usize::MAX).filter(|&below| below)?;
             let mut pool = pool_now();
             pool.push((score, trial, transition));
             pool.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
@@ -128,15 +133,16 @@ impl Construction {
         Ok(pool_now().drain(..).map(|(.., transition)| transition).collect())
     }
 
-    fn under_ceiling<'a>(&self, transition: &'a Matrix) -> Option<&'a Matrix> {
+    /// None if a t-value in the first `dimensions` is above the ceiling; else whether one is below.
+    fn below_ceiling(&self, transition: &Matrix, dimensions: usize) -> Option<bool> {
         if self.ceiling.is_empty() {
-            return Some(transition);
+            return Some(true);
         }
-        let (mut values, mut below) = (net(transition, self.ceiling.len())?.t_values(), false);
-        for &bound in &self.ceiling {
-            below |= values.next_at_most(bound)? < bound;
-        }
-        below.then_some(transition)
+        let mut values = net(transition, self.ceiling.len())?.t_values();
+        self.ceiling
+            .iter()
+            .take(dimensions)
+            .try_fold(false, |below, &bound| Some(below | (values.next_at_most(bound)? < bound)))
     }
 }
 
