@@ -40,6 +40,9 @@ const RATIOS: [(&str, &str, &str, Option<f64>); 12] = [
 pub(crate) struct Args {
     /// Only the benchmarks whose names match this regular expression
     filter: Option<String>,
+    /// Go through the benchmarks this often, so that a slow spell of the machine spoils no ratio
+    #[arg(long, value_name = "N", default_value_t = 4)]
+    rounds: u32,
     /// Also time the t-values of Sobol' nets, from this file of direction numbers
     #[arg(long, value_name = "FILE")]
     joe_kuo: Option<PathBuf>,
@@ -47,20 +50,23 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        // A fresh directory, so that no ratio mixes two runs.
-        let results = tempfile::tempdir()?;
-        let mut command = process::cargo();
-        command
-            .args(["bench", "--package", "xtask", "--bench", "speed", "--", "--quiet"])
-            .args(self.filter);
-        let directions = self.joe_kuo.map(fs::canonicalize).transpose()?;
-        process::run(
+        let (directions, mut times) =
+            (self.joe_kuo.map(fs::canonicalize).transpose()?, BTreeMap::new());
+        for _ in 0..self.rounds {
+            // A fresh directory, so that no ratio takes in an earlier run.
+            let results = tempfile::tempdir()?;
+            let mut command = process::cargo();
+            command
+                .args(["bench", "--package", "xtask", "--bench", "speed", "--", "--quiet"])
+                .args(&self.filter);
             command
                 .env("CRITERION_HOME", results.path())
-                .envs(directions.map(|path| ("JOE_KUO", path))),
-        )?;
-
-        let times = nanoseconds_each(results.path())?;
+                .envs(directions.iter().map(|path| ("JOE_KUO", path)));
+            process::run(&mut command)?;
+            for (name, time) in nanoseconds_each(results.path())? {
+                times.entry(name).and_modify(|least| *least = time.min(*least)).or_insert(time);
+            }
+        }
         let mut each =
             vec![vec!["benchmark".to_owned(), "ns for each value, step or job".to_owned()]];
         each.extend(times.iter().map(|(name, &time)| vec![name.clone(), rounded(time)]));
@@ -85,7 +91,8 @@ impl Args {
     }
 }
 
-/// The median time of each benchmark, over the elements that it declares.
+/// The fastest sample of each benchmark, over the elements that it declares. Other users of a
+/// machine only ever add time, so this varies far less than the mean.
 fn nanoseconds_each(results: &Path) -> Result<BTreeMap<String, f64>> {
     let mut times = BTreeMap::new();
     for group in fs::read_dir(results)? {
@@ -95,13 +102,14 @@ fn nanoseconds_each(results: &Path) -> Result<BTreeMap<String, f64>> {
                 serde_json::from_slice(&fs::read(folder.join(name)).ok()?).ok()
             };
             let entry = || {
-                let (about, median) = (
-                    read("benchmark.json")?,
-                    read("estimates.json")?["median"]["point_estimate"].as_f64()?,
-                );
+                let (about, sample) = (read("benchmark.json")?, read("sample.json")?);
+                let samples = sample["times"].as_array()?.iter().zip(sample["iters"].as_array()?);
+                let fastest = samples
+                    .filter_map(|(time, runs)| Some(time.as_f64()? / runs.as_f64()?))
+                    .reduce(f64::min)?;
                 Some((
                     about["full_id"].as_str()?.to_owned(),
-                    median / about["throughput"]["Elements"].as_f64()?,
+                    fastest / about["throughput"]["Elements"].as_f64()?,
                 ))
             };
             times.extend(entry());

@@ -28,6 +28,7 @@
 //! ```
 
 mod catalogue;
+mod convert;
 mod error;
 mod file;
 mod generator;

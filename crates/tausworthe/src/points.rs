@@ -1,11 +1,11 @@
 use crate::{
-    DigitalShift, Error, Generator, error::check_dimension, shift::Converter, stream::Words,
+    DigitalShift, Error, Generator,
+    convert::Converter,
+    error::check_dimension,
+    stream::{Copied, Sink, Words},
 };
 use fearless_simd::Level;
 use gf::Field;
-
-/// Points are made in blocks of about this many values.
-const BLOCK_VALUES: usize = 512;
 
 /// How one period is cut into points. Each scheme starts with the origin and gives the same N
 /// points, in another order.
@@ -33,11 +33,8 @@ pub struct Points {
     /// The number of points delivered, and the number in all.
     done: u64,
     total: u64,
-    block: Vec<u64>,
-    /// The outputs that the next point shares with the last one.
-    shared: Vec<u64>,
-    /// The shift, repeated to the length of `block`.
-    shifts: Option<Vec<u64>>,
+    /// If points overlap, the words of the last one.
+    window: Vec<u64>,
 }
 
 impl Points {
@@ -65,20 +62,18 @@ impl Points {
             Scheme::Overlap => 1,
         };
         let mut words = Words::new(generator, 0, level);
-        let mut shared = vec![0; dimension.saturating_sub(stride)];
-        words.fill(&mut shared);
+        let mut window = vec![0; if stride < dimension { dimension } else { 0 }];
+        words.take(window.get_mut(1..).unwrap_or_default(), &mut Copied);
         Ok(Self {
             field,
             words,
-            converter: Converter::new(field, level),
+            converter: Converter::new(field, None),
             dimension,
             stride,
             loop_len: period / gcd(stride as u64, period),
             done: 0,
             total: generator.point_count(),
-            block: vec![0; BLOCK_VALUES.next_multiple_of(dimension)],
-            shared,
-            shifts: None,
+            window,
         })
     }
 
@@ -87,7 +82,7 @@ impl Points {
         if (shift.field, shift.words.len()) != (self.field, self.dimension) {
             return Err(Error::ShiftMismatch);
         }
-        Ok(Self { shifts: Some(shift.words.repeat(self.block.len() / self.dimension)), ..self })
+        Ok(Self { converter: Converter::new(self.field, Some(shift)), ..self })
     }
 
     /// s, the number of values in a point.
@@ -104,45 +99,38 @@ impl Points {
     pub fn fill(&mut self, out: &mut [f64]) -> usize {
         let count = self.remaining().min((out.len() / self.dimension) as u64) as usize;
         let mut rest = &mut out[..count * self.dimension];
+        if self.done == 0 && count > 0 {
+            let (origin, later) = rest.split_at_mut(self.dimension);
+            self.converter.put(&vec![0; self.dimension], origin);
+            (self.done, rest) = (1, later);
+        }
         while !rest.is_empty() {
-            let len =
-                self.make_block(rest.len().min(self.block.len()) / self.dimension) * self.dimension;
-            let (piece, later) = rest.split_at_mut(len);
-            match &self.shifts {
-                Some(shifts) => self.converter.shifted(&self.block, shifts, piece),
-                None => self.converter.unshifted(&self.block, piece),
-            }
-            rest = later;
+            let left_in_loop = self.loop_len - (self.done - 1) % self.loop_len;
+            let points = left_in_loop.min((rest.len() / self.dimension) as u64);
+            let (piece, later) = rest.split_at_mut(points as usize * self.dimension);
+            self.fill_within_loop(piece);
+            // A loop takes a whole number of periods, so the next one starts one output later.
+            self.words.discard(usize::from(points == left_in_loop));
+            (self.done, rest) = (self.done + points, later);
         }
         count
     }
 
-    /// Puts up to `most` points in `block`, stopping at the end of a loop, and returns how many.
-    fn make_block(&mut self, most: usize) -> usize {
-        let (dimension, stride) = (self.dimension, self.stride);
-        if self.done == 0 {
-            self.block[..dimension].fill(0);
-            self.done = 1;
-            return 1;
-        }
-        let left_in_loop = self.loop_len - (self.done - 1) % self.loop_len;
-        let count = left_in_loop.min(most as u64) as usize;
-        let block = &mut self.block[..count * dimension];
+    fn fill_within_loop(&mut self, out: &mut [f64]) {
+        let Self { words, converter, window, dimension, stride, .. } = self;
         if stride == dimension {
-            self.words.fill(block);
-        } else {
-            let shared = self.shared.len();
-            for point in block.chunks_exact_mut(dimension) {
-                point[..shared].copy_from_slice(&self.shared);
-                self.words.fill(&mut point[shared..]);
-                self.words.discard(stride.saturating_sub(dimension));
-                self.shared.copy_from_slice(&point[dimension - shared..]);
+            return words.take(out, converter);
+        }
+        for point in out.chunks_exact_mut(*dimension) {
+            if stride > dimension {
+                words.take(point, converter);
+                words.discard(*stride - *dimension);
+            } else {
+                window.copy_within(1.., 0);
+                words.take(&mut window[*dimension - 1..], &mut Copied);
+                converter.put(window, point);
             }
         }
-        // A loop takes a whole number of periods, so the next one starts one output later.
-        self.words.discard(usize::from(count as u64 == left_in_loop));
-        self.done += count as u64;
-        count
     }
 }
 
@@ -193,9 +181,9 @@ mod tests {
             let mut plain = vec![0.0; s];
             plain.extend(starts.iter().flat_map(|&start| start..start + s).map(|i| u[i % period]));
             let shift = DigitalShift::random(field, s, 5, 6).unwrap();
-            let (converter, range) = (Converter::new(field, Level::baseline()), crate::word_range(field) as f64);
+            let (converter, range) = (Converter::new(field, Some(&shift)), crate::word_range(field) as f64);
             let shifted: Vec<f64> = (plain.iter().zip(shift.words.iter().cycle()))
-                .map(|(u, &z)| converter.shifted_by_digits((u * range).round() as u64, z))
+                .map(|(u, &z)| converter.by_digits((u * range).round() as u64, z))
                 .collect();
             for level in simd_levels() {
                 let points = Points::at_level(&generator, s, scheme, level).unwrap();

@@ -125,6 +125,15 @@ pub(crate) fn all(criterion: &mut Criterion) -> Result<()> {
     measure(criterion, "boston/scalar", STEPS, scalar_boston(&points(15)?)?);
     measure(criterion, "boston/reference-prior", steps, || one.install(|| experiment.run(&flat)));
 
+    for degree in [6, 8, 10] {
+        let experiment =
+            Experiment::new(Driver::named(&format!("matrix-f4:{degree}"))?).with_replicates(8);
+        let (queue, steps) = (models::queue()?, 8 * experiment.steps());
+        measure(criterion, &format!("queue/matrix-f4-{degree:02}"), steps, || {
+            one.install(|| experiment.run(&queue))
+        });
+    }
+
     let (gaussian, own, normal, triples) =
         (models::gaussian()?, OwnGibbs::new(), black_box(Normal::standard()), points(3)?);
     measure(criterion, "gaussian/lanes", steps, || one.install(|| experiment.run(&gaussian)));

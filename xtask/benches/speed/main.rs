@@ -21,11 +21,11 @@ fn threads(count: usize) -> rayon::ThreadPool {
 
 fn main() -> anyhow::Result<()> {
     let criterion = Criterion::default()
-        .sample_size(11)
+        .sample_size(10)
         .nresamples(2000)
-        .warm_up_time(Duration::from_millis(200));
+        .warm_up_time(Duration::from_millis(100));
     let mut criterion =
-        criterion.measurement_time(Duration::from_millis(1200)).configure_from_args();
+        criterion.measurement_time(Duration::from_millis(400)).configure_from_args();
     output::all(&mut criterion)?;
     nets::all(&mut criterion)?;
     chains::all(&mut criterion)

@@ -64,7 +64,7 @@ pub(crate) fn all(criterion: &mut Criterion) -> Result<()> {
     let mut whole_time = || {
         one.install(|| literal.advance(Duration::ZERO));
         let (start, before) = (Instant::now(), literal.fraction_done());
-        one.install(|| literal.advance(Duration::from_millis(200)));
+        one.install(|| literal.advance(Duration::from_millis(100)));
         start.elapsed().div_f64(literal.fraction_done() - before)
     };
     let mut group = criterion.benchmark_group("search");

@@ -1,6 +1,6 @@
 use super::{incomplete_gamma::solve, normal::ln_tail, series::interpolate};
 use crate::{Error, Input, error::in_range};
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd, f64x8, prelude::*};
 use std::sync::Arc;
 
 /// The table covers normal quantiles within ± this, which holds every driving point.
@@ -44,7 +44,7 @@ impl Gamma {
 
     /// The quantile of one probability.
     pub fn quantile(&self, u: f64) -> f64 {
-        self.through_normal([u], [super::normal(u)])[0]
+        super::of_one(&Input::Gamma(self.clone()), u)
     }
 
     /// Replaces each probability by its quantile.
@@ -53,21 +53,31 @@ impl Gamma {
     }
 
     /// The quantiles of `u`, given the normal quantiles `z` of the same.
-    #[inline]
-    pub(super) fn through_normal<const N: usize>(&self, u: [f64; N], z: [f64; N]) -> [f64; N] {
-        let density = self.pieces.len() as f64 / (2.0 * REACH);
-        std::array::from_fn(|lane| {
-            let place = (z[lane] + REACH) * density;
-            let number = place as u32;
-            match self.pieces.get(number as usize) {
-                Some(piece) if place >= 0.0 => {
-                    let x = 2.0 * (place - f64::from(number)) - 1.0;
-                    let pairs = piece.as_chunks().0.iter().map(|[even, odd]| even + odd * x);
-                    pairs.rev().reduce(|sum, pair| sum * (x * x) + pair).unwrap_or(0.0)
-                }
-                _ => self.solved(u[lane], z[lane]),
+    #[inline(always)]
+    pub(super) fn through_normal<S: Simd>(&self, u: f64x8<S>, z: f64x8<S>) -> f64x8<S> {
+        let (simd, count) = (u.token(), self.pieces.len());
+        let place = (z + REACH) * (count as f64 / (2.0 * REACH));
+        let served = place.simd_ge(0.0) & place.simd_lt(count as f64);
+        let mut fitted = z;
+        if let Some(first) = self.pieces.first() {
+            // Adding 2^52 leaves the whole number in the low bits.
+            let numbers = (place.floor() + (1u64 << 52) as f64).to_bits();
+            let mut pieces = [first; 8];
+            for (piece, &number) in pieces.iter_mut().zip(numbers.as_slice()) {
+                *piece = self.pieces.get(number as u32 as usize).unwrap_or(first);
             }
-        })
+            let x = (place - place.floor()).mul_add_precise(2.0, -1.0);
+            fitted = f64x8::splat(simd, 0.0);
+            for term in (0..TERMS).rev() {
+                fitted = fitted.mul_add_precise(x, f64x8::from_fn(simd, |lane| pieces[lane][term]));
+            }
+        }
+        if !served.all_true() {
+            (0..8)
+                .filter(|&lane| !served.test(lane))
+                .for_each(|lane| fitted[lane] = self.solved(u[lane], z[lane]));
+        }
+        fitted
     }
 
     #[cold]

@@ -26,7 +26,10 @@ use crate::{
     Input,
     lanes::{LANES, Lane},
 };
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+
+/// Quantiles are taken this many vectors at a time.
+const BATCH: usize = 32;
 
 /// The standard normal quantile.
 pub fn normal(u: f64) -> f64 {
@@ -55,7 +58,7 @@ fn of_one(input: &Input, u: f64) -> f64 {
 }
 
 fn of_slice(level: Level, input: &Input, values: &mut [f64]) {
-    let mut block = [Lane([0.5; LANES]); 32];
+    let mut block = [Lane([0.5; LANES]); BATCH];
     for piece in values.chunks_mut(block.len() * LANES) {
         let (whole, rest) = piece.as_chunks_mut::<LANES>();
         block.iter_mut().zip(&*whole).for_each(|(lane, &values)| lane.0 = values);
@@ -87,23 +90,36 @@ fn transform_with<S: Simd>(simd: S, inputs: &[Input], rows: &mut [Lane]) {
         )
     });
     let inputs = if alike { &inputs[..1] } else { inputs };
-    for (column, input) in inputs.iter().enumerate() {
-        let lanes = rows[column..].iter_mut().step_by(inputs.len());
-        match input {
-            Input::Uniform => {}
-            Input::Normal => {
-                for lane in lanes {
-                    lane.store(fit.quantile(lane.load(simd)));
+    let stride = inputs.len();
+    let mut logarithms = [f64x8::splat(simd, 0.0); BATCH];
+    for rows in rows.chunks_mut(BATCH * stride) {
+        for (column, input) in inputs.iter().enumerate() {
+            // Two short loops overlap far better in the processor than one long chain of operations.
+            if matches!(input, Input::Normal | Input::Gamma(_)) {
+                for (logarithm, row) in logarithms.iter_mut().zip(rows.chunks_exact(stride)) {
+                    *logarithm = normal::logarithm(row[column].load(simd));
                 }
             }
-            Input::Exponential => {
-                for lane in lanes {
-                    lane.store(exponential::quantile(lane.load(simd)));
+            let lanes = rows.chunks_exact_mut(stride).zip(&logarithms);
+            match input {
+                Input::Uniform => {}
+                Input::Normal => {
+                    for (row, &logarithm) in lanes {
+                        let lane = &mut row[column];
+                        lane.store(fit.quantile(lane.load(simd), logarithm));
+                    }
                 }
-            }
-            Input::Gamma(gamma) => {
-                for lane in lanes {
-                    lane.0 = gamma.through_normal(lane.0, fit.quantile(lane.load(simd)).into());
+                Input::Exponential => {
+                    for (row, _) in lanes {
+                        let lane = &mut row[column];
+                        lane.store(exponential::quantile(lane.load(simd)));
+                    }
+                }
+                Input::Gamma(gamma) => {
+                    for (row, &logarithm) in lanes {
+                        let (u, lane) = (row[column].load(simd), &mut row[column]);
+                        lane.store(gamma.through_normal(u, fit.quantile(u, logarithm)));
+                    }
                 }
             }
         }

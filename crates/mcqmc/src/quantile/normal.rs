@@ -36,12 +36,16 @@ pub(super) static FIT: LazyLock<Fit> = LazyLock::new(|| {
     }
 });
 
+/// w + ln 4, the first half of the work.
+#[inline(always)]
+pub(super) fn logarithm<S: Simd>(u: f64x8<S>) -> f64x8<S> {
+    minus_ln((-u).mul_add_precise(u, u))
+}
+
 impl Fit {
     #[inline(always)]
-    pub(super) fn quantile<S: Simd>(&self, u: f64x8<S>) -> f64x8<S> {
+    pub(super) fn quantile<S: Simd>(&self, u: f64x8<S>, logarithm: f64x8<S>) -> f64x8<S> {
         let product = (-u).mul_add_precise(u, u);
-        // This is w + ln 4.
-        let logarithm = minus_ln(product);
         let ln_4 = 2.0 * std::f64::consts::LN_2;
         let x = logarithm.mul_add_precise(2.0 / CENTRAL_END, -1.0 - 2.0 * ln_4 / CENTRAL_END);
         let central = evaluate(&self.central, x) * (u - 0.5);

@@ -1,10 +1,7 @@
 //! In characteristic 2 a generator is linear over F2 in the n leading bits of its output word.
 
-use crate::{Generator, WORD_BITS, stream::lagged::LEAST_LAG};
+use crate::{Generator, WORD_BITS, stream::sparse};
 use gf::{Field, Matrix};
-
-/// Multiples of the minimal polynomial by polynomials below this degree are tried.
-const COFACTOR_BITS: u32 = 18;
 
 pub(crate) struct BinaryStep {
     digit_bits: u32,
@@ -42,7 +39,7 @@ impl BinaryStep {
             Matrix::from_rows(Field::new(2).ok()?, step.successors.iter().map(leading_bits))
                 .ok()?;
         // The polynomial is irreducible, so any non-zero vector reveals all of it.
-        step.lags = sparse_lags(over_f2.annihilator(&vec![1; bits]).ok()?.index()?);
+        step.lags = sparse::lags(over_f2.annihilator(&vec![1; bits]).ok()?.index()?);
         Some(step)
     }
 
@@ -67,21 +64,4 @@ impl BinaryStep {
             digits.iter().fold(0, |value, &digit| value << self.digit_bits | u64::from(digit));
         value << (WORD_BITS - self.digit_bits * digits.len() as u32)
     }
-}
-
-/// The outputs obey every multiple of their minimal polynomial. Takes one with few terms, and
-/// with no lag below `LEAST_LAG`; some cofactor of degree `LEAST_LAG` − 1 clears the short lags.
-fn sparse_lags(minimal: u128) -> Vec<usize> {
-    let multiples = (1u32..1 << COFACTOR_BITS).scan(0, |multiple, gray| {
-        *multiple ^= minimal << gray.trailing_zeros();
-        Some(*multiple)
-    });
-    let best = multiples
-        .filter(|multiple| {
-            (multiple << multiple.leading_zeros() << 1).leading_zeros() as usize + 1 >= LEAST_LAG
-        })
-        .min_by_key(|&multiple| (multiple.count_ones(), multiple))
-        .expect("some cofactor clears the short lags");
-    let degree = best.ilog2() as usize;
-    (1..=degree).filter(|lag| best >> (degree - lag) & 1 == 1).collect()
 }

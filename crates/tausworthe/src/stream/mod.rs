@@ -2,12 +2,14 @@
 
 mod binary;
 mod lagged;
+mod sparse;
 mod words;
 
 pub(crate) use binary::BinaryStep;
+pub(crate) use lagged::{Copied, Sink};
 pub(crate) use words::Words;
 
-use crate::{Generator, WORD_BITS, shift::Converter, word_range};
+use crate::{Generator, WORD_BITS, convert::Converter, word_range};
 use fearless_simd::Level;
 use lagged::Lagged;
 
@@ -28,6 +30,18 @@ enum Source {
     Wide(Words),
 }
 
+/// Scales words of this range to 32 bits.
+struct Narrowed(u64);
+
+impl Sink<u64, u32> for Narrowed {
+    #[inline(always)]
+    fn put(&mut self, words: &[u64], out: &mut [u32]) {
+        out.iter_mut()
+            .zip(words)
+            .for_each(|(out, &word)| *out = ((u128::from(word) << 32) / u128::from(self.0)) as u32);
+    }
+}
+
 impl Stream {
     pub(crate) fn new(generator: Generator) -> Self {
         Self { generator, position: 0, level: Level::new(), source: Source::None }
@@ -46,8 +60,8 @@ impl Stream {
 
     /// Fills `out` with the next outputs, which are in [0, 1).
     pub fn fill(&mut self, out: &mut [f64]) {
-        let converter = Converter::new(self.generator.field(), self.level);
-        self.words().take(out, |words, out| converter.unshifted(words, out));
+        let mut converter = Converter::new(self.generator.field(), None);
+        self.words().take(out, &mut converter);
         self.count(out.len() as u64);
     }
 
@@ -61,14 +75,10 @@ impl Stream {
             self.source = Source::Narrow(Lagged::new(step.lags(), narrow, self.level));
         }
         if let Source::Narrow(lagged) = &mut self.source {
-            lagged.take(out, |values, out| out.copy_from_slice(values));
+            lagged.take(out, &mut Copied);
         } else {
-            let range = u128::from(word_range(self.generator.field()));
-            self.words().take(out, |words, out| {
-                out.iter_mut()
-                    .zip(words)
-                    .for_each(|(out, &word)| *out = ((u128::from(word) << 32) / range) as u32);
-            });
+            let mut narrowed = Narrowed(word_range(self.generator.field()));
+            self.words().take(out, &mut narrowed);
         }
         self.count(out.len() as u64);
     }

@@ -1,4 +1,4 @@
-use super::lagged::Lagged;
+use super::lagged::{Lagged, Sink};
 use crate::{Generator, word_range};
 use fearless_simd::Level;
 
@@ -7,6 +7,13 @@ use fearless_simd::Level;
 pub(crate) enum Words {
     Binary(Lagged<u64, 8>),
     Digits { generator: Generator, state: Vec<u8> },
+}
+
+struct Discarded;
+
+impl Sink<u64, ()> for Discarded {
+    #[inline(always)]
+    fn put(&mut self, _: &[u64], _: &mut [()]) {}
 }
 
 impl Words {
@@ -18,16 +25,16 @@ impl Words {
         }
     }
 
-    /// Hands `deliver` the next words and the part of `out` that they are for, piece by piece.
-    pub(crate) fn take<U>(&mut self, out: &mut [U], mut deliver: impl FnMut(&[u64], &mut [U])) {
+    /// Fills `out` from the next words, through `sink`.
+    pub(crate) fn take<U>(&mut self, out: &mut [U], sink: &mut impl Sink<u64, U>) {
         match self {
-            Self::Binary(lagged) => lagged.take(out, deliver),
+            Self::Binary(lagged) => lagged.take(out, sink),
             Self::Digits { generator, state } => {
                 let base = u64::from(generator.field().order());
                 let padding = word_range(generator.field()) / base.pow(generator.digits() as u32);
                 for slot in out.chunks_mut(1) {
                     let digits = generator.output().apply(state).expect("a state has m digits");
-                    deliver(
+                    sink.put(
                         &[digits.iter().fold(0, |value, &digit| value * base + u64::from(digit))
                             * padding],
                         slot,
@@ -38,11 +45,9 @@ impl Words {
         }
     }
 
-    pub(crate) fn fill(&mut self, out: &mut [u64]) {
-        self.take(out, |words, out| out.copy_from_slice(words));
-    }
-
     pub(crate) fn discard(&mut self, count: usize) {
-        self.take(&mut vec![(); count], |_, _| ());
+        if count > 0 {
+            self.take(&mut vec![(); count], &mut Discarded);
+        }
     }
 }

@@ -47,8 +47,16 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         "problem,log2_n,sequence,squared_error,gain,coverage",
     );
     let sizes: &[u32] = if context.is_quick() { &[10, 12] } else { &[10, 12, 14] };
-    let mut shown =
-        vec![row!["problem", "N", "chen", "harase-f2", "harase-f4", "matrix-f4", "its coverage"]];
+    let mut shown = vec![row![
+        "problem",
+        "N",
+        "chen",
+        "harase-f2",
+        "harase-f4",
+        "matrix-f4",
+        "its coverage",
+        "with 4 steps a point"
+    ]];
     let (mut consistent, mut coverages) = (Vec::new(), Vec::new());
     for problem in holdout_models::all()? {
         let mut ours = Vec::new();
@@ -80,7 +88,16 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
                 ]);
                 if sequence == OURS {
                     line.resize(5, String::new());
-                    line.extend([gain, coverage]);
+                    let longer = (log2_n <= 12 && !context.is_quick()).then(|| {
+                        score(&(problem.run)(&experiment.with_steps_per_point(4))?, &problem.truths)
+                    });
+                    line.extend([
+                        gain,
+                        coverage,
+                        longer
+                            .transpose()?
+                            .map_or(String::new(), |longer| format!("{:.3}", longer.coverage)),
+                    ]);
                     ours.push(found);
                 } else if sequence != "iid" {
                     line.push(gain);
