@@ -37,10 +37,11 @@ pub fn page(title: &str, body: &str) -> String {
 pub fn table(rows: &[Vec<String>]) -> String {
     let row = |(number, cells): (usize, &Vec<String>)| {
         let tag = if number == 0 { "th" } else { "td" };
-        format!(
-            "<tr>{}</tr>\n",
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
-        )
+        let cell = |text: &String| {
+            let class = if text.len() > 48 { " class=\"long\"" } else { "" };
+            format!("<{tag}{class}>{}</{tag}>", escape(text))
+        };
+        format!("<tr>{}</tr>\n", cells.iter().map(cell).collect::<String>())
     };
     format!(
         "<div class=\"wide\"><table>\n{}</table></div>\n",

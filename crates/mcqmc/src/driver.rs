@@ -11,6 +11,13 @@ pub(crate) enum Source {
     Twister { steps: u64 },
 }
 
+/// The default generator, `matrix-f4:7`.
+impl Default for Driver {
+    fn default() -> Self {
+        Self::new(Generator::default())
+    }
+}
+
 impl Driver {
     /// The N points of a generator in short loops, under a new digital shift for each replicate.
     pub fn new(generator: Generator) -> Self {

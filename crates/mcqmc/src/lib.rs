@@ -31,7 +31,7 @@
 //!     }
 //! }
 //!
-//! let estimates = Experiment::new(Driver::named("harase-f4:7")?).run(&Autoregression)?;
+//! let estimates = Experiment::new(Driver::default()).run(&Autoregression)?;
 //! assert!((estimates[0].mean() - 4.0 / 3.0).abs() < 1e-3);
 //! assert!(estimates[0].standard_error() < 2e-4);
 //! # Ok::<(), mcqmc::Error>(())

@@ -86,6 +86,13 @@ impl Generator {
     }
 }
 
+/// `matrix-f4:7`, with 16 384 points: of the family with the least variance in our measurements.
+impl Default for Generator {
+    fn default() -> Self {
+        Self::named("matrix-f4:7").expect("the catalogue has this name")
+    }
+}
+
 /// Such as `chen:10..32, harase-f3:2..3,6..7`.
 fn summary(entries: &[Entry]) -> String {
     let mut families: BTreeMap<&str, Vec<usize>> = BTreeMap::new();

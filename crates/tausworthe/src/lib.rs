@@ -17,7 +17,7 @@
 //! ```
 //! use tausworthe::{DigitalShift, Generator, Scheme};
 //!
-//! let generator = Generator::named("harase-f4:5")?;
+//! let generator = Generator::named("matrix-f4:5")?;
 //! let shift = DigitalShift::random(generator.field(), 3, 1, 0)?;
 //! let mut points = generator.points(3, Scheme::Loops)?.shifted(&shift)?;
 //! let mut rows = vec![0.0; 1024 * 3];

@@ -49,7 +49,9 @@ impl Findings {
 
     /// Puts the CSV's own rows on the page.
     pub(super) fn show_data(&mut self, caption: &str) {
-        self.show(caption, self.data.clone());
+        let mut table = self.data.clone();
+        table[0].iter_mut().for_each(|heading| *heading = heading.replace('_', " "));
+        self.show(caption, table);
     }
 
     pub(super) fn passed(&self) -> bool {

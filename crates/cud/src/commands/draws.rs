@@ -6,8 +6,8 @@ use cud_report::{chart::figure, diagnostics, html};
 use mcqmc::{Experiment, regression::Regression};
 use std::path::Path;
 
-/// The plots show at most this many steps.
-const PLOTTED_STEPS: usize = 1 << 14;
+/// The plots are made from at most this many draws, of all parameters together.
+const PLOTTED_DRAWS: usize = 1 << 22;
 
 pub(super) fn write_csv(
     path: &Path,
@@ -40,12 +40,12 @@ pub(super) fn write_page(
     model: &Regression,
     experiment: &Experiment,
 ) -> Result<()> {
-    let mut chains = vec![Vec::new(); table.len() - 1];
+    let (mut chains, most) = (vec![Vec::new(); table.len() - 1], PLOTTED_DRAWS / table.len());
     experiment.trace(model, 0, |values| {
         chains
             .iter_mut()
             .zip(values)
-            .filter(|(chain, _)| chain.len() < PLOTTED_STEPS)
+            .filter(|(chain, _)| chain.len() < most)
             .for_each(|(chain, &value)| chain.push(value));
     })?;
     let mut body = html::table(table);

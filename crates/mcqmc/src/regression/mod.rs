@@ -13,7 +13,7 @@
 //!     let (x, noise) = (f64::from(i), f64::from(i * i % 5) / 10.0);
 //!     data.push(&[1.0, x], 3.0 + 0.5 * x + noise)?;
 //! }
-//! let experiment = Experiment::new(Driver::named("harase-f4:6")?).with_burn_in(100);
+//! let experiment = Experiment::new(Driver::named("matrix-f4:6")?).with_burn_in(100);
 //! let posterior = Regression::new(&data, &Prior::reference())?.summarise(&experiment, |_| ())?;
 //! let slope = &posterior[1];
 //! assert!(slope.lower < 0.5 && 0.5 < slope.upper && slope.mcse < 1e-6);

@@ -11,9 +11,8 @@ const CASES: [(u32, usize); 4] = [(3, 8), (3, 11), (4, 7), (5, 6)];
 
 pub(super) fn run(_: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        format!(
-            "The paper does not say which four (b, m) it shows. We chose {CASES:?}: each field, with enough polynomials to show a shape."
-        ),
+        "The paper does not say which four (b, m) it shows. Our choice covers each field, with \
+         enough polynomials to show a shape.",
         "base,degree,multiplicity,polynomials",
     );
     let (mut panels, mut irregular) = (Vec::new(), Vec::new());

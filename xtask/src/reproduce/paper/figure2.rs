@@ -30,7 +30,7 @@ pub(super) fn run(_: &Context) -> Result<Findings> {
             findings.data.push(row![2, first, quotient, second]);
             shapes += &path(&format!("M{left} 98V{}h9", height - 5));
             shapes += &text(left + 12, height, &quotient.to_string(), "#777");
-            shapes += &text(left + 62, height, &second.to_string().replace("^2", "²"), "#0072b2");
+            shapes += &text(left + 68, height, &second.to_string().replace("^2", "²"), "#0072b2");
             linear.push(first.largest_partial_quotient(&second)? == 1);
             pairs.insert((second, first.clone()));
         }

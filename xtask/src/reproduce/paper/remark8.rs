@@ -9,7 +9,8 @@ use tausworthe::Scheme;
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
         "The three experiments again. The paper reports “almost similar results with a slight fluctuation”, which we \
-         take as squared errors within a factor 2, in geometric mean over the cells of an experiment and sequence.",
+         take as squared errors within a factor 2, in geometric mean over the cells of an experiment and sequence. \
+         For the queue the two schemes are the same, since s = 2 is prime to N − 1.",
         "sequence,log2_n,quantity,loops_squared_error,stride_squared_error",
     );
     let (mut shown, mut similar) =
