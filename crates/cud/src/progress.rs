@@ -40,6 +40,16 @@ impl Progress {
         Self { label: label.into(), start: Instant::now(), inherited, state: Mutex::default() }
     }
 
+    /// Announces work that is expected to keep one core busy for `seconds`, if that is long.
+    pub fn expecting(self, seconds: f64) -> Self {
+        let warned = warn_if_long(&self.label, seconds);
+        if !warned && seconds >= LOG_INTERVAL {
+            say(format_args!("note: {} may take {} on one core", self.label, duration(seconds)));
+        }
+        self.state.lock().unwrap_or_else(PoisonError::into_inner).warned = warned;
+        self
+    }
+
     /// Reports the part of the work that is done, from 0 to 1.
     pub fn update(&self, done: f64) {
         let elapsed = self.start.elapsed().as_secs_f64();
@@ -78,7 +88,7 @@ impl Drop for Progress {
 }
 
 /// Says so if `seconds` is an hour or more, and returns whether it did.
-pub fn warn_if_long(label: &str, seconds: f64) -> bool {
+fn warn_if_long(label: &str, seconds: f64) -> bool {
     if seconds >= HOUR {
         say(format_args!("warning: {label} will take roughly {}", duration(seconds)));
     }

@@ -6,14 +6,17 @@ pub enum Error {
     #[error(transparent)]
     Field(#[from] gf::Error),
     /// A size is zero, or above what the crate or the net at hand allows.
-    #[error("the {what} must be from 1 to {limit}, not {value}")]
+    #[error("the {what} must be from {least} to {most}, not {value}")]
+    #[non_exhaustive]
     Range {
         /// Which size.
         what: &'static str,
         /// The size given.
-        value: usize,
+        value: u64,
+        /// The smallest size allowed.
+        least: u64,
         /// The largest size allowed.
-        limit: usize,
+        most: u64,
     },
     /// The matrices of a net differ in field or shape.
     #[error("the generating matrices differ in field or shape")]
@@ -29,6 +32,7 @@ pub enum Error {
     DegreeNeeded,
     /// A file does not follow its format.
     #[error("line {line}: {problem}")]
+    #[non_exhaustive]
     Parse {
         /// The line, counted from 1.
         line: usize,
@@ -38,5 +42,9 @@ pub enum Error {
 }
 
 pub(crate) fn in_range(what: &'static str, value: usize, limit: usize) -> Result<usize, Error> {
-    if (1..=limit).contains(&value) { Ok(value) } else { Err(Error::Range { what, value, limit }) }
+    if (1..=limit).contains(&value) {
+        Ok(value)
+    } else {
+        Err(Error::Range { what, value: value as u64, least: 1, most: limit as u64 })
+    }
 }

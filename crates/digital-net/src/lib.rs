@@ -11,7 +11,7 @@
 //!
 //! ```
 //! use digital_net::DigitalNet;
-//! use gf::{Field, Poly};
+//! use digital_net::gf::{Field, Poly};
 //!
 //! let f4 = Field::new(4)?;
 //! let p = Poly::new(f4, [3, 3, 2, 1, 0, 1])?;
@@ -32,6 +32,7 @@ mod walk;
 
 pub use error::Error;
 pub use format::NetFile;
+pub use gf;
 pub use net::DigitalNet;
 pub use t_value::TValues;
 

@@ -136,11 +136,11 @@ impl DigitalNet {
     /// The b^m points in index order, without the digits that an `f64` cannot hold.
     pub fn points(&self) -> Result<impl Iterator<Item = Vec<f64>> + use<>, Error> {
         let (field, degree) = (self.field(), self.degree());
-        let base = u64::from(field.order());
+        let (base, size) = (u64::from(field.order()), field.size(degree)?);
         let digits = self.digits().min((1u64 << 53).ilog(base) as usize);
         let scale = base.pow(digits as u32) as f64;
         let matrices: Vec<Matrix> = self.matrices().collect();
-        Ok((0..field.size(degree)?).map(move |index| {
+        Ok((0..size).map(move |index| {
             let mut index_digits = Poly::from_index(field, index.into()).coefficients().to_vec();
             index_digits.resize(degree, 0);
             let coordinate = |matrix: &Matrix| {

@@ -1,7 +1,7 @@
 use crate::{Error, Method, Outcome, RANKED_DIMENSIONS, Ranked, Search, ranking::Ranking};
 use gf::{Field, Poly};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Covers the fields below, and also the order and size of the units that `units_done` counts.
 const FORMAT: u32 = 1;
@@ -31,9 +31,9 @@ impl Checkpoint {
         self.finished
     }
 
-    /// Checks that `other` is a finished shard of the same search as this one.
-    pub fn check_mergeable(&self, other: &Self) -> Result<(), Error> {
-        let (shard, shards) = other.search.shard();
+    /// Checks that `other` is a shard of the same search as this one.
+    pub fn check_same_search(&self, other: &Self) -> Result<(), Error> {
+        let shard = other.search.shard;
         let expected = Search { shard: shard.min(self.search.shards - 1), ..self.search };
         if (expected, self.split_depth) != (other.search, other.split_depth) {
             let describe =
@@ -43,23 +43,27 @@ impl Checkpoint {
                 found: describe(other.search, other.split_depth),
             });
         }
-        if other.finished { Ok(()) } else { Err(Error::Unfinished(shard, shards)) }
+        Ok(())
     }
 
     /// The outcome of the whole search, from all its shards. A shard given twice counts once.
     pub fn merge(shards: &[Self]) -> Result<Outcome, Error> {
-        let first = shards.first().ok_or(Error::Missing(vec![0], 1))?;
+        let first = shards.first().ok_or(Error::Missing { missing: vec![0], shards: 1 })?;
+        shards.iter().try_for_each(|shard| first.check_same_search(shard))?;
+        let (given, count): (BTreeSet<u32>, _) =
+            (shards.iter().map(|shard| shard.search.shard).collect(), first.search.shards);
+        let missing: Vec<u32> = (0..count).filter(|index| !given.contains(index)).collect();
+        if !missing.is_empty() {
+            return Err(Error::Missing { missing, shards: count });
+        }
         let mut outcomes = BTreeMap::new();
-        for shard in shards {
-            first.check_mergeable(shard)?;
-            if *outcomes.entry(shard.search.shard).or_insert(&shard.outcome) != &shard.outcome {
+        for Self { search, outcome, finished, .. } in shards {
+            if !finished {
+                return Err(Error::Unfinished { shard: search.shard, shards: count });
+            }
+            if *outcomes.entry(search.shard).or_insert(outcome) != outcome {
                 return Err(Error::Inconsistent("two copies of one shard differ"));
             }
-        }
-        let missing: Vec<u32> =
-            (0..first.search.shards).filter(|index| !outcomes.contains_key(index)).collect();
-        if !missing.is_empty() {
-            return Err(Error::Missing(missing, first.search.shards));
         }
         let ranking = Ranking::new(first.search.top);
         outcomes

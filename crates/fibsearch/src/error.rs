@@ -7,6 +7,7 @@ pub enum Error {
     Field(#[from] gf::Error),
     /// A size is outside its limits.
     #[error("the {what} must be from {least} to {most}, not {value}")]
+    #[non_exhaustive]
     Range {
         /// Which size.
         what: &'static str,
@@ -22,6 +23,7 @@ pub enum Error {
     Inconsistent(&'static str),
     /// A checkpoint comes from a search with other settings.
     #[error("it belongs to another search: {found}, where {expected} was expected")]
+    #[non_exhaustive]
     Mismatch {
         /// The settings wanted.
         expected: String,
@@ -29,11 +31,23 @@ pub enum Error {
         found: String,
     },
     /// A shard has work left.
-    #[error("shard {0}/{1} is unfinished")]
-    Unfinished(u32, u32),
+    #[error("shard {shard}/{shards} is unfinished")]
+    #[non_exhaustive]
+    Unfinished {
+        /// Its index.
+        shard: u32,
+        /// The number of shards.
+        shards: u32,
+    },
     /// Some shards were not given.
-    #[error("missing {}", list_shards(.0, *.1))]
-    Missing(Vec<u32>, u32),
+    #[error("missing {}", list_shards(missing, *shards))]
+    #[non_exhaustive]
+    Missing {
+        /// Their indices.
+        missing: Vec<u32>,
+        /// The number of shards.
+        shards: u32,
+    },
 }
 
 fn list_shards(indices: &[u32], count: u32) -> String {

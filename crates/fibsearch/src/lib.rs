@@ -14,7 +14,7 @@
 //! # Example
 //!
 //! ```
-//! use fibsearch::Search;
+//! use fibsearch::{Search, gf};
 //!
 //! let outcome = Search::new(gf::Field::new(4)?, 5)?.run();
 //! assert_eq!(outcome.generators, 1296);
@@ -38,8 +38,9 @@ mod two_ended;
 pub use checkpoint::Checkpoint;
 pub use error::Error;
 pub use fibonacci::fibonacci_children;
+pub use gf;
 pub use multiplicity::{Witnesses, multiplicities, witnesses};
 pub use ranking::{Outcome, RANKED_DIMENSIONS, Ranked};
 pub use run::Run;
 pub use search::{Method, Search};
-pub use tree::{SizeEstimate, Tree};
+pub use tree::{SizeEstimate, Tree, TreeEstimate};

@@ -14,12 +14,20 @@ pub enum Method {
     /// The paper's Algorithm 1, on each of the (b(b − 1))^m pairs.
     Literal,
     /// Algorithm 1 on pairs drawn at random.
+    #[non_exhaustive]
     Random {
         /// How many pairs to draw.
         draws: u64,
         /// The seed of the draws.
         seed: u64,
     },
+}
+
+impl Method {
+    /// Algorithm 1 on `draws` pairs drawn at random.
+    pub fn random(draws: u64, seed: u64) -> Self {
+        Self::Random { draws, seed }
+    }
 }
 
 /// The settings of a search for the maximal-period generators with t = 0 at s = 3.
@@ -71,6 +79,23 @@ impl Search {
     /// m.
     pub fn degree(&self) -> usize {
         self.degree
+    }
+
+    /// The method that will be used.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// A rough count of the steps that this shard takes, each of about ten nanoseconds.
+    pub fn cost(&self) -> f64 {
+        let base = f64::from(self.field.order());
+        let pair = if base == 2.0 { 500.0 } else { 35.0 };
+        let whole = match self.method {
+            Method::TwoEnded => crate::two_ended::cost(self.field, self.degree),
+            Method::Literal => pair * (base * (base - 1.0)).powi(self.degree as i32),
+            Method::Random { draws, .. } => 300.0 * draws as f64,
+        };
+        whole / f64::from(self.shards)
     }
 
     /// The index of this shard, and the number of shards.

@@ -28,6 +28,16 @@ pub struct SizeEstimate {
     pub standard_error: f64,
 }
 
+/// What [`Tree::estimate`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TreeEstimate {
+    /// For depth 0, 1, ….
+    pub levels: Vec<SizeEstimate>,
+    /// For all depths together.
+    pub total: SizeEstimate,
+}
+
 impl Tree {
     /// The deepest level that can be asked for.
     pub const MAX_DEPTH: usize = 127;
@@ -39,9 +49,12 @@ impl Tree {
     }
 
     /// The exact number of nodes at depth 0, 1, …, up to the last depth that has one.
-    ///
-    /// `progress` is told, from any thread, the estimated part of the work that is done.
-    pub fn count(&self, progress: impl Fn(f64) + Sync) -> Vec<u128> {
+    pub fn count(&self) -> Vec<u128> {
+        self.count_with_progress(|_| ())
+    }
+
+    /// As [`Tree::count`]. `progress` is told, from any thread, the estimated part that is done.
+    pub fn count_with_progress(&self, progress: impl Fn(f64) + Sync) -> Vec<u128> {
         let walk = &self.0;
         let (done, total) = (AtomicU64::new(0), walk.sampled_size().max(1.0));
         let mut prefixes = Walk::prefixes(walk);
@@ -66,14 +79,9 @@ impl Tree {
 
     /// Estimates the nodes at each depth, and in the whole tree, from `probes` independent descents
     /// that each keep `width` random nodes of every level. The estimates are unbiased.
-    pub fn estimate(
-        &self,
-        probes: usize,
-        width: usize,
-        seed: u64,
-    ) -> Result<(Vec<SizeEstimate>, SizeEstimate), Error> {
+    pub fn estimate(&self, probes: usize, width: usize, seed: u64) -> Result<TreeEstimate, Error> {
         in_range("number of probes", probes as u64, 2, 100_000)?;
-        in_range("width of a probe", width as u64, 1, 1_000_000)?;
+        in_range("width of a probe", width as u64, 1, (1 << 20) / u64::from(self.0.field.order()))?;
         let walk = &self.0;
         let probe = |number: usize| -> Vec<f64> {
             let levels =
@@ -86,14 +94,12 @@ impl Tree {
         let samples: Vec<Vec<f64>> = (0..probes).into_par_iter().map(probe).collect();
         let summarise = |of: &dyn Fn(&Vec<f64>) -> f64| {
             let nodes = samples.iter().map(of).sum::<f64>() / probes as f64;
-            let squares: f64 = samples.iter().map(|sample| (of(sample) - nodes).powi(2)).sum();
-            SizeEstimate {
-                nodes,
-                standard_error: (squares / (probes * (probes - 1)) as f64).sqrt(),
-            }
+            // Not by squares, which overflow for large fields.
+            let spread = samples.iter().map(|sample| of(sample) - nodes).fold(0.0, f64::hypot);
+            SizeEstimate { nodes, standard_error: spread / ((probes * (probes - 1)) as f64).sqrt() }
         };
         let levels = (0..=walk.max_depth).map(|depth| summarise(&|sample| sample[depth])).collect();
-        Ok((levels, summarise(&|sample| sample.iter().sum())))
+        Ok(TreeEstimate { levels, total: summarise(&|sample| sample.iter().sum()) })
     }
 }
 

@@ -62,7 +62,7 @@ fn searches_agree_with_trying_every_pair() {
 #[test]
 fn a_random_search_samples_the_exhaustive_one() {
     let all = everything(4, 4).run();
-    let sample = |seed| everything(4, 4).with_method(Method::Random { draws: 20_000, seed }).run();
+    let sample = |seed| everything(4, 4).with_method(Method::random(20_000, seed)).run();
     let hits = sample(1);
     assert!(hits.best.iter().all(|hit| all.best.contains(hit)));
     let expected = 20_000.0 * all.generators as f64 / 12f64.powi(4);
@@ -102,7 +102,7 @@ fn check_tree(b: u32, depth: usize) {
     let mut expected = vec![0; depth + 1];
     count_by_determinants(f, &mut [vec![1], vec![1]], 0, &mut expected);
     expected.retain(|&nodes| nodes > 0);
-    assert_eq!(Tree::new(f, depth).unwrap().count(|_| ()), expected, "b = {b}");
+    assert_eq!(Tree::new(f, depth).unwrap().count(), expected, "b = {b}");
 }
 
 #[test]
@@ -120,8 +120,8 @@ fn the_whole_f3_tree_agrees_with_determinants() {
 #[test]
 fn probes_estimate_the_level_counts() {
     let tree = Tree::new(Field::new(4).unwrap(), 19).unwrap();
-    let (levels, total) = tree.estimate(40, 200, 1).unwrap();
-    let exact = tree.count(|_| ());
+    let fibsearch::TreeEstimate { levels, total, .. } = tree.estimate(40, 200, 1).unwrap();
+    let exact = tree.count();
     for (estimate, nodes) in
         levels.iter().zip(exact.iter().copied()).chain([(&total, exact.iter().sum())])
     {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 fn searches() -> [Search; 3] {
     let search = |b, m| Search::new(Field::new(b).unwrap(), m).unwrap().with_top(9).unwrap();
-    [search(4, 8), search(2, 14), search(5, 4).with_method(Method::Random { draws: 9000, seed: 3 })]
+    [search(4, 8), search(2, 14), search(5, 4).with_method(Method::random(9000, 3))]
 }
 
 /// Goes through JSON after every smallest slice.
@@ -28,9 +28,9 @@ fn broken_shards_merge_to_the_unbroken_result() {
             (0..3).map(|i| run_with_breaks(search.with_shard(i, 3).unwrap())).collect();
         shards.push(shards[1].clone());
         assert_eq!(Checkpoint::merge(&shards), Ok(search.run()));
-        assert_eq!(Checkpoint::merge(&shards[1..]), Err(Error::Missing(vec![0], 3)));
+        assert_eq!(Checkpoint::merge(&shards[1..]).unwrap_err().to_string(), "missing shard 0/3");
         shards[2] = search.with_shard(2, 3).unwrap().start().checkpoint();
-        assert_eq!(Checkpoint::merge(&shards), Err(Error::Unfinished(2, 3)));
+        assert!(matches!(Checkpoint::merge(&shards), Err(Error::Unfinished { shard: 2, .. })));
         assert!(matches!(search.resume(&shards[0]), Err(Error::Mismatch { .. })));
     }
 }

@@ -7,6 +7,7 @@ pub enum Error {
     Order(u32),
     /// A value is not below the order of its field.
     #[error("{value} is not an element of F{order}, whose elements run from 0 to {}", order - 1)]
+    #[non_exhaustive]
     Element {
         /// The value given.
         value: u8,
@@ -27,6 +28,7 @@ pub enum Error {
     Degree(usize),
     /// b^m is above 2^63.
     #[error("{order}^{degree} is above the limit of 2^63")]
+    #[non_exhaustive]
     TooLarge {
         /// b.
         order: u32,
@@ -39,12 +41,26 @@ pub enum Error {
     /// The order of the group has a prime factor too large for a table of baby steps.
     #[error("the logarithm is out of reach: b^m - 1 has the prime factor {0}, above 2^44")]
     HardLogarithm(u64),
+    /// A requested length is above its limit.
+    #[error("a length of {length} is above the limit of {limit}")]
+    #[non_exhaustive]
+    TooLong {
+        /// The length given.
+        length: usize,
+        /// The largest length allowed.
+        limit: usize,
+    },
     /// The dimensions of matrices or vectors do not fit.
     #[error("expected {expected} entries along a side of the matrix, found {found}")]
+    #[non_exhaustive]
     Shape {
         /// The length that fits.
         expected: usize,
         /// The length given.
         found: usize,
     },
+}
+
+pub(crate) fn at_most(length: usize, limit: usize) -> Result<(), Error> {
+    if length <= limit { Ok(()) } else { Err(Error::TooLong { length, limit }) }
 }

@@ -27,6 +27,7 @@ impl Matrix {
 
     /// The identity matrix.
     pub fn identity(field: Field, size: usize) -> Result<Self, Error> {
+        crate::error::at_most(size, 1 << 14)?;
         Self::from_rows(
             field,
             (0..size).map(|i| (0..size).map(|j| u8::from(i == j)).collect::<Vec<_>>()),
@@ -51,6 +52,11 @@ impl Matrix {
     /// The rows, from the top.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[u8]> + DoubleEndedIterator + Clone {
         self.entries.chunks_exact(self.columns)
+    }
+
+    /// The entry in a row and column, counted from 0.
+    pub fn get(&self, row: usize, column: usize) -> Option<u8> {
+        self.rows().nth(row)?.get(column).copied()
     }
 
     /// The transpose.

@@ -84,7 +84,7 @@ impl Poly {
         self.coefficients.last().copied().unwrap_or(0)
     }
 
-    /// This polynomial times a field element.
+    /// This polynomial times a field element. Panics, as [`Field::mul`] does, on a non-element.
     pub fn scaled(&self, factor: u8) -> Self {
         let field = self.field;
         Self::trimmed(field, self.coefficients.iter().map(|&c| field.mul(c, factor)).collect())
@@ -130,6 +130,7 @@ impl Poly {
 
     /// The coefficients of x^−1, …, x^−`count` in the Laurent series of `self / denominator`.
     pub fn laurent_digits(&self, denominator: &Self, count: usize) -> Result<Vec<u8>, Error> {
+        crate::error::at_most(count, 1 << 28)?;
         let mut shifted = vec![0; count];
         shifted.extend(&self.coefficients);
         let mut digits = Self::trimmed(self.field, shifted).div_rem(denominator)?.0.coefficients;

@@ -1,5 +1,7 @@
 use crate::{
-    Draws, Error, candidate, low_digits,
+    Draws, Error, candidate,
+    error::from_one_to,
+    low_digits,
     polish::{polish, rough_criterion},
     start,
     walsh::Walsh,
@@ -34,15 +36,12 @@ pub struct Construction {
 }
 
 impl Construction {
-    /// A search of 20 000 trials and 4 finalists from seed 1, which takes seconds.
+    /// A search of 20 000 trials and 4 finalists from seed 1.
     pub fn new(field: Field, degree: usize) -> Result<Self, Error> {
-        let most = most_digits(field);
         if field.order() == 2 {
             return Err(Error::BaseTwo);
         }
-        if !(1..=most).contains(&degree) {
-            return Err(Error::Degree { degree, most });
-        }
+        from_one_to(most_digits(field), "degree", degree)?;
         Ok(Self { field, degree, seed: 1, trials: 20_000, finalists: 4, ceiling: Vec::new() })
     }
 
@@ -57,8 +56,9 @@ impl Construction {
     }
 
     /// Sets how many of the best matrices are improved by local moves.
-    pub fn with_finalists(self, finalists: std::num::NonZeroUsize) -> Self {
-        Self { finalists: finalists.get(), ..self }
+    pub fn with_finalists(self, finalists: usize) -> Result<Self, Error> {
+        from_one_to(100_000, "number of finalists", finalists)?;
+        Ok(Self { finalists, ..self })
     }
 
     /// Accepts only t-values that are nowhere above these, for s = 1, 2, …, and somewhere below.
@@ -66,8 +66,13 @@ impl Construction {
         Self { ceiling, ..self }
     }
 
-    /// Searches. `progress` is told, from any thread, the part of the work that is done.
-    pub fn run(&self, progress: impl Fn(f64) + Sync) -> Result<Generator, Error> {
+    /// Searches.
+    pub fn run(&self) -> Result<Generator, Error> {
+        self.run_with_progress(|_| ())
+    }
+
+    /// As [`Construction::run`]. `progress` is told, from any thread, the part that is done.
+    pub fn run_with_progress(&self, progress: impl Fn(f64) + Sync) -> Result<Generator, Error> {
         let Self { field, degree, .. } = *self;
         let finalists = self.best_trials(|done| progress(0.8 * done))?;
         let (walsh, polished) = (Walsh::new(field, degree), AtomicU64::new(0));
@@ -164,21 +169,20 @@ mod tests {
         for (b, m) in [(3, 1), (3, 2), (3, 8), (4, 2), (4, 6), (5, 4), (9, 3), (64, 2)] {
             let construction =
                 Construction::new(Field::new(b).unwrap(), m).unwrap().with_trials(300);
-            let generator = construction.run(|_| ()).unwrap();
+            let generator = construction.run().unwrap();
             assert_eq!(generator.net(3).unwrap().t_value(), 0);
             let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
-            assert_eq!(pool.install(|| construction.run(|_| ())), Ok(generator));
+            assert_eq!(pool.install(|| construction.run()), Ok(generator));
         }
     }
 
     #[test]
     fn a_ceiling_is_kept_or_the_search_says_so() {
         let construction = Construction::new(Field::new(4).unwrap(), 5).unwrap().with_trials(3000);
-        let found =
-            construction.clone().with_t_values_below(vec![0, 0, 0, 1, 1, 2]).run(|_| ()).unwrap();
+        let found = construction.clone().with_t_values_below(vec![0, 0, 0, 1, 1, 2]).run().unwrap();
         assert_eq!(found.net(6).unwrap().t_value(), 1);
         assert_eq!(
-            construction.with_t_values_below(vec![0, 0, 0]).run(|_| ()),
+            construction.with_t_values_below(vec![0, 0, 0]).run(),
             Err(Error::NotFound(3000))
         );
         assert_eq!(Construction::new(Field::new(2).unwrap(), 5).unwrap_err(), Error::BaseTwo);

@@ -8,13 +8,18 @@ pub enum Error {
          s = 3, and its period is 3 (Kajiura, Matsumoto and Suzuki); use a base of 3 or more"
     )]
     BaseTwo,
-    /// The degree is 0, or b^m is above 2^52.
-    #[error("the degree must be from 1 to {most}, not {degree}")]
-    Degree {
-        /// The degree given.
-        degree: usize,
-        /// The largest degree for this base.
-        most: usize,
+    /// A size is outside its limits.
+    #[error("the {what} must be from {least} to {most}, not {value}")]
+    #[non_exhaustive]
+    Range {
+        /// Which size.
+        what: &'static str,
+        /// The size given.
+        value: u64,
+        /// The smallest size allowed.
+        least: u64,
+        /// The largest size allowed.
+        most: u64,
     },
     /// None of the trials qualified.
     #[error("none of {0} trials had full period and good enough t-values; allow more trials")]
@@ -28,4 +33,12 @@ pub enum Error {
     /// The arithmetic failed.
     #[error(transparent)]
     Field(#[from] gf::Error),
+}
+
+pub(crate) fn from_one_to(most: usize, what: &'static str, value: usize) -> Result<(), Error> {
+    if (1..=most).contains(&value) {
+        Ok(())
+    } else {
+        Err(Error::Range { what, value: value as u64, least: 1, most: most as u64 })
+    }
 }

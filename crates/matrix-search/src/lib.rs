@@ -1,5 +1,5 @@
-//! Constructs matrix generators with full period and t = 0 in three dimensions, for any degree
-//! over any F_b with b ≥ 3. This answers Remark 5 of Harase, J. Stat. Comput. Simul. 94 (2024).
+//! Constructs matrix generators with full period and t = 0 in three dimensions, over any F_b
+//! with b ≥ 3. This answers Remark 5 of Harase, J. Stat. Comput. Simul. 94 (2024).
 //!
 //! Candidates are drawn from the set of all such matrices and ranked by a [`criterion`] that knows
 //! no model. The best are improved by local moves that keep every t-value, and the winner gets low
@@ -7,15 +7,17 @@
 //!
 //! # Limits
 //!
-//! b^m is at most 2^52. Over F2 no such generator exists past degree 2. A later release may find a
+//! b^m is at most 2^52, and near that the search takes minutes. That every degree has a matrix of
+//! full order is observed, not proved.
+//! Over F2 no such generator exists past degree 2. A later release may find a
 //! different generator from the same seed, so keep the generator's file and not just the seed.
 //!
 //! # Example
 //!
 //! ```
-//! use matrix_search::Construction;
+//! use matrix_search::{Construction, gf};
 //!
-//! let generator = Construction::new(gf::Field::new(3)?, 5)?.with_trials(500).run(|_| ())?;
+//! let generator = Construction::new(gf::Field::new(3)?, 5)?.with_trials(500).run()?;
 //! assert_eq!(generator.period(), 242);
 //! assert_eq!(generator.net(3)?.t_value(), 0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -33,6 +35,7 @@ mod walsh;
 pub use construction::Construction;
 pub use error::Error;
 pub use polish::criterion;
+pub use tausworthe::{self, gf};
 
 use rand_xoshiro::{
     Xoshiro256PlusPlus,

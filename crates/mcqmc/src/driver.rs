@@ -29,11 +29,12 @@ impl Driver {
         Ok(Self::new(Generator::named(name)?))
     }
 
-    /// The points of a generator under a chosen scheme, which must not be the overlapping one.
-    pub fn with_scheme(generator: Generator, scheme: Scheme) -> Result<Self, Error> {
-        match scheme {
-            Scheme::Overlap => Err(Error::OverlappingPoints),
-            _ => Ok(Self(Source::Generator(generator, scheme))),
+    /// Uses another scheme, which must not be the overlapping one. Random numbers ignore it.
+    pub fn with_scheme(self, scheme: Scheme) -> Result<Self, Error> {
+        match (self.0, scheme) {
+            (_, Scheme::Overlap) => Err(Error::OverlappingPoints),
+            (Source::Generator(generator, _), _) => Ok(Self(Source::Generator(generator, scheme))),
+            (twister, _) => Ok(Self(twister)),
         }
     }
 

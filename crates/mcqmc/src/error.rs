@@ -7,6 +7,7 @@ pub enum Error {
     Generator(#[from] tausworthe::Error),
     /// A number is outside its limits, or is not a number.
     #[error("{what} must be from {} to {}, not {}", short(*least), short(*most), short(*value))]
+    #[non_exhaustive]
     Range {
         /// Which number.
         what: &'static str,
@@ -19,6 +20,7 @@ pub enum Error {
     },
     /// A slice has the wrong length.
     #[error("{what} must have {expected} entries, not {found}")]
+    #[non_exhaustive]
     Length {
         /// Which slice.
         what: &'static str,
@@ -44,6 +46,7 @@ pub enum Error {
     Collinear(Vec<usize>),
     /// The error variance has no posterior mean.
     #[error("{rows} rows are too few; this model and prior need at least {needed}")]
+    #[non_exhaustive]
     TooFewRows {
         /// The number of rows given.
         rows: u64,
@@ -55,8 +58,13 @@ pub enum Error {
         "the columns fit the response exactly, so the error variance needs a prior with s0 above 0"
     )]
     ExactFit,
-    /// The data and the prior differ in scale by more than floating point can hold.
-    #[error("the scales of the data and the prior are too far apart to compute with")]
+    /// The posterior has two separate modes that both matter, and a Gibbs sampler stays in one.
+    #[error(
+        "the prior conflicts with the data, and the posterior has two modes that the sampler cannot move between; widen the prior or move its mean"
+    )]
+    TwoModes,
+    /// The scales of the data and the prior are past what floating point can hold.
+    #[error("the data or the prior are too large or too small to compute with; change their units")]
     IllConditioned,
 }
 

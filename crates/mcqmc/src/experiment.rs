@@ -19,7 +19,7 @@ const REPORT_BLOCKS: u64 = 128;
 ///
 /// Replicate r of a generator's driver sees the points under
 /// [`DigitalShift::random`](tausworthe::DigitalShift::random) for the seed and r, so its result does
-/// not depend on how many others there are.
+/// not depend on how many others there are. The settings are checked when it runs.
 #[derive(Clone, Debug)]
 pub struct Experiment {
     driver: Driver,
@@ -62,8 +62,8 @@ impl Experiment {
     ///
     /// Steps that share a shift are not quite independent, which gives a bias of order 1/N that no
     /// spread of replicates shows. Here the nearest steps have shifts of their own, and the bias
-    /// shrinks as fast as the chain forgets over `steps` steps. The paper has 1. Powers of 2 add
-    /// no loops. Random numbers have no such bias, and ignore this.
+    /// shrinks as fast as the chain forgets over `steps` steps. The paper has 1. With F2 and F4,
+    /// powers of 2 add no loops. Random numbers have no such bias, and ignore this.
     pub fn with_steps_per_point(self, steps: usize) -> Self {
         Self {
             steps_per_point: if matches!(self.driver.0, Source::Twister { .. }) {
@@ -244,147 +244,4 @@ fn chain_of<'a, M: Model>(
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
-    use super::*;
-    use tausworthe::{
-        DigitalShift, Generator, Scheme,
-        gf::{Field, Poly},
-    };
-
-    pub(crate) fn simd_levels() -> Vec<Level> {
-        let best = Level::new();
-        let mut levels = vec![best, Level::baseline()];
-        #[cfg(target_arch = "x86_64")]
-        levels.extend(
-            [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)]
-                .into_iter()
-                .flatten(),
-        );
-        levels
-    }
-
-    /// A built-in model by its plain step.
-    struct Plain<'a, M>(&'a M);
-
-    impl<M: Model> Model for Plain<'_, M> {
-        type State = M::State;
-        fn inputs(&self) -> Vec<Input> {
-            self.0.inputs()
-        }
-        fn quantities(&self) -> usize {
-            self.0.quantities()
-        }
-        fn start(&self) -> M::State {
-            self.0.start()
-        }
-        fn step(&self, state: &mut M::State, draws: &[f64], values: &mut [f64]) {
-            self.0.step(state, draws, values);
-        }
-    }
-
-    /// The lanes give the same bits at every SIMD level, and the plain step's values up to rounding.
-    pub(crate) fn assert_lanes_agree<M: Model>(model: &M, seed: u64) {
-        let experiment = Experiment::new(Driver::named("harase-f4:4").unwrap());
-        let experiment = experiment.with_replicates(11).with_burn_in(9).with_seed(seed);
-        let fast = experiment.run(model).unwrap();
-        for level in simd_levels() {
-            assert_eq!(Experiment { level, ..experiment.clone() }.run(model).unwrap(), fast);
-        }
-        for (fast, plain) in fast.iter().zip(experiment.run(&Plain(model)).unwrap()) {
-            for (a, b) in fast.replicates().iter().zip(plain.replicates()) {
-                assert!((a - b).abs() <= 1e-11 * (1.0 + b.abs()), "{a} against {b}");
-            }
-        }
-    }
-
-    /// Reports its draws.
-    struct Echo(Vec<Input>);
-
-    impl Model for Echo {
-        type State = ();
-        fn inputs(&self) -> Vec<Input> {
-            self.0.clone()
-        }
-        fn quantities(&self) -> usize {
-            self.0.len()
-        }
-        fn start(&self) {}
-        fn step(&self, (): &mut (), draws: &[f64], values: &mut [f64]) {
-            values.copy_from_slice(draws);
-        }
-    }
-
-    #[test]
-    fn each_step_gets_exactly_one_shifted_point() {
-        let ternary =
-            Generator::from_sigma(&Poly::new(Field::new(3).unwrap(), [2, 1, 0, 0, 1]).unwrap(), 7)
-                .unwrap();
-        let gamma = quantile::Gamma::new(2.5).unwrap();
-        let model = Echo(vec![
-            Input::Uniform,
-            Input::Normal,
-            Input::Exponential,
-            Input::Gamma(gamma.clone()),
-            Input::Normal,
-        ]);
-        for (generator, scheme) in
-            [(Generator::named("harase-f4:6").unwrap(), Scheme::Loops), (ternary, Scheme::Stride)]
-        {
-            let experiment =
-                Experiment::new(Driver::with_scheme(generator.clone(), scheme).unwrap())
-                    .with_burn_in(5);
-            let mut seen = Vec::new();
-            experiment.trace(&model, 13, |draws| seen.push(draws.to_vec())).unwrap();
-            let shift = DigitalShift::random(generator.field(), 5, 1, 13).unwrap();
-            let expected = generator.points(5, scheme).unwrap().shifted(&shift).unwrap().map(|u| {
-                vec![
-                    u[0],
-                    quantile::normal(u[1]),
-                    quantile::exponential(u[2]),
-                    gamma.quantile(u[3]),
-                    quantile::normal(u[4]),
-                ]
-            });
-            assert!(expected.eq(seen));
-        }
-    }
-
-    #[test]
-    fn several_steps_share_one_wider_point() {
-        let experiment = Experiment::new(Driver::named("harase-f4:5").unwrap());
-        let draws = |experiment: Experiment, dimension| {
-            let mut seen = Vec::new();
-            experiment
-                .trace(&Echo(vec![Input::Normal; dimension]), 2, |draws| {
-                    seen.extend_from_slice(draws)
-                })
-                .unwrap();
-            seen
-        };
-        assert!(draws(experiment.clone().with_steps_per_point(7), 3) == draws(experiment, 21));
-    }
-
-    #[test]
-    fn the_number_of_threads_changes_no_bit() {
-        for driver in [Driver::named("chen:10").unwrap(), Driver::mersenne_twister(500)] {
-            let experiment = Experiment::new(driver).with_replicates(300).with_burn_in(3);
-            let on = |threads| {
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-                pool.install(|| experiment.run(&Echo(vec![Input::Normal; 3])).unwrap())
-            };
-            assert!(on(1) == on(2) && on(1) == on(7));
-        }
-    }
-
-    #[test]
-    fn bad_settings_are_errors() {
-        let (driver, model) = (Driver::mersenne_twister(5), Echo(vec![Input::Uniform]));
-        assert!(Experiment::new(driver.clone()).with_replicates(1).run(&model).is_err());
-        assert!(Experiment::new(driver.clone()).trace(&model, 32, |_| ()).is_err());
-        assert!(Experiment::new(driver).run(&Echo(vec![])).is_err());
-        assert!(Experiment::new(Driver::mersenne_twister(0)).run(&model).is_err());
-        assert!(
-            Driver::with_scheme(Generator::named("chen:10").unwrap(), Scheme::Overlap).is_err()
-        );
-    }
-}
+pub(crate) mod tests;

@@ -42,15 +42,16 @@ pub trait LaneChain {
 /// Any model, by its scalar step in each lane that is wanted.
 pub(crate) struct EachLane<'a, M: Model> {
     model: &'a M,
-    states: Vec<(usize, M::State)>,
+    /// Each lane with its state and its last values.
+    states: Vec<(usize, M::State, Vec<f64>)>,
     draws: Vec<f64>,
-    values: Vec<f64>,
 }
 
 impl<'a, M: Model> EachLane<'a, M> {
     pub(crate) fn new(model: &'a M, dimension: usize, lanes: std::ops::Range<usize>) -> Self {
-        let states = lanes.map(|lane| (lane, model.start())).collect();
-        Self { model, states, draws: vec![0.0; dimension], values: vec![0.0; model.quantities()] }
+        let states =
+            lanes.map(|lane| (lane, model.start(), vec![f64::NAN; model.quantities()])).collect();
+        Self { model, states, draws: vec![0.0; dimension] }
     }
 }
 
@@ -58,11 +59,11 @@ impl<M: Model> LaneChain for EachLane<'_, M> {
     fn advance(&mut self, _: Level, draws: &mut [Lane], sums: &mut [Lane]) {
         // The chains are independent, so taking them in turn lets the processor overlap them.
         for row in draws.chunks_exact(self.draws.len()) {
-            for (lane, state) in &mut self.states {
+            for (lane, state, values) in &mut self.states {
                 let lane = *lane % LANES;
                 self.draws.iter_mut().zip(row).for_each(|(draw, all)| *draw = all.0[lane]);
-                self.model.step(state, &self.draws, &mut self.values);
-                sums.iter_mut().zip(&self.values).for_each(|(sum, value)| sum.0[lane] += value);
+                self.model.step(state, &self.draws, values);
+                sums.iter_mut().zip(&*values).for_each(|(sum, value)| sum.0[lane] += value);
             }
         }
     }

@@ -30,7 +30,8 @@ pub trait Model: Sync {
     fn start(&self) -> Self::State;
 
     /// Takes one step with one draw for each input, and writes each quantity of the new state to
-    /// `values`. It must use no other randomness.
+    /// `values`, which holds those of the same chain's last step, or NaN at first. It must use no
+    /// other randomness.
     fn step(&self, state: &mut Self::State, draws: &[f64], values: &mut [f64]);
 
     /// Eight chains at their start, for the built-in models. Other crates cannot name the type.

@@ -104,7 +104,7 @@ fn the_reference_posterior_is_the_closed_form() {
     ];
     let found = data
         .model(&Prior::reference())
-        .summarise(&experiment(Driver::named("matrix-f4:7").unwrap()), |_| ())
+        .summarise(&experiment(Driver::named("matrix-f4:7").unwrap()))
         .unwrap();
     for (found, [mean, sd, lower, upper]) in
         found.iter().zip((0..K).map(coefficient).chain([variance]))
@@ -126,7 +126,7 @@ fn an_informative_posterior_is_that_of_quadrature() {
     let data = Data::new(25);
     let found = data
         .model(&informative())
-        .summarise(&experiment(Driver::named("matrix-f4:7").unwrap()), |_| ())
+        .summarise(&experiment(Driver::named("matrix-f4:7").unwrap()))
         .unwrap();
     for (found, (mean, sd)) in found.iter().zip(data.exact(4.0, 4.0, 2.0)) {
         assert!(
@@ -169,5 +169,51 @@ fn intervals_of_95_percent_cover_that_often() {
                 "{rows} rows, {driver:?}: {covered:?}"
             );
         }
+    }
+}
+
+#[test]
+fn a_conflicting_prior_gives_the_higher_mode_or_a_refusal() {
+    let mut data = Observations::new(1).unwrap();
+    (0..30).for_each(|i| data.push(&[1.0], 249.0 + f64::from(i % 2 * 2)).unwrap());
+    let fit = |variance: f64| {
+        let prior = Prior::reference().with_independent_normal(0.0, variance).unwrap();
+        let model = Regression::new(&data, &prior.with_error_variance(5.0, 0.01).unwrap()).unwrap();
+        model.summarise(&experiment(Driver::default()))
+    };
+    // With τ² integrated out, the density is proportional to N(β; 0, V) s1^(−n1/2).
+    let exact = |variance: f64| {
+        let log = |beta: f64| {
+            -beta * beta / (2.0 * variance) - 17.5 * (30.01 + 30.0 * (beta - 250.0).powi(2)).ln()
+        };
+        let nodes = || {
+            (-10_000..30_000)
+                .map(|step| f64::from(step) / 100.0)
+                .map(|beta| (beta, (log(beta) + 200.0).exp()))
+        };
+        nodes().map(|(beta, weight)| beta * weight).sum::<f64>()
+            / nodes().map(|node| node.1).sum::<f64>()
+    };
+    for variance in [10.0, 100.0, 1000.0] {
+        let found = fit(variance).unwrap();
+        assert!(
+            (found[0].mean - exact(variance)).abs() < 1e-3 && found[1].lower > 0.0,
+            "{found:?}"
+        );
+    }
+    // Somewhere between, the two modes weigh about the same.
+    let balanced = (100..1000).map(f64::from).find(|&variance| exact(variance) > 125.0).unwrap();
+    assert_eq!(fit(balanced), Err(mcqmc::Error::TwoModes));
+}
+
+#[test]
+fn scales_whose_squares_leave_floating_point_are_refused() {
+    for scale in [1e-85, 1e80] {
+        let mut data = Observations::new(1).unwrap();
+        (0..30).for_each(|i| data.push(&[1.0], scale * f64::from(i)).unwrap());
+        assert_eq!(
+            Regression::new(&data, &Prior::reference()).unwrap_err(),
+            mcqmc::Error::IllConditioned
+        );
     }
 }

@@ -10,6 +10,7 @@ pub enum Error {
     Net(#[from] digital_net::Error),
     /// A size is outside its limits.
     #[error("the {what} must be from {least} to {most}, not {value}")]
+    #[non_exhaustive]
     Range {
         /// Which size.
         what: &'static str,
@@ -25,6 +26,7 @@ pub enum Error {
     ShortPeriod(&'static str),
     /// The catalogue has no such name.
     #[error("no generator is named {name:?}; the names are {known}")]
+    #[non_exhaustive]
     UnknownName {
         /// The name given.
         name: String,

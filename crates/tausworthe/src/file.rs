@@ -47,10 +47,7 @@ impl Stored {
                     return problem("q is not x^sigma modulo p");
                 }
                 let Some(found) = by_q.or(by_sigma) else { return problem("p needs q or sigma") };
-                match (self.digits, found.polynomials()) {
-                    (Some(digits), Some((p, q))) => Generator::with_digits(p, q, digits)?,
-                    _ => found,
-                }
+                found.with_digits(self.digits.unwrap_or(found.digits()))?
             }
             _ => {
                 return problem("expected either p with q or sigma, or transition with low_digits");

@@ -24,7 +24,7 @@ impl Generator {
     /// The Tausworthe generator X → qX mod p, with 32 bits' worth of digits, or m if that is more.
     pub fn new(p: &Poly, q: &Poly) -> Result<Self, Error> {
         let digits = (1u64 << 32).ilog(p.field().order().into()) as usize;
-        Self::with_digits(p, q, digits.max(p.degree().unwrap_or(0)))
+        Self::tausworthe(p, q, digits.max(p.degree().unwrap_or(0)))
     }
 
     /// The Tausworthe generator with step size σ, so that q = x^σ mod p.
@@ -34,8 +34,25 @@ impl Generator {
         Self::new(p, &Poly::x(p.field()).pow_mod(sigma, p)?)
     }
 
-    /// The Tausworthe generator X → qX mod p, with the paper's w set to `digits`.
-    pub fn with_digits(p: &Poly, q: &Poly, digits: usize) -> Result<Self, Error> {
+    /// The same generator with the paper's w set to `digits`. A matrix generator can only lose digits.
+    pub fn with_digits(&self, digits: usize) -> Result<Self, Error> {
+        let output = match self.polynomials() {
+            Some((p, q)) => Self::tausworthe(p, q, digits)?.output().clone(),
+            None => {
+                in_range(
+                    "number of digits",
+                    digits as u64,
+                    self.degree() as u64,
+                    self.digits() as u64,
+                )?;
+                Matrix::from_rows(self.field(), self.output().rows().take(digits))?
+            }
+        };
+        Self::assemble(self.transition().clone(), output, self.0.polynomials.clone())
+            .starting_from(self.start())
+    }
+
+    fn tausworthe(p: &Poly, q: &Poly, digits: usize) -> Result<Self, Error> {
         let field = p.field();
         let degree = checked_degree(field, p.degree().unwrap_or(0))?;
         in_range("number of digits", digits as u64, degree as u64, most_digits(field) as u64)?;

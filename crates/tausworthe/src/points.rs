@@ -142,6 +142,11 @@ impl Iterator for Points {
         let mut point = vec![0.0; self.dimension];
         (self.fill(&mut point) == 1).then_some(point)
     }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let exact = usize::try_from(self.remaining()).ok();
+        (exact.unwrap_or(usize::MAX), exact)
+    }
 }
 
 impl std::fmt::Debug for Points {

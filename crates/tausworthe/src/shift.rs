@@ -34,7 +34,7 @@ impl DigitalShift {
         })
     }
 
-    /// The shift by a given point of [0, 1)^s.
+    /// The shift by a given point of [0, 1)^s, rounded to the digits that a shift has.
     pub fn new(field: Field, point: &[f64]) -> Result<Self, Error> {
         check_dimension(point.len())?;
         if let Some(bad) = point.iter().position(|z| !(0.0..1.0).contains(z)) {
@@ -43,7 +43,10 @@ impl DigitalShift {
         let range = word_range(field);
         Ok(Self {
             field,
-            words: point.iter().map(|z| ((z * range as f64) as u64).min(range - 1)).collect(),
+            words: point
+                .iter()
+                .map(|z| ((z * range as f64).round() as u64).min(range - 1))
+                .collect(),
         })
     }
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use cud::progress::Progress;
 use mcqmc::{Driver, Estimate, Experiment, Model};
 use std::{cell::RefCell, collections::HashMap, rc::Rc};
-use tausworthe::{Generator, Scheme};
+use tausworthe::Scheme;
 
 const SHIFTS: usize = 300;
 
@@ -50,10 +50,9 @@ pub(super) fn driver(sequence: &str, log2_n: u32, scheme: Scheme) -> Result<Opti
     Ok(match sequence {
         "iid" => Some(Driver::mersenne_twister(1 << log2_n)),
         _ if !log2_n.is_multiple_of(digit_bits) => None,
-        _ => Some(Driver::with_scheme(
-            Generator::named(&format!("{sequence}:{}", log2_n / digit_bits))?,
-            scheme,
-        )?),
+        _ => Some(
+            Driver::named(&format!("{sequence}:{}", log2_n / digit_bits))?.with_scheme(scheme)?,
+        ),
     })
 }
 

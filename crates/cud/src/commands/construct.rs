@@ -3,7 +3,7 @@ use crate::{input, output, progress::Progress};
 use anyhow::{Result, ensure};
 use fibsearch::RANKED_DIMENSIONS;
 use matrix_search::Construction;
-use std::{num::NonZeroUsize, path::PathBuf};
+use std::path::PathBuf;
 
 /// Construct a matrix generator with full period and t = 0 at s = 3
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub(crate) struct Args {
     trials: u64,
     /// How many of the best to improve by local moves
     #[arg(long, value_name = "N", default_value = "4")]
-    finalists: NonZeroUsize,
+    finalists: usize,
     /// Demand t-values nowhere above this generator's for s <= 20, and somewhere below
     #[arg(long, value_name = "GENERATOR")]
     below: Option<String>,
@@ -39,7 +39,7 @@ impl Args {
         let mut construction = Construction::new(field, degree)?
             .with_seed(self.seed)
             .with_trials(self.trials)
-            .with_finalists(self.finalists);
+            .with_finalists(self.finalists)?;
         if let Some(name) = &self.below {
             let rival = input::generator(name)?;
             ensure!(
@@ -49,9 +49,9 @@ impl Args {
             construction = construction
                 .with_t_values_below(rival.net(RANKED_DIMENSIONS)?.t_values().collect());
         }
-        output::check_writable(&self.save)?;
+        super::check_generator_target(&self.save)?;
         let progress = Progress::new("the construction");
-        let generator = construction.run(|done| progress.update(done))?;
+        let generator = construction.run_with_progress(|done| progress.update(done))?;
         drop(progress);
         output::write_file(&self.save, |out| Ok(out.write_all(generator.to_toml().as_bytes())?))?;
         let t_values: Vec<usize> = generator.net(RANKED_DIMENSIONS)?.t_values().collect();

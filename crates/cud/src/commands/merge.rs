@@ -1,7 +1,7 @@
 use super::outcome::Printing;
 use crate::shards;
 use anyhow::{Context, Result, ensure};
-use fibsearch::Checkpoint;
+use fibsearch::{Checkpoint, Error};
 use std::path::PathBuf;
 
 /// Join the shards of a search, and print what one whole search would
@@ -19,7 +19,8 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let mut checkpoints: Vec<Checkpoint> = Vec::new();
+        self.printing.check(1)?;
+        let (mut checkpoints, mut unfinished) = (Vec::new(), None);
         for folder in &self.folders {
             let paths = shards::list(folder)?;
             ensure!(!paths.is_empty(), "{} holds no shard-I-of-N.json file", folder.display());
@@ -27,11 +28,18 @@ impl Args {
                 let checkpoint = shards::load(&path)?;
                 let first = checkpoints.first().unwrap_or(&checkpoint);
                 first
-                    .check_mergeable(&checkpoint)
+                    .check_same_search(&checkpoint)
                     .with_context(|| format!("cannot merge {}", path.display()))?;
+                unfinished = unfinished.or((!checkpoint.is_finished()).then_some(path));
                 checkpoints.push(checkpoint);
             }
         }
-        self.printing.print(&checkpoints[0].search(), &Checkpoint::merge(&checkpoints)?)
+        let outcome = match (Checkpoint::merge(&checkpoints), unfinished) {
+            (merged @ Err(Error::Unfinished { .. }), Some(path)) => {
+                merged.with_context(|| format!("cannot merge {}", path.display()))?
+            }
+            (merged, _) => merged?,
+        };
+        self.printing.print(&checkpoints[0].search(), &outcome, false)
     }
 }

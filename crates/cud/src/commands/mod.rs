@@ -64,3 +64,18 @@ struct Size {
 fn field(text: &str) -> Result<Field> {
     Ok(Field::new(text.parse()?)?)
 }
+
+/// `-o` replaces an older generator, but no file of another kind.
+fn check_generator_target(path: &std::path::Path) -> Result<()> {
+    let holds_data = path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    let is_generator = || {
+        crate::input::read_text(path)
+            .is_ok_and(|text| tausworthe::Generator::from_toml(&text).is_ok())
+    };
+    anyhow::ensure!(
+        !holds_data || is_generator(),
+        "{} exists and is not a generator file; remove it or choose another name",
+        path.display()
+    );
+    crate::output::check_writable(path)
+}

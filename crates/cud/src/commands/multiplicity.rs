@@ -1,5 +1,5 @@
 use super::Size;
-use crate::{output, progress};
+use crate::{output, progress::Progress};
 use anyhow::Result;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -40,7 +40,9 @@ impl Args {
         let Size { base: field, degree } = self.size;
         if field.size(degree).is_ok_and(|size| size <= 1 << 24) {
             let words = f64::from(field.order() * (field.order() - 1)).powi(degree as i32 - 1);
-            progress::warn_if_long("counting multiplicities", words * SECONDS_A_WORD);
+            let polynomials = f64::from(field.order()).powi(degree as i32 + 1);
+            Progress::new("counting multiplicities")
+                .expecting(words * SECONDS_A_WORD + polynomials * 1e-7);
         }
         let mut counts = BTreeMap::new();
         for (_, multiplicity) in fibsearch::multiplicities(field, degree)? {

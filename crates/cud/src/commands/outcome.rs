@@ -2,7 +2,7 @@
 
 use crate::output;
 use anyhow::{Context, Result};
-use fibsearch::{Outcome, Ranked, Search};
+use fibsearch::{Method, Outcome, Ranked, Search};
 use serde::Serialize;
 use std::path::PathBuf;
 use tausworthe::Generator;
@@ -22,6 +22,10 @@ struct Report<'a> {
     base: u32,
     degree: usize,
     generators: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    draws: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shard: Option<String>,
     best: Vec<Best<'a>>,
 }
 
@@ -35,15 +39,28 @@ struct Best<'a> {
 }
 
 impl Printing {
-    pub(super) fn check(&self) -> Result<()> {
-        self.save.as_deref().map_or(Ok(()), output::check_writable)
+    pub(super) fn check(&self, top: usize) -> Result<()> {
+        anyhow::ensure!(
+            top > 0 || self.save.is_none(),
+            "--top 0 keeps no generator for -o to write"
+        );
+        self.save.as_deref().map_or(Ok(()), super::check_generator_target)
     }
 
-    pub(super) fn print(&self, search: &Search, outcome: &Outcome) -> Result<()> {
+    pub(super) fn print(&self, search: &Search, outcome: &Outcome, is_part: bool) -> Result<()> {
+        let draws =
+            if let Method::Random { draws, .. } = search.method() { Some(draws) } else { None };
+        let shard = is_part.then(|| format!("{}/{}", search.shard().0, search.shard().1));
         let (base, degree, generators) =
             (search.field().order(), search.degree(), outcome.generators);
-        let report =
-            Report { base, degree, generators, best: outcome.best.iter().map(describe).collect() };
+        let report = Report {
+            base,
+            degree,
+            generators,
+            draws,
+            shard,
+            best: outcome.best.iter().map(describe).collect(),
+        };
         let saved = self.save(outcome);
         if self.json { output::print_json(&report) } else { print_text(&report) }?;
         saved
@@ -66,12 +83,16 @@ fn describe(ranked: &Ranked) -> Best<'_> {
 }
 
 fn print_text(report: &Report<'_>) -> Result<()> {
-    let Report { base, degree, generators, best } = report;
+    let Report { base, degree, generators, draws, shard, best } = report;
+    let part = shard.as_ref().map(|shard| format!(", shard {shard}")).unwrap_or_default();
+    let hits = draws
+        .map(|draws| format!("hits in {draws} draws, repeats included, on "))
+        .unwrap_or_default();
     let dimension = if *base == 2 { 2 } else { 3 };
     output::print(|out| {
         writeln!(
             out,
-            "F{base}, degree {degree}: {generators} maximal-period generators with t = 0 at s = {dimension}"
+            "F{base}, degree {degree}{part}: {generators} {hits}maximal-period generators with t = 0 at s = {dimension}"
         )?;
         for (Best { p, q, sigma, t_values }, rank) in best.iter().zip(1..) {
             let sigma = sigma.map_or("out of reach".to_owned(), |sigma| sigma.to_string());

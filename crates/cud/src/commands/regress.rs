@@ -125,9 +125,14 @@ impl Args {
             .with_context(|| self.file.display().to_string())?;
         let model = model(&design, &prior)?;
         let progress = Progress::new("sampling");
-        let summaries = model.summarise(&experiment, |done| progress.update(done))?;
+        let summaries = model.summarise_with_progress(&experiment, |done| progress.update(done))?;
         drop(progress);
-        let names: Vec<&str> = design.names.iter().map(String::as_str).chain(["tau2"]).collect();
+        let names: Vec<&str> = design
+            .names
+            .iter()
+            .map(|name| if name == "tau2" { "`tau2`" } else { name })
+            .chain(["tau2"])
+            .collect();
         let table = table(&names, &summaries);
         if let Some(path) = &self.draws {
             draws::write_csv(path, &names, &model, &experiment)?;
@@ -191,6 +196,7 @@ impl Args {
             |path: &PathBuf| std::fs::canonicalize(path).or_else(|_| std::path::absolute(path));
         let mut taken = vec![resolved(&self.file)?];
         for path in self.draws.iter().chain(&self.plots) {
+            anyhow::ensure!(path != "-", "--draws and --plots need a file name");
             output::check_writable(path)?;
             anyhow::ensure!(
                 !taken.contains(&resolved(path)?),
@@ -236,6 +242,12 @@ fn model(design: &Design, prior: &Prior) -> Result<Regression> {
         say(format_args!(
             "warning: {}, so only the prior settles the fit there",
             describe(&columns)
+        ));
+    }
+    if (1e-9..=1e-3).contains(&model.unreachable_mass()) {
+        say(format_args!(
+            "warning: the prior conflicts with the data, and the fit leaves out a second mode of weight about {:.0e}",
+            model.unreachable_mass()
         ));
     }
     if model.degrees_of_freedom() <= 4.0 {

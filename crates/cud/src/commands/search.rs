@@ -52,19 +52,20 @@ fn shard(text: &str) -> Result<(u32, u32)> {
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let method = match self.random {
-            Some(draws) => Method::Random { draws, seed: self.seed },
+            Some(draws) => Method::random(draws, self.seed),
             None if self.literal => Method::Literal,
             None => Method::TwoEnded,
         };
         let (index, count) = self.shard.unwrap_or((0, 1));
         let search = Search::new(self.size.base, self.size.degree)?;
         let search = search.with_top(self.top)?.with_method(method).with_shard(index, count)?;
+        self.printing.check(self.top)?;
         let mut run = self
             .out
             .as_deref()
             .map_or_else(|| Ok(search.start()), |folder| open(folder, &search))?;
-        self.printing.check()?;
-        let progress = Progress::resumed("the search", run.fraction_done());
+        let left = search.cost() * (1.0 - run.fraction_done()) * 1e-8;
+        let progress = Progress::resumed("the search", run.fraction_done()).expecting(left);
         let mut finished = run.checkpoint().is_finished();
         let mut slice = SLICES[0];
         while !finished {
@@ -80,7 +81,7 @@ impl Args {
                 "note: this is shard {index}/{count} alone; `cud merge` gives the whole"
             ));
         }
-        self.printing.print(&search, &run.outcome())
+        self.printing.print(&search, &run.outcome(), count > 1)
     }
 }
 

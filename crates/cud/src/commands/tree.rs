@@ -1,6 +1,6 @@
 use crate::{output, progress::Progress};
 use anyhow::Result;
-use fibsearch::{SizeEstimate, Tree};
+use fibsearch::{SizeEstimate, Tree, TreeEstimate};
 use gf::Field;
 use serde::Serialize;
 
@@ -63,7 +63,7 @@ impl Args {
 
     fn print_counts(&self, tree: &Tree) -> Result<()> {
         let progress = Progress::new("walking the tree");
-        let nodes = tree.count(|done| progress.update(done));
+        let nodes = tree.count_with_progress(|done| progress.update(done));
         drop(progress);
         let counts =
             Counts { base: self.base.order(), finite: nodes.len() <= self.max_depth, nodes };
@@ -92,7 +92,13 @@ impl Args {
     }
 
     fn print_estimates(&self, tree: &Tree) -> Result<()> {
-        let (mut levels, total) = tree.estimate(self.probes, self.width, self.seed)?;
+        let children = self.probes as f64
+            * self.max_depth as f64
+            * self.width as f64
+            * f64::from(self.base.order());
+        let _progress = Progress::new("probing the tree").expecting(children * 1e-7);
+        let TreeEstimate { mut levels, total, .. } =
+            tree.estimate(self.probes, self.width, self.seed)?;
         levels.retain(|level| level.nodes > 0.0);
         if self.json {
             return output::print_json(&Estimates {

@@ -1,7 +1,7 @@
 use crate::{
     input::{self, Source},
     output,
-    progress::{self, Progress},
+    progress::Progress,
 };
 use anyhow::{Result, ensure};
 use digital_net::{DigitalNet, NetFile};
@@ -52,9 +52,8 @@ impl Args {
                 generator.net(self.dim.unwrap_or(DEFAULT_DIMENSION))?
             }
         };
-        let label = "computing t-values";
-        progress::warn_if_long(label, seconds(&net));
-        let (progress, mut t_values) = (Progress::new(label), Vec::new());
+        let (progress, mut t_values) =
+            (Progress::new("computing t-values").expecting(seconds(&net)), Vec::new());
         for t in net.t_values() {
             t_values.push(t);
             progress.update(t_values.len() as f64 / net.dimension() as f64);

@@ -4,6 +4,7 @@ use super::{
     Formula, Overrides,
     formula::{Expression, Terms},
     kinds::{Cells, Use},
+    summary_row::SummaryRow,
     table::{self, Table},
 };
 use anyhow::{Result, bail, ensure};
@@ -142,7 +143,7 @@ impl Design {
             .collect();
         let (mut numbers, mut values, mut row) =
             (vec![0.0; header.len()], vec![0.0; terms.variables.len()], vec![0.0; columns.len()]);
-        let mut total_line = None;
+        let (mut summary, responses) = (SummaryRow::default(), terms.response.columns());
         table.for_each_row(|line, record| {
             if let Some(column) = cells.read(line, record, &mut numbers)? {
                 *self.missing.entry(header[column].clone()).or_default() += 1;
@@ -185,16 +186,12 @@ impl Design {
                 };
                 *entry = column.iter().map(part).product();
             }
-            let label = record[0].trim_ascii();
-            total_line = ["total", "totals", "sum", "grand total", "mean", "average"]
-                .iter()
-                .any(|word| label.eq_ignore_ascii_case(word.as_bytes()))
-                .then_some(line);
+            summary.see(line, &record[0], numbers[responses[0]]);
             self.observations
                 .push(&row, evaluate(&terms.response)?)
                 .map_err(|error| at_line(error.to_string()))
         })?;
-        self.warnings.extend(total_line.map(|line| {
+        self.warnings.extend(summary.line.map(|line| {
             format!("line {line} looks like a summary of the rows above, but is used as data")
         }));
         Ok(())

@@ -23,6 +23,7 @@ pub(super) struct Use {
 /// Reads the cells that the formula uses.
 pub(super) struct Cells<'a> {
     table: &'a Table,
+    uses: Vec<Use>,
     decimal: Decimal,
     /// The columns read as numbers, each with whether a lone mark may group thousands.
     numeric: Vec<(usize, bool)>,
@@ -61,7 +62,7 @@ impl<'a> Cells<'a> {
                 factors.push((column, is_text));
             }
         }
-        Ok(Self { table, decimal, numeric, factors })
+        Ok(Self { table, uses: uses.to_vec(), decimal, numeric, factors })
     }
 
     pub(super) fn is_text(&self, column: usize) -> bool {
@@ -84,7 +85,14 @@ impl<'a> Cells<'a> {
                 Cell::Grouped(value) if groups => numbers[column] = value,
                 Cell::Grouped(_) => return fault(doubt(&row[column])),
                 Cell::Number(_) => return fault(format!("{} is not finite", quoted(&row[column]))),
-                Cell::Text => return fault(self.not_a_number(column, &row[column])),
+                Cell::Text => match text(&row[column]).to_lowercase().as_str() {
+                    truth @ ("true" | "false")
+                        if !self.uses[column].bare || self.is_text(column) =>
+                    {
+                        numbers[column] = f64::from(truth == "true")
+                    }
+                    _ => return fault(self.not_a_number(column, &row[column])),
+                },
             }
         }
         for &(column, inferred) in &self.factors {
@@ -126,6 +134,9 @@ impl<'a> Cells<'a> {
     }
 
     fn hint(&self, column: usize) -> String {
+        if self.uses[column].as_number {
+            return String::new();
+        }
         format!(
             "; if the column holds categories, write factor(`{}`)",
             self.table.dialect.header[column]
@@ -162,11 +173,12 @@ impl<'a> Cells<'a> {
                     && levels.len() > MOST_DIGIT_LEVELS
                     && levels.keys().all(has_digit_first)
                 {
-                    return Err(self.table.cell_error(
-                        line,
-                        column,
-                        self.not_a_number(column, &row[column]),
-                    ));
+                    let problem = format!(
+                        "the column holds dates, or numbers with text, such as {}{}",
+                        quoted(&row[column]),
+                        self.hint(column)
+                    );
+                    return Err(self.table.cell_error(line, column, problem));
                 }
                 if levels.len() > Observations::MAX_COLUMNS {
                     let problem = format!(

@@ -3,6 +3,7 @@
 mod design;
 mod formula;
 mod kinds;
+mod summary_row;
 mod table;
 
 pub(crate) use design::{Design, read};

@@ -81,8 +81,8 @@ fn what_is_wrong_or_ambiguous_gets_its_line_and_column() {
         ("2.125", "\"2,5\"", "line 5, column 2 (x)"),
         ("2.125", "\"2,125\"", "line 5, column 2 (x): the mark in \"2,125\" may be decimal"),
         ("2.125", "Inf", "line 5, column 2 (x): \"Inf\" is not finite"),
-        ("2.125", "2,125", "line 5: 4 cells"),
-        ("2.125,café", "2.125", "line 5: 2 cells"),
+        ("2.125", "2,125", "line 5: the header on line 1 has 3 cells, and this row 4"),
+        ("2.125,café", "2.125", "and this row 2"),
         ("2.125,café", "2.125,\"café", "line 5: a quote opens here"),
         ("2.125,café", "2.125,7", "line 5, column 3 (kind): \"7\" is a number"),
         ("thé", "12%", "line 2, column 3 (kind)"),
@@ -124,4 +124,26 @@ fn a_likely_slip_in_a_level_is_pointed_out() {
                 .contains(expected)
         );
     }
+}
+
+#[test]
+fn likely_misreadings_are_caught() {
+    let totalled = Sandbox::new().with("d.csv", format!("{CLEAN}28,1230.375,thé\n"));
+    assert!(totalled.run(FIT).1.contains("line 10 looks like a summary"));
+    Sandbox::new()
+        .with("d.csv", "y\tx\n1\t1.527\n2\t645\n")
+        .refuses("regress d.csv --formula y~x", &["line 2, column 2", "--decimal"]);
+    Sandbox::new()
+        .with("d.csv", ",y,x\n0,1,2\n")
+        .refuses("regress d.csv --formula y~.-X", &["column 1 or column 3"]);
+}
+
+#[test]
+fn truth_values_count_as_numbers_in_arithmetic() {
+    let fit = |yes, no| {
+        Sandbox::new()
+            .with("d.csv", CLEAN.replace("thé", yes).replace("café", no))
+            .json("regress d.csv --formula kind~I(kind*x)")
+    };
+    assert_eq!(fit("TRUE", "False"), fit("1", "0"));
 }

@@ -172,11 +172,14 @@ fn work_of_hours_says_so_first() {
     use std::{io::BufRead, process::Stdio};
     for line in [
         "search --base 4 --degree 26",
+        "search --base 256 --degree 7",
+        "search --base 2 --degree 40",
         "tree --base 4",
-        "tvalue chen:32 --dim 60000",
+        "tvalue sobol --degree 64 --dim 30",
         "multiplicity --base 8 --degree 8",
     ] {
-        let sandbox = Sandbox::new();
+        let rows: String = (2..=30).map(|dimension| format!("{dimension} 1 0 1\n")).collect();
+        let sandbox = Sandbox::new().with("sobol", format!("d s a m_i\n{rows}"));
         let mut child = sandbox.command(line).stderr(Stdio::piped()).spawn().unwrap();
         let first = std::io::BufReader::new(child.stderr.take().unwrap()).lines().next();
         child.kill().and_then(|()| child.wait()).unwrap();

@@ -99,3 +99,13 @@ fn half_done_checkpoints_of_format_1_still_resume() {
         assert_eq!(sandbox.json(&format!("{line} --out .")), sandbox.json(line));
     }
 }
+
+#[test]
+fn partial_results_say_so_and_other_files_are_not_replaced() {
+    let sandbox = Sandbox::new().with("data.csv", "y\n1\n");
+    assert!(
+        sandbox.text("search --base 4 --degree 2 --random 1000").contains("hits in 1000 draws")
+    );
+    assert_eq!(sandbox.json("search --base 4 --degree 5 --out a --shard 1/2")["shard"], "1/2");
+    sandbox.refuses("search --base 4 --degree 5 -o data.csv", &["not a generator file"]);
+}

@@ -11,9 +11,11 @@ mod prefixes;
 mod program;
 mod survivors;
 mod symmetry;
+mod work;
 
 pub(crate) use prefixes::Prefix;
 pub(crate) use survivors::Survivors;
+pub(crate) use work::cost;
 
 use fearless_simd::Level;
 use gf::Field;
@@ -24,13 +26,8 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::sync::Arc;
 
-/// The tree is cut where a prefix has about this much work below it, in SIMD nodes…
-const UNIT_WORK: f64 = 1e5;
-/// …and where there are enough prefixes for even shards.
-const LEAST_UNITS: f64 = 4096.0;
-
 pub(crate) struct Walk {
-    field: Field,
+    pub(crate) field: Field,
     program: Program,
     pub(crate) max_depth: usize,
     /// The even depth of the prefixes that are the units of work.
@@ -51,7 +48,8 @@ impl Walk {
     }
 
     fn new(field: Field, program: Program, max_depth: usize, split_depth: Option<usize>) -> Self {
-        let split_depth = split_depth.unwrap_or_else(|| choose_split_depth(field, &program));
+        let split_depth =
+            split_depth.unwrap_or_else(|| work::Work::new(field, &program).split_depth());
         Self { field, program, max_depth, split_depth, level: Some(Level::new()) }
     }
 
@@ -127,30 +125,6 @@ impl Walk {
         }
         estimates
     }
-}
-
-/// Uses the model in which each determinant is zero with probability 1/b. Only exactly rounded
-/// operations are used, so that every machine cuts the tree in the same place.
-fn choose_split_depth(field: Field, program: &Program) -> usize {
-    let base = f64::from(field.order());
-    let thin =
-        |nodes: f64, cells: usize| (0..cells).fold(nodes, |nodes, _| nodes * (base - 1.0) / base);
-    let mut nodes = vec![1.0];
-    for (depth, step) in program.steps.iter().enumerate() {
-        let cells = if depth < 2 { 0 } else { step.cells.len() };
-        nodes.push(thin(nodes[depth] * step.letters(field).count() as f64, cells));
-    }
-    let last = program.steps.len();
-    let node_work = if field.order() <= 5 { 1.0 } else { 10.0 };
-    let survivor_work =
-        program.tail.as_ref().map_or(0.0, |tail| thin(nodes[last], tail.len()) * 200.0 * base);
-    let work_below =
-        |depth: usize| nodes[depth + 1..].iter().sum::<f64>() * node_work + survivor_work;
-    let deepest = (last - 1) / 2 * 2;
-    (2..deepest)
-        .step_by(2)
-        .find(|&depth| nodes[depth] >= LEAST_UNITS && work_below(depth) <= UNIT_WORK * nodes[depth])
-        .unwrap_or(deepest)
 }
 
 #[cfg(test)]

@@ -12,8 +12,8 @@ const TERMS: usize = 12;
 /// The quantile function of the gamma distribution with a fixed shape and rate 1.
 ///
 /// Divide by a rate for other gamma distributions; `scale / quantile(1 − u)` is the inverse gamma's.
-/// Building one takes about a millisecond, and clones share its table. Shapes below 0.5 have no
-/// table and take microseconds a value; their smallest quantiles underflow to 0.
+/// Building one takes milliseconds, or up to a second for the largest shapes, and clones share its
+/// table. Shapes below 0.5 have no table and take microseconds a value; their smallest quantiles underflow to 0.
 #[derive(Clone)]
 pub struct Gamma {
     shape: f64,

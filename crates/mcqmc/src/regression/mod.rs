@@ -14,13 +14,14 @@
 //!     data.push(&[1.0, x], 3.0 + 0.5 * x + noise)?;
 //! }
 //! let experiment = Experiment::new(Driver::named("matrix-f4:6")?).with_burn_in(100);
-//! let posterior = Regression::new(&data, &Prior::reference())?.summarise(&experiment, |_| ())?;
+//! let posterior = Regression::new(&data, &Prior::reference())?.summarise(&experiment)?;
 //! let slope = &posterior[1];
 //! assert!(slope.lower < 0.5 && 0.5 < slope.upper && slope.mcse < 1e-6);
 //! # Ok::<(), mcqmc::Error>(())
 //! ```
 
 mod chains;
+mod modes;
 mod observations;
 mod prior;
 mod summary;
@@ -41,6 +42,7 @@ pub struct Regression {
     /// Of shape n1 / 2.
     gamma: Gamma,
     degrees_of_freedom: f64,
+    unreachable: f64,
     /// Whether the lanes also report each quantity's squared distance from its offset.
     with_squares: bool,
 }
@@ -65,12 +67,21 @@ impl Regression {
             _ => {}
         }
         let n1 = prior.n0 + rows as f64;
-        let posterior =
-            Whitened::new(&triangle, normal.as_ref(), n1, prior.s0).ok_or(Error::IllConditioned)?;
+        let least_scale = prior.s0 + triangle[(columns, columns)] * triangle[(columns, columns)];
+        let modes = modes::find(&triangle, normal.as_ref(), n1, least_scale)
+            .ok_or(Error::IllConditioned)?;
+        // The square of τ² must stay a normal number too.
+        let posterior = Whitened::new(&triangle, normal.as_ref(), modes.variance, least_scale)
+            .filter(|found| {
+                (1e-140..1e140).contains(&found.variance)
+                    && found.centre.iter().all(|value| value.is_finite())
+            })
+            .ok_or(Error::IllConditioned)?;
         Ok(Self {
             posterior,
             gamma: Gamma::new(n1 / 2.0)?,
             degrees_of_freedom,
+            unreachable: modes.unreachable,
             with_squares: false,
         })
     }
@@ -79,6 +90,14 @@ impl Regression {
     /// standard error for it can be trusted.
     pub fn degrees_of_freedom(&self) -> f64 {
         self.degrees_of_freedom
+    }
+
+    /// Roughly the posterior odds of a second mode that the chain cannot reach, and 0 if there is none.
+    ///
+    /// A prior that conflicts with the data can give τ² two modes. The chain starts at the higher
+    /// one, and its results leave the other out.
+    pub fn unreachable_mass(&self) -> f64 {
+        self.unreachable
     }
 
     fn columns(&self) -> usize {

@@ -7,9 +7,6 @@
 use super::prior::Rows;
 use nalgebra::{DMatrix, DVector};
 
-/// Rounds of "fit β at this τ², and take τ² from the residuals".
-const ROUNDS: usize = 4;
-
 #[derive(Clone, Debug)]
 pub(super) struct Whitened {
     /// The typical τ². With r = `variance` / τ², γ has the precision P = `prior_precision` +
@@ -26,23 +23,8 @@ pub(super) struct Whitened {
 }
 
 impl Whitened {
+    /// `least_scale` is s0 plus the least residual sum of squares.
     pub(super) fn new(
-        triangle: &DMatrix<f64>,
-        prior: Option<&Rows>,
-        n1: f64,
-        s0: f64,
-    ) -> Option<Self> {
-        let last = triangle.ncols() - 1;
-        let least_scale = s0 + triangle[(last, last)] * triangle[(last, last)];
-        let mut found = Self::at(triangle, prior, least_scale / n1, least_scale)?;
-        for _ in 1..if found.flat { 1 } else { ROUNDS } {
-            found = Self::at(triangle, prior, found.scale / n1, least_scale)?;
-        }
-        let finite = found.centre.iter().chain(&found.basis).all(|value| value.is_finite());
-        (finite && found.scale.is_finite()).then_some(found)
-    }
-
-    fn at(
         triangle: &DMatrix<f64>,
         prior: Option<&Rows>,
         variance: f64,

@@ -139,7 +139,7 @@ pub(crate) mod tests {
                     .find_map(|sigma| Generator::from_sigma(&p, sigma).ok())
                     .unwrap();
                 let digits = if wide { crate::most_digits(f) } else { found.digits() };
-                Generator::with_digits(&p, found.polynomials().unwrap().1, digits).unwrap()
+                found.with_digits(digits).unwrap()
             })
     }
 

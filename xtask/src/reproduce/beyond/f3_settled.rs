@@ -16,7 +16,7 @@ pub(super) fn run(_: &Context) -> Result<Findings> {
         "degree,nodes,generators",
     );
     let f3 = Field::new(3)?;
-    let nodes = Tree::new(f3, Tree::MAX_DEPTH)?.count(|_| ());
+    let nodes = Tree::new(f3, Tree::MAX_DEPTH)?.count();
     let mut found = Vec::new();
     for degree in 1..=nodes.len() / 2 {
         let generators = Search::new(f3, degree)?.with_top(0)?.run().generators;

@@ -17,7 +17,8 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         ),
         "depth,estimated_nodes,standard_error,exact_nodes",
     );
-    let (levels, total) = Tree::new(Field::new(4)?, Tree::MAX_DEPTH)?.estimate(PROBES, width, 1)?;
+    let fibsearch::TreeEstimate { levels, total, .. } =
+        Tree::new(Field::new(4)?, Tree::MAX_DEPTH)?.estimate(PROBES, width, 1)?;
     let exact = super::recorded_tree(4)?;
     let (mut close, mut points) = (Vec::new(), Vec::new());
     for (depth, level) in levels.iter().enumerate().filter(|(_, level)| level.nodes > 0.0) {

@@ -7,7 +7,6 @@ use anyhow::Result;
 use cud::output::spaced;
 use fibsearch::RANKED_DIMENSIONS;
 use matrix_search::{Construction, criterion};
-use std::num::NonZeroUsize;
 use tausworthe::Generator;
 
 fn t_values(generator: &Generator) -> Result<Vec<usize>> {
@@ -21,7 +20,7 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         "degree,t_values,tausworthe_t_values,criterion,tausworthe_criterion",
     );
     let (mut valid, mut below, mut rebuilt) = (Vec::new(), Vec::new(), Vec::new());
-    let all = fixtures::rows::<(usize, u64, NonZeroUsize, String)>(fixtures::CONSTRUCTIONS)?;
+    let all = fixtures::rows::<(usize, u64, usize, String)>(fixtures::CONSTRUCTIONS)?;
     for (degree, trials, finalists, _command) in
         all.into_iter().filter(|row| !context.is_quick() || row.0 <= 12)
     {
@@ -55,8 +54,8 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         if context.effort == Effort::Long {
             let construction = Construction::new(generator.field(), degree)?
                 .with_trials(trials)
-                .with_finalists(finalists);
-            rebuilt.push(construction.with_t_values_below(theirs).run(|_| ())? == generator);
+                .with_finalists(finalists)?;
+            rebuilt.push(construction.with_t_values_below(theirs).run()? == generator);
         }
     }
     findings.check_all(&valid, "have full period, 52 bits and t = 0 for s ≤ 3");

@@ -32,7 +32,7 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     findings.check_all(&two, "degrees have M(p) = 2 for every irreducible p");
     findings.check_all(&none, "degrees from 3 on have no generator with t = 0 at s = 3");
     let last = Tree::new(f2, Tree::MAX_DEPTH)?
-        .count(|_| ())
+        .count()
         .len()
         .checked_sub(1)
         .context("the tree has no root")?;

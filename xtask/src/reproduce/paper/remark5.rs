@@ -16,7 +16,7 @@ pub(super) fn run(_: &Context) -> Result<Findings> {
     );
     let (f3, mut good) = (Field::new(3)?, Vec::new());
     for degree in 2..=10 {
-        let generator = Construction::new(f3, degree)?.with_trials(500).run(|_| ())?;
+        let generator = Construction::new(f3, degree)?.with_trials(500).run()?;
         let (matrix, start) = (generator.transition(), vec![1; degree]);
         let orbit =
             std::iter::successors(matrix.apply(&start).ok(), |state| matrix.apply(state).ok());

@@ -53,7 +53,9 @@ pub(super) fn tokens(text: &str) -> Result<Vec<(Token, usize)>, Error> {
             _ => {
                 return Err(Error::at(
                     at,
-                    format!("unexpected {c:?}; a name with such characters needs backticks"),
+                    format!(
+                        "{c:?} has no meaning in a formula here; if it is part of a name, use backticks"
+                    ),
                 ));
             }
         };

@@ -124,7 +124,9 @@ impl Parser {
             (Token::Name(_), _) => {
                 Ok(Node::Variable(Variable { expression: self.atom()?, as_factor: false }))
             }
-            _ => Err(self.error("expected a column, a function, a dot, 0 or 1")),
+            _ => Err(self.error(
+                "expected a column, a function, a dot, 0 or 1; a number as a name needs backticks",
+            )),
         }
     }
 

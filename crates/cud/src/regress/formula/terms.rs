@@ -56,11 +56,19 @@ struct Expander<'a> {
 impl Expander<'_> {
     /// The exact spelling comes first, then any that differs only in case or punctuation.
     fn find(&self, name: &str) -> Result<usize, Error> {
+        // R calls an unnamed first column X, so beside one that spelling may not stand for x.
+        let is_doubtful = name == "X" && self.header.first().is_some_and(String::is_empty);
         let relaxed = loose(name);
         for (names, wanted) in [(self.header, name), (&self.loose_header[..], &relaxed)] {
             let mut found =
                 (0..names.len()).filter(|&column| names[column] == wanted && !wanted.is_empty());
             match (found.next(), found.next()) {
+                (Some(column), None) if is_doubtful && wanted != name => {
+                    return Err(Error::AmbiguousColumn {
+                        name: name.to_owned(),
+                        columns: [0, column],
+                    });
+                }
                 (Some(column), None) => return Ok(column),
                 (Some(first), Some(second)) => {
                     return Err(Error::AmbiguousColumn {

@@ -101,12 +101,21 @@ impl Dialect {
                 return Ok(if commas > points { Decimal::Comma } else { Decimal::Point });
             }
         }
-        // Only those who write decimal commas have a use for semicolons.
-        let doubtful = self
-            .cells(used)
-            .find(|(.., cell)| matches!(read_cell(cell, Decimal::Comma), Cell::Grouped(_)));
+        // Only those who write decimal commas have a use for semicolons. Elsewhere 1.527 is doubtful
+        // in a column that also holds whole numbers.
+        let is_whole = |(.., cell): (u64, usize, &[u8])| {
+            !cell.contains(&b'.') && matches!(read_cell(cell, Decimal::Point), Cell::Number(_))
+        };
+        let doubtful = used.iter().find_map(|column| {
+            let cells = || self.cells(std::slice::from_ref(column));
+            let grouped = cells()
+                .find(|(.., cell)| matches!(read_cell(cell, Decimal::Comma), Cell::Grouped(_)));
+            grouped.filter(|_| {
+                self.delimiter == b';' || (self.delimiter != b',' && cells().any(is_whole))
+            })
+        });
         match doubtful {
-            Some((line, column, cell)) if self.delimiter == b';' => Err(Error::Cell {
+            Some((line, column, cell)) => Err(Error::Cell {
                 line,
                 column,
                 name: self.header[column].clone(),

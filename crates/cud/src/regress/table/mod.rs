@@ -143,12 +143,15 @@ impl Table {
         {
             return Ok(());
         }
-        let hint =
-            if found > expected { "; a cell that holds the delimiter needs quotes" } else { "" };
+        let hint = if found > expected {
+            "; a cell that holds the delimiter needs quotes"
+        } else {
+            "; a note below the data has to be removed"
+        };
         Err(Error::Line {
             line,
             problem: format!(
-                "{found} cells, but the header on line {} has {expected}{hint}",
+                "the header on line {} has {expected} cells, and this row {found}{hint}",
                 self.dialect.header_line
             ),
         })
