@@ -16,10 +16,12 @@ pub(crate) fn run() -> Result<()> {
     let scratch = scratch.path();
     let repository = commit_working_tree(&scratch.join("repository"))?;
     let url = format!("file://{}", repository.display());
-    // One target directory, so that the dependencies are built once.
+    // One target directory, so that the dependencies are built once. Without optimisation the builds
+    // are several times quicker, and they show that a user's debug build works too.
     let outside = || {
         let mut command = cargo();
         command.current_dir(scratch).env("CARGO_TARGET_DIR", scratch.join("target"));
+        command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
         command
     };
 
@@ -115,7 +117,10 @@ fn try_cud(prefix: &Path) -> Result<()> {
     for (arguments, expected) in [
         ("stream harase-f4:5 --count 2", "0.00107926\n0.94270209\n"),
         ("search --base 4 --degree 5 --json", "\"generators\":1296"),
-        ("regress boston.csv --formula log(MEDV)~. --json", "\"rows_used\":506"),
+        (
+            "regress boston.csv --formula log(MEDV)~. --generator matrix-f4:5 --json",
+            "\"rows_used\":506",
+        ),
     ] {
         let printed = output(
             Command::new(prefix.join("bin/cud")).current_dir(prefix).args(arguments.split(' ')),

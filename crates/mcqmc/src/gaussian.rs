@@ -1,3 +1,4 @@
+use crate::fused::Fused;
 use crate::{
     Error, Input, Model,
     error::{all_moderate, has_length, in_range},
@@ -138,7 +139,7 @@ fn sweeps<S: Simd>(simd: S, model: &GaussianGibbs, state: &mut [Lane], draws: &m
             // The newest coordinate comes last, so that only one operation waits for it.
             for age in 1..size {
                 let j = if k + age < size { k + age } else { k + age - size };
-                x = state[j].load(simd).mul_add_precise(weights[k * size + j], x);
+                x = state[j].load(simd).fused(weights[k * size + j], x);
             }
             state[k].store(x);
             row[k].store(x + mean[k]);

@@ -41,6 +41,7 @@ mod driver;
 mod error;
 mod estimate;
 mod experiment;
+mod fused;
 mod gaussian;
 mod lanes;
 mod model;

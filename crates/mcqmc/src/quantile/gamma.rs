@@ -1,4 +1,5 @@
 use super::{incomplete_gamma::solve, normal::ln_tail, series::interpolate};
+use crate::fused::Fused;
 use crate::{Error, Input, error::in_range};
 use fearless_simd::{Level, Simd, f64x8, prelude::*};
 use std::sync::Arc;
@@ -66,10 +67,10 @@ impl Gamma {
             for (piece, &number) in pieces.iter_mut().zip(numbers.as_slice()) {
                 *piece = self.pieces.get(number as u32 as usize).unwrap_or(first);
             }
-            let x = (place - place.floor()).mul_add_precise(2.0, -1.0);
+            let x = (place - place.floor()).fused(2.0, -1.0);
             fitted = f64x8::splat(simd, 0.0);
             for term in (0..TERMS).rev() {
-                fitted = fitted.mul_add_precise(x, f64x8::from_fn(simd, |lane| pieces[lane][term]));
+                fitted = fitted.fused(x, f64x8::from_fn(simd, |lane| pieces[lane][term]));
             }
         }
         if !served.all_true() {

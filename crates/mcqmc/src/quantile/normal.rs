@@ -2,6 +2,7 @@
 //! polynomials are fitted on first use to the slow solver at the foot of this file.
 
 use super::series::{evaluate, interpolate, minus_ln, patch};
+use crate::fused::Fused;
 use fearless_simd::{Simd, f64x8, prelude::*};
 use std::{
     f64::consts::{FRAC_1_SQRT_2, TAU},
@@ -39,15 +40,15 @@ pub(super) static FIT: LazyLock<Fit> = LazyLock::new(|| {
 /// w + ln 4, the first half of the work.
 #[inline(always)]
 pub(super) fn logarithm<S: Simd>(u: f64x8<S>) -> f64x8<S> {
-    minus_ln((-u).mul_add_precise(u, u))
+    minus_ln((-u).fused(u, u))
 }
 
 impl Fit {
     #[inline(always)]
     pub(super) fn quantile<S: Simd>(&self, u: f64x8<S>, logarithm: f64x8<S>) -> f64x8<S> {
-        let product = (-u).mul_add_precise(u, u);
+        let product = (-u).fused(u, u);
         let ln_4 = 2.0 * std::f64::consts::LN_2;
-        let x = logarithm.mul_add_precise(2.0 / CENTRAL_END, -1.0 - 2.0 * ln_4 / CENTRAL_END);
+        let x = logarithm.fused(2.0 / CENTRAL_END, -1.0 - 2.0 * ln_4 / CENTRAL_END);
         let central = evaluate(&self.central, x) * (u - 0.5);
         let is_central = product.simd_ge(self.least_product[0]);
         if is_central.all_true() {

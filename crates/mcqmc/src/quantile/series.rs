@@ -2,6 +2,7 @@
 //!
 //! Only exactly rounded operations and the `libm` crate are used, so every machine gets the same bits.
 
+use crate::fused::Fused;
 use fearless_simd::{Simd, f64x8, prelude::*, u64x8};
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, PI};
 
@@ -36,10 +37,10 @@ pub(super) fn evaluate<S: Simd, const N: usize>(coefficients: &[f64; N], x: f64x
         f64x8::splat(x.token(), coefficients[N - 1]),
     );
     for pair in (0..N / 2 - 1).rev() {
-        even = even.mul_add_precise(square, coefficients[2 * pair]);
-        odd = odd.mul_add_precise(square, coefficients[2 * pair + 1]);
+        even = even.fused(square, coefficients[2 * pair]);
+        odd = odd.fused(square, coefficients[2 * pair + 1]);
     }
-    odd.mul_add_precise(x, even)
+    odd.fused(x, even)
 }
 
 /// −ln x for positive normal x, with a relative error below 4e-14.
@@ -56,7 +57,7 @@ pub(super) fn minus_ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
     let exponent = f64x8::from_bits(bits >> 52 | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0);
     let m = f64x8::from_bits((bits & ((1 << 52) - 1)) + low);
     let minus_s = (f64x8::splat(simd, 1.0) - m) / (m + 1.0);
-    evaluate(&SERIES, minus_s * minus_s).mul_add_precise(minus_s, exponent * -LN_2)
+    evaluate(&SERIES, minus_s * minus_s).fused(minus_s, exponent * -LN_2)
 }
 
 /// Replaces the lanes of `fast` that are not in `served` by `slow` of the same lane of `u`.

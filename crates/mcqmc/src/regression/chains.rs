@@ -4,6 +4,7 @@
 //! reverse order. So the matrices of the proper prior are stored reversed, and nothing is inverted.
 
 use super::whitened::Whitened;
+use crate::fused::Fused;
 use crate::lanes::{LANES, Lane, LaneChain};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use nalgebra::DMatrix;
@@ -54,8 +55,8 @@ impl<'a> Chains<'a> {
             } else {
                 self.draw_proper(simd, gamma)
             };
-            let variance = excess.mul_add_precise(posterior.variance, posterior.scale)
-                / (last[0].load(simd) * 2.0);
+            let variance =
+                excess.fused(posterior.variance, posterior.scale) / (last[0].load(simd) * 2.0);
             self.variance.store(variance);
             for (i, sum) in sums.iter_mut().enumerate() {
                 let value = if i < k {
@@ -79,7 +80,7 @@ impl<'a> Chains<'a> {
             ((self.variance.load(simd) / self.posterior.variance).sqrt(), f64x8::splat(simd, 0.0));
         for draw in draws {
             let gamma = draw.load(simd) * spread;
-            excess = gamma.mul_add_precise(gamma, excess);
+            excess = gamma.fused(gamma, excess);
             draw.store(gamma);
         }
         excess
@@ -95,14 +96,13 @@ impl<'a> Chains<'a> {
             let entry =
                 |i: usize| (self.data_precision[start(i) + j], self.prior_precision[start(i) + j]);
             let (data, prior) = entry(j);
-            let pivot = less_products(ratio.mul_add_precise(data, prior), own, own);
+            let pivot = less_products(ratio.fused(data, prior), own, own);
             let reciprocal = f64x8::splat(simd, 1.0) / pivot.sqrt();
             diagonal[0].store(reciprocal);
             for i in j + 1..=k {
                 let row = &mut below[start(i) - start(j + 1)..][..=j];
                 let (data, prior) = if i < k { entry(i) } else { (self.pull[j], -self.pull[j]) };
-                let value =
-                    less_products(ratio.mul_add_precise(data, prior), row, own) * reciprocal;
+                let value = less_products(ratio.fused(data, prior), row, own) * reciprocal;
                 row[j].store(value);
             }
         }
@@ -111,7 +111,7 @@ impl<'a> Chains<'a> {
             let row = &factor[start(i)..][..=i];
             let gamma = (solution[i].load(simd) + draw.load(simd)) * row[i].load(simd);
             for (entry, weight) in solution[..i].iter_mut().zip(row) {
-                entry.store((-gamma).mul_add_precise(weight.load(simd), entry.load(simd)));
+                entry.store((-gamma).fused(weight.load(simd), entry.load(simd)));
             }
             solution[i].store(gamma);
             draw.store(gamma);
@@ -120,7 +120,7 @@ impl<'a> Chains<'a> {
         for (i, gamma) in solution.iter().enumerate() {
             let (row, gamma) = (&self.data_precision[start(i)..][..=i], gamma.load(simd));
             let off_diagonal = (weighted(simd, &row[..i], solution) - self.pull[i]) * 2.0;
-            excess = gamma.mul_add_precise(gamma.mul_add_precise(row[i], off_diagonal), excess);
+            excess = gamma.fused(gamma.fused(row[i], off_diagonal), excess);
         }
         excess
     }
@@ -130,7 +130,7 @@ impl<'a> Chains<'a> {
 fn weighted<S: Simd>(simd: S, weights: &[f64], values: &[Lane]) -> f64x8<S> {
     let mut sum = f64x8::splat(simd, 0.0);
     for (&weight, value) in weights.iter().zip(values) {
-        sum = value.load(simd).mul_add_precise(weight, sum);
+        sum = value.load(simd).fused(weight, sum);
     }
     sum
 }
@@ -138,7 +138,7 @@ fn weighted<S: Simd>(simd: S, weights: &[f64], values: &[Lane]) -> f64x8<S> {
 #[inline(always)]
 fn less_products<S: Simd>(mut value: f64x8<S>, a: &[Lane], b: &[Lane]) -> f64x8<S> {
     for (a, b) in a.iter().zip(b) {
-        value = (-a.load(value.token())).mul_add_precise(b.load(value.token()), value);
+        value = (-a.load(value.token())).fused(b.load(value.token()), value);
     }
     value
 }
