@@ -32,6 +32,7 @@ mod multiplicity;
 mod ranking;
 mod run;
 mod search;
+mod seeding;
 mod tree;
 mod two_ended;
 

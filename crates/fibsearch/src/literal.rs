@@ -6,8 +6,7 @@ use crate::{
     ranking::{Ranking, korobov_net},
 };
 use gf::{Field, Poly, UnitGroup, packed::Packing, with_packing};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::Rng;
 use std::{collections::HashSet, sync::OnceLock};
 
 /// A block holds at most this many pairs, or one level of the tree if that is more.
@@ -73,8 +72,7 @@ impl Literal {
     fn explore_packed<P: Packing>(&self, packing: P, block: u128, ranking: &Ranking) {
         let branching = self.branching();
         if let Some((draws, seed)) = self.sample {
-            let mixed = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
-            let mut rng = Xoshiro256PlusPlus::seed_from_u64(mixed ^ block as u64);
+            let mut rng = crate::seeding::stream(seed, block as u64);
             for _ in 0..BLOCK.min(draws - block as u64 * BLOCK) {
                 let mut number = || (rng.next_u64() % u64::from(branching)) as u32;
                 let pair = (0..self.degree)

@@ -36,6 +36,9 @@ impl Generator {
 
     /// The same generator with the paper's w set to `digits`. A matrix generator can only lose digits.
     pub fn with_digits(&self, digits: usize) -> Result<Self, Error> {
+        if digits == self.digits() {
+            return Ok(self.clone());
+        }
         let output = match self.polynomials() {
             Some((p, q)) => Self::tausworthe(p, q, digits)?.output().clone(),
             None => {

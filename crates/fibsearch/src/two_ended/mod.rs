@@ -22,8 +22,7 @@ use gf::Field;
 use path::Path;
 use prefixes::Prefixes;
 use program::Program;
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::Rng;
 use std::sync::Arc;
 
 pub(crate) struct Walk {
@@ -99,9 +98,7 @@ impl Walk {
     /// Descends with at most `width` random nodes of each level. The product of the mean numbers of
     /// children is an unbiased estimate of the nodes at a depth.
     pub(crate) fn probe(&self, width: usize, seed: u64, number: u64) -> Vec<f64> {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(
-            Xoshiro256PlusPlus::seed_from_u64(seed).next_u64() ^ number,
-        );
+        let mut rng = crate::seeding::stream(seed, number);
         let (mut nodes, mut estimates) = (vec![Vec::new()], vec![1.0]);
         let mut path = Path::along(self, &[]);
         for depth in 0..self.program.steps.len() {

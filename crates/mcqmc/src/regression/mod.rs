@@ -58,13 +58,13 @@ impl Regression {
         if rows < needed {
             return Err(Error::TooFewRows { rows, needed });
         }
-        let collinear = observations::dependence(&triangle, columns);
-        match (&normal, collinear) {
-            (None, Some(columns)) => return Err(Error::Collinear(columns)),
-            _ if prior.s0 == 0.0 && observations::fits_exactly(&triangle) => {
-                return Err(Error::ExactFit);
-            }
-            _ => {}
+        if normal.is_none()
+            && let Some(collinear) = observations::dependence(&triangle, columns)
+        {
+            return Err(Error::Collinear(collinear));
+        }
+        if prior.s0 == 0.0 && observations::fits_exactly(&triangle) {
+            return Err(Error::ExactFit);
         }
         let n1 = prior.n0 + rows as f64;
         let least_scale = prior.s0 + triangle[(columns, columns)] * triangle[(columns, columns)];

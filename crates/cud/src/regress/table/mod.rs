@@ -86,18 +86,13 @@ impl Table {
         let mut file = if path == "-" { spooled(&mut io::stdin())? } else { File::open(path)? };
         if !file.metadata()?.is_file() {
             // A pipe can be read only once; and a device such as /dev/zero has to be refused early.
-            let mut start = Vec::new();
-            (&file).take(4096).read_to_end(&mut start)?;
-            check_is_text(&start)?;
-            file = spooled(&mut start.chain(file))?;
+            file = spooled(&mut text_start(&file)?.chain(file))?;
         }
         if file.metadata()?.len() > MAX_FILE_BYTES {
             return Err(Error::File("it is larger than the limit of 1 TiB".to_owned()));
         }
-        let mut start = Vec::new();
         file.rewind()?;
-        (&file).take(4096).read_to_end(&mut start)?;
-        check_is_text(&start)?;
+        let start = text_start(&file)?;
         let encoding = overrides.encoding.or(input::marked_encoding(&start));
         let mut sample = Vec::new();
         records::decoded(&file, encoding)?.take(SAMPLE_BYTES).read_to_end(&mut sample)?;
@@ -167,18 +162,21 @@ impl Table {
     }
 }
 
-fn check_is_text(start: &[u8]) -> Result<(), Error> {
-    let problem = match start {
+/// Reads the first bytes, and refuses a file that is not text.
+fn text_start(file: &File) -> Result<Vec<u8>, Error> {
+    let mut start = Vec::new();
+    file.take(4096).read_to_end(&mut start)?;
+    let problem = match start[..] {
         [] => "it is empty",
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             "it is a spreadsheet or an archive; save it as CSV"
         }
         [0x1f, 0x8b, ..] => "it is compressed; unpack it first",
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "it is UTF-32; save it as UTF-8",
-        _ if start.contains(&0) && input::marked_encoding(start).is_none() => {
+        _ if start.contains(&0) && input::marked_encoding(&start).is_none() => {
             "it is not a text file"
         }
-        _ => return Ok(()),
+        _ => return Ok(start),
     };
     Err(Error::File(problem.to_owned()))
 }
