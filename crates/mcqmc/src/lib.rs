@@ -37,24 +37,18 @@
 //! # Ok::<(), mcqmc::Error>(())
 //! ```
 
-mod driver;
+mod engine;
 mod error;
-mod estimate;
-mod experiment;
 mod fused;
-mod gaussian;
-mod lanes;
-mod model;
+mod models;
 pub mod quantile;
-mod queue;
-pub mod regression;
-mod uniforms;
 
-pub use driver::Driver;
+pub use engine::driver::Driver;
+pub use engine::estimate::Estimate;
+pub use engine::experiment::Experiment;
+pub use engine::model::{Input, Model};
 pub use error::Error;
-pub use estimate::Estimate;
-pub use experiment::Experiment;
-pub use gaussian::GaussianGibbs;
-pub use model::{Input, Model};
-pub use queue::Queue;
+pub use models::gaussian::GaussianGibbs;
+pub use models::queue::Queue;
+pub use models::regression;
 pub use tausworthe;

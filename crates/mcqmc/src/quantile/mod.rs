@@ -24,7 +24,7 @@ pub use gamma::Gamma;
 
 use crate::{
     Input,
-    lanes::{LANES, Lane},
+    engine::lanes::{LANES, Lane},
 };
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
@@ -129,7 +129,7 @@ fn transform_with<S: Simd>(simd: S, inputs: &[Input], rows: &mut [Lane]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::experiment::tests::simd_levels;
+    use crate::engine::experiment::tests::simd_levels;
     use proptest::prelude::*;
 
     /// Spread over the whole interval and far into both tails.

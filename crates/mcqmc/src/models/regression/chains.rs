@@ -4,8 +4,8 @@
 //! reverse order. So the matrices of the proper prior are stored reversed, and nothing is inverted.
 
 use super::whitened::Whitened;
+use crate::engine::lanes::{LANES, Lane, LaneChain};
 use crate::fused::Fused;
-use crate::lanes::{LANES, Lane, LaneChain};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use nalgebra::DMatrix;
 

@@ -1,7 +1,7 @@
 use crate::{
     Error,
     error::{LARGEST, all_moderate, has_length, in_range},
-    gaussian::factor_covariance,
+    models::gaussian::factor_covariance,
 };
 use nalgebra::{DMatrix, DVector};
 

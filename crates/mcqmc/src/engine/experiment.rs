@@ -1,7 +1,7 @@
-use crate::lanes::{EachLane, LANES, Lane, LaneChain};
+use crate::engine::lanes::{EachLane, LANES, Lane, LaneChain};
 use crate::{
-    Driver, Error, Estimate, Input, Model, driver::Source, error::in_range, quantile,
-    uniforms::Uniforms,
+    Driver, Error, Estimate, Input, Model, engine::driver::Source, engine::uniforms::Uniforms,
+    error::in_range, quantile,
 };
 use fearless_simd::Level;
 use rayon::prelude::*;

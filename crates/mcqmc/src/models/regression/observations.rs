@@ -1,7 +1,7 @@
 use crate::{
     Error,
+    engine::lanes::{LANES, Lane},
     error::{all_moderate, has_length, in_range},
-    lanes::{LANES, Lane},
 };
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use nalgebra::DMatrix;

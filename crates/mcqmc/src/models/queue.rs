@@ -1,7 +1,7 @@
 use crate::{
     Error, Input, Model,
+    engine::lanes::{Lane, LaneChain},
     error::{LARGEST, in_range},
-    lanes::{Lane, LaneChain},
 };
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 
@@ -85,7 +85,7 @@ impl LaneChain for Queues {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Driver, Experiment, experiment::tests::assert_lanes_agree};
+    use crate::{Driver, Experiment, engine::experiment::tests::assert_lanes_agree};
 
     proptest::proptest! {
         #![proptest_config(proptest::prelude::ProptestConfig::with_cases(10))]

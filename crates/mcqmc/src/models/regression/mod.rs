@@ -31,7 +31,7 @@ pub use observations::Observations;
 pub use prior::Prior;
 pub use summary::Summary;
 
-use crate::{Error, Input, Model, lanes::LaneChain, quantile::Gamma};
+use crate::{Error, Input, Model, engine::lanes::LaneChain, quantile::Gamma};
 use nalgebra::DVector;
 use whitened::Whitened;
 
@@ -150,7 +150,7 @@ impl Model for Regression {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::experiment::tests::assert_lanes_agree;
+    use crate::engine::experiment::tests::assert_lanes_agree;
     use nalgebra::DMatrix;
     use proptest::prelude::*;
 

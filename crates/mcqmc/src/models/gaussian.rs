@@ -1,8 +1,8 @@
 use crate::fused::Fused;
 use crate::{
     Error, Input, Model,
+    engine::lanes::{Lane, LaneChain},
     error::{all_moderate, has_length, in_range},
-    lanes::{Lane, LaneChain},
 };
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use nalgebra::{Cholesky, DMatrix, Dyn};
@@ -169,7 +169,7 @@ impl LaneChain for Samplers<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Driver, Experiment, experiment::tests::assert_lanes_agree};
+    use crate::{Driver, Experiment, engine::experiment::tests::assert_lanes_agree};
 
     proptest::proptest! {
         #![proptest_config(proptest::prelude::ProptestConfig::with_cases(20))]

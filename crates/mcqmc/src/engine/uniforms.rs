@@ -2,8 +2,8 @@
 
 use crate::{
     Driver, Error,
-    driver::Source,
-    lanes::{LANES, Lane},
+    engine::driver::Source,
+    engine::lanes::{LANES, Lane},
 };
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use rand_mt::Mt;

@@ -1,5 +1,5 @@
 use super::Regression;
-use crate::{Error, Estimate, Experiment, lanes::LANES};
+use crate::{Error, Estimate, Experiment, engine::lanes::LANES};
 use std::cell::Cell;
 
 const BINS: usize = 1 << 12;

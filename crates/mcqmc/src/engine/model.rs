@@ -1,4 +1,4 @@
-use crate::{lanes::LaneChain, quantile::Gamma};
+use crate::{engine::lanes::LaneChain, quantile::Gamma};
 
 /// The distribution of one draw of a step. Each is the quantile of one coordinate of the driving
 /// point, computed in bulk with SIMD.

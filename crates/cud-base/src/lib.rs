@@ -1,0 +1,10 @@
+//! What several crates of the workspace need, written once.
+//!
+//! This crate serves the workspace alone, and any release may change it.
+
+#[doc(hidden)]
+pub mod range;
+#[doc(hidden)]
+pub mod seed;
+#[doc(hidden)]
+pub mod simd;

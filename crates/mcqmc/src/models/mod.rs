@@ -1,0 +1,5 @@
+//! The three models of the paper, each with a plain step and a twin in SIMD lanes.
+
+pub(crate) mod gaussian;
+pub(crate) mod queue;
+pub mod regression;
