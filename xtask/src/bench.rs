@@ -83,10 +83,10 @@ impl Args {
                 ]);
             }
         }
-        cud::output::print(|out| {
-            cud::output::write_table(out, &each, &[false, true])?;
+        cud_output::output::print(|out| {
+            cud_output::output::write_table(out, &each, &[false, true])?;
             writeln!(out)?;
-            cud::output::write_table(out, &ratios, &[false, true, true, false])
+            cud_output::output::write_table(out, &ratios, &[false, true, true, false])
         })
     }
 }

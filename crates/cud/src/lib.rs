@@ -4,18 +4,13 @@
 //! workspace's own benchmarks and reports, and any release may change it.
 
 mod commands;
-#[doc(hidden)]
-pub mod decimal;
 mod input;
-#[doc(hidden)]
-pub mod output;
-#[doc(hidden)]
-pub mod progress;
 mod regress;
 mod shards;
 mod values;
 
 use clap::Parser;
+use cud_output::{decimal, output, progress};
 use std::process::ExitCode;
 
 /// Markov chain quasi-Monte Carlo: driving points, t-values, generator searches and regression.

@@ -64,7 +64,7 @@ pub(crate) fn all(criterion: &mut Criterion) -> Result<()> {
     measure(criterion, "text/ours", 4096, || {
         text.clear();
         stream.fill(&mut values);
-        cud::decimal::push_lines(&values, black_box(&mut text));
+        cud_output::decimal::push_lines(&values, black_box(&mut text));
     });
     measure(criterion, "text/format", 4096, || {
         text.clear();

@@ -3,7 +3,7 @@
 use super::Effort;
 use crate::models;
 use anyhow::Result;
-use cud::progress::Progress;
+use cud_output::progress::Progress;
 use mcqmc::{Driver, Estimate, Experiment, Model};
 use std::{cell::RefCell, collections::HashMap, rc::Rc};
 use tausworthe::Scheme;

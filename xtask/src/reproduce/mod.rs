@@ -8,7 +8,7 @@ mod page;
 mod paper;
 
 use anyhow::{Context as _, Result, bail, ensure};
-use cud::output::write_file;
+use cud_output::output::write_file;
 use experiments::Experiments;
 use findings::Findings;
 use std::{

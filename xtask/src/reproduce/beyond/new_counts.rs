@@ -4,7 +4,7 @@ use crate::reproduce::{
     fixtures::{self, Recorded},
 };
 use anyhow::Result;
-use cud::output::spaced;
+use cud_output::output::spaced;
 use fibsearch::Search;
 use gf::Field;
 

@@ -3,7 +3,7 @@ use crate::reproduce::{
     findings::{Findings, row},
 };
 use anyhow::Result;
-use cud::output::spaced;
+use cud_output::output::spaced;
 use digital_net::DigitalNet;
 use gf::{Field, Matrix};
 use matrix_search::Construction;

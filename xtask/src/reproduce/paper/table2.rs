@@ -4,7 +4,7 @@ use crate::reproduce::{
     fixtures,
 };
 use anyhow::{Context as _, Result};
-use cud::output::spaced;
+use cud_output::output::spaced;
 use fibsearch::Search;
 use tausworthe::Generator;
 

@@ -4,7 +4,7 @@ use crate::reproduce::{
     fixtures,
 };
 use anyhow::Result;
-use cud::output::spaced;
+use cud_output::output::spaced;
 use fibsearch::RANKED_DIMENSIONS;
 use tausworthe::Generator;
 
