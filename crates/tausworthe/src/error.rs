@@ -42,6 +42,9 @@ pub enum Error {
     /// A generator file does not follow its format.
     #[error("not a valid generator file: {0}")]
     File(String),
+    /// Closed loops were asked of overlapping points.
+    #[error("overlapping points cannot drive a chain, so they have no closed loops")]
+    ClosedOverlap,
 }
 
 pub(crate) fn in_range(what: &'static str, value: u64, least: u64, most: u64) -> Result<(), Error> {

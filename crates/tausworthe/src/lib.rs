@@ -28,6 +28,7 @@
 //! ```
 
 mod catalogue;
+mod closed;
 mod convert;
 mod error;
 mod file;
@@ -37,6 +38,7 @@ mod shift;
 mod stream;
 
 pub use catalogue::{Entry, catalogue};
+pub use closed::{ClosedPoints, Closing, Stretch};
 pub use error::Error;
 pub use generator::Generator;
 pub use points::{Points, Scheme};

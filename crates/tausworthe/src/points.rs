@@ -21,6 +21,29 @@ pub enum Scheme {
     Overlap,
 }
 
+/// Where a scheme cuts the period.
+#[derive(Clone, Copy)]
+pub(crate) struct Cut {
+    /// The number of outputs from one point to the next.
+    pub(crate) stride: usize,
+    /// The number of points after which a loop is back at its start.
+    pub(crate) loop_len: u64,
+}
+
+impl Cut {
+    pub(crate) fn new(scheme: Scheme, dimension: usize, period: u64) -> Self {
+        let stride = match scheme {
+            Scheme::Loops => dimension,
+            Scheme::Stride => {
+                (dimension..).find(|&r| gcd(r as u64, period) == 1).unwrap_or(dimension)
+            }
+            Scheme::Overlap => 1,
+        };
+
+        Self { stride, loop_len: period / gcd(stride as u64, period) }
+    }
+}
+
 /// The N driving points of a [`Generator`], made as they are asked for.
 #[derive(Clone)]
 pub struct Points {
@@ -53,14 +76,8 @@ impl Points {
         level: Level,
     ) -> Result<Self, Error> {
         check_dimension(dimension)?;
-        let (field, period) = (generator.field(), generator.period());
-        let stride = match scheme {
-            Scheme::Loops => dimension,
-            Scheme::Stride => {
-                (dimension..).find(|&r| gcd(r as u64, period) == 1).unwrap_or(dimension)
-            }
-            Scheme::Overlap => 1,
-        };
+        let field = generator.field();
+        let Cut { stride, loop_len } = Cut::new(scheme, dimension, generator.period());
         let mut words = Words::new(generator, 0, level);
         let mut window = vec![0; if stride < dimension { dimension } else { 0 }];
         words.take(window.get_mut(1..).unwrap_or_default(), &mut Copied);
@@ -70,7 +87,7 @@ impl Points {
             converter: Converter::new(field, None),
             dimension,
             stride,
-            loop_len: period / gcd(stride as u64, period),
+            loop_len,
             done: 0,
             total: generator.point_count(),
             window,
