@@ -1,3 +1,7 @@
+//! The errors of this crate, and the checks that give them.
+
+use cud_base::range::OutOfRange;
+
 /// Why a model cannot be built or run.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -66,8 +70,33 @@ pub enum Error {
     /// The scales of the data and the prior are past what floating point can hold.
     #[error("the data or the prior are too large or too small to compute with; change their units")]
     IllConditioned,
+    /// The progress callback asked to stop.
+    #[error("the run was cancelled")]
+    Cancelled,
+    /// The budget of an [`Estimator`](crate::Estimator) does not pay for one run.
+    #[error("a budget of {budget} steps is too small; one run with these settings takes {needed}")]
+    #[non_exhaustive]
+    Budget {
+        /// The budget given.
+        budget: u64,
+        /// The steps of the smallest run, over all replicates and with the pilot.
+        needed: u64,
+    },
 }
 
+/// Why the run of a [`BatchModel`](crate::BatchModel) ended early.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError<E> {
+    /// The model failed, with its own error.
+    #[error(transparent)]
+    Model(E),
+    /// The settings are wrong, a value was not finite, or the run was cancelled.
+    #[error(transparent)]
+    Run(#[from] Error),
+}
+
+/// Writes a limit such as 1e100 without its hundred zeros.
 fn short(value: f64) -> String {
     if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
         value.to_string()
@@ -77,11 +106,9 @@ fn short(value: f64) -> String {
 }
 
 pub(crate) fn in_range(what: &'static str, value: f64, least: f64, most: f64) -> Result<(), Error> {
-    if (least..=most).contains(&value) {
-        Ok(())
-    } else {
-        Err(Error::Range { what, value, least, most })
-    }
+    cud_base::range::check(what, value, least..=most).map_err(
+        |OutOfRange { what, value, least, most }| Error::Range { what, value, least, most },
+    )
 }
 
 /// Below this size, sums of squares cannot overflow.

@@ -45,9 +45,10 @@ pub mod quantile;
 
 pub use engine::driver::Driver;
 pub use engine::estimate::Estimate;
+pub use engine::estimator::{Estimator, Plan, Progress, Quantity, Report, Statistic, Warning};
 pub use engine::experiment::Experiment;
-pub use engine::model::{Input, Model};
-pub use error::Error;
+pub use engine::model::{BatchModel, Input, Model};
+pub use error::{Error, RunError};
 pub use models::gaussian::GaussianGibbs;
 pub use models::queue::Queue;
 pub use models::regression;

@@ -1,3 +1,5 @@
+//! The source of the numbers in an [`Experiment`](crate::Experiment).
+
 use crate::Error;
 use tausworthe::{Generator, Scheme};
 
@@ -31,10 +33,13 @@ impl Driver {
 
     /// Uses another scheme, which must not be the overlapping one. Random numbers ignore it.
     pub fn with_scheme(self, scheme: Scheme) -> Result<Self, Error> {
-        match (self.0, scheme) {
-            (_, Scheme::Overlap) => Err(Error::OverlappingPoints),
-            (Source::Generator(generator, _), _) => Ok(Self(Source::Generator(generator, scheme))),
-            (twister, _) => Ok(Self(twister)),
+        if scheme == Scheme::Overlap {
+            return Err(Error::OverlappingPoints);
+        }
+
+        match self.0 {
+            Source::Generator(generator, _) => Ok(Self(Source::Generator(generator, scheme))),
+            Source::Twister { .. } => Ok(self),
         }
     }
 

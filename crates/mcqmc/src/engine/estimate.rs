@@ -1,3 +1,5 @@
+//! The result of an [`Experiment`](crate::Experiment).
+
 /// One quantity's estimates from independent replicates.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
@@ -13,8 +15,11 @@ impl Estimate {
 
     /// The mean of the replicates: the estimate to report.
     pub fn mean(&self) -> f64 {
+        // The replicates share their leading digits, which a plain sum would round away.
         let first = self.replicates[0];
-        first + self.replicates.iter().map(|value| value - first).sum::<f64>() / self.count()
+        let excess: f64 = self.replicates.iter().map(|value| value - first).sum();
+
+        first + excess / self.count()
     }
 
     /// The sample variance of one replicate.
@@ -22,7 +27,8 @@ impl Estimate {
         self.squares_about(self.mean()) / (self.count() - 1.0)
     }
 
-    /// The standard error of [`Estimate::mean`].
+    /// The standard error of [`Estimate::mean`], which leaves out the bias of an
+    /// [`Experiment`](crate::Experiment).
     pub fn standard_error(&self) -> f64 {
         (self.variance() / self.count()).sqrt()
     }

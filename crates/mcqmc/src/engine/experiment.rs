@@ -1,21 +1,26 @@
-use crate::engine::lanes::{EachLane, LANES, Lane, LaneChain};
-use crate::{
-    Driver, Error, Estimate, Input, Model, engine::driver::Source, engine::uniforms::Uniforms,
-    error::in_range, quantile,
-};
+//! The paper's estimator: one period in joined loops, for each of several shifts.
+
+use super::driver::Source;
+use super::lanes::{self, LANES, Lane};
+use super::limits;
+use super::uniforms::{Purpose, Uniforms};
+use crate::{Driver, Error, Estimate, Input, Model, error::in_range, quantile};
 use fearless_simd::Level;
 use rayon::prelude::*;
-use std::{
-    ops::Range,
-    sync::atomic::{AtomicU64, Ordering},
-};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A block of steps holds about this many draws, so that it stays in the first-level cache.
 const BLOCK_DRAWS: usize = 256;
 /// Progress is reported once in this many blocks.
 const REPORT_BLOCKS: u64 = 128;
 
-/// Independent replicates of a chain.
+/// Independent replicates of a chain, averaged as the paper does it.
+///
+/// **Its standard error leaves out a bias of order 1/N**, which is as large as one replicate's
+/// error when the generator is good. More replicates shrink the standard error and not the bias, so
+/// an interval from it can miss the truth nearly always. Use it to study the paper's method, and an
+/// [`Estimator`](crate::Estimator) for an answer with an error bar.
 ///
 /// Replicate r of a generator's driver sees the points under
 /// [`DigitalShift::random`](tausworthe::DigitalShift::random) for the seed and r, so its result does
@@ -30,6 +35,13 @@ pub struct Experiment {
     level: Level,
 }
 
+/// Successive steps on one source of numbers.
+struct Phase {
+    uniforms: Uniforms,
+    steps: u64,
+    counted: bool,
+}
+
 impl Experiment {
     /// 32 replicates from seed 1, without burn-in.
     pub fn new(driver: Driver) -> Self {
@@ -39,7 +51,7 @@ impl Experiment {
             steps_per_point: 1,
             burn_in: 0,
             seed: 1,
-            level: Level::new(),
+            level: cud_base::simd::level(),
         }
     }
 
@@ -60,18 +72,13 @@ impl Experiment {
 
     /// Lets each point drive `steps` steps, from 1 to 64, so that a replicate has that many times N.
     ///
-    /// Steps that share a shift are not quite independent, which gives a bias of order 1/N that no
-    /// spread of replicates shows. Here the nearest steps have shifts of their own, and the bias
-    /// shrinks as fast as the chain forgets over `steps` steps. The paper has 1. With F2 and F4,
-    /// powers of 2 add no loops. Random numbers have no such bias, and ignore this.
+    /// The nearest steps then have shifts of their own, and the bias shrinks as fast as the chain
+    /// forgets over `steps` steps. The paper has 1. With F2 and F4, powers of 2 add no loops. Random
+    /// numbers have no such bias, and ignore this.
     pub fn with_steps_per_point(self, steps: usize) -> Self {
-        Self {
-            steps_per_point: if matches!(self.driver.0, Source::Twister { .. }) {
-                1
-            } else {
-                steps
-            },
-            ..self
+        match self.driver.0 {
+            Source::Twister { .. } => self,
+            Source::Generator(..) => Self { steps_per_point: steps, ..self },
         }
     }
 
@@ -96,42 +103,23 @@ impl Experiment {
         model: &M,
         progress: impl Fn(f64) + Sync,
     ) -> Result<Vec<Estimate>, Error> {
-        let (inputs, quantities) = (self.checked_inputs(model)?, model.quantities());
-        let (groups, steps) = (self.replicates.div_ceil(LANES), self.steps() as f64);
-        let (done, total) = (AtomicU64::new(0), groups as f64 * (steps + self.burn_in as f64));
-        let report =
-            |more: u64| progress((done.fetch_add(more, Ordering::Relaxed) + more) as f64 / total);
-        let run_group = |group: usize| -> Result<Vec<Lane>, Error> {
-            let mut chain = chain_of(model, &inputs, 0..LANES.min(self.replicates - group * LANES));
-            let (mut totals, mut sums) =
-                (vec![Lane::default(); quantities], vec![Lane::default(); quantities]);
-            self.drive(&inputs, group, report, |draws, counted| {
-                // Summing block by block keeps the rounding error small.
-                chain.advance(self.level, draws, &mut sums);
-                for (total, sum) in totals.iter_mut().zip(&mut sums) {
-                    let sum = std::mem::take(sum);
-                    if counted {
-                        total.0.iter_mut().zip(sum.0).for_each(|(total, sum)| *total += sum);
-                    }
-                }
-            })?;
-            let average = |(quantity, total): (usize, &Lane)| {
-                Lane(total.0.map(|sum| chain.offset(quantity) + sum / steps))
-            };
-            Ok(totals.iter().enumerate().map(average).collect())
+        let inputs = self.checked_inputs(model)?;
+        let groups = self.replicates.div_ceil(LANES);
+
+        let all_steps = groups as f64 * (self.steps() as f64 + self.burn_in as f64);
+        let steps_done = AtomicU64::new(0);
+        let report = |steps: u64| {
+            let done = steps_done.fetch_add(steps, Ordering::Relaxed) + steps;
+            progress(done as f64 / all_steps);
         };
-        let averages: Vec<_> =
-            (0..groups).into_par_iter().with_max_len(1).map(run_group).collect::<Result<_, _>>()?;
-        let estimate = |quantity: usize| {
-            let replicates: Vec<f64> =
-                averages.iter().flat_map(|group| group[quantity].0).take(self.replicates).collect();
-            if replicates.iter().all(|value| value.is_finite()) {
-                Ok(Estimate { replicates })
-            } else {
-                Err(Error::NotFinite(quantity))
-            }
-        };
-        (0..quantities).map(estimate).collect()
+
+        let averages: Vec<Vec<Lane>> = (0..groups)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|group| self.run_group(model, &inputs, group, report))
+            .collect::<Result<_, _>>()?;
+
+        (0..model.quantities()).map(|quantity| self.estimate(&averages, quantity)).collect()
     }
 
     /// Runs one replicate, and hands `visit` the values of each step after the burn-in.
@@ -142,38 +130,37 @@ impl Experiment {
         mut visit: impl FnMut(&[f64]),
     ) -> Result<(), Error> {
         in_range("the replicate", replicate as f64, 0.0, self.replicates as f64 - 1.0)?;
-        self.trace_lanes(
-            model,
-            replicate / LANES,
-            replicate % LANES..replicate % LANES + 1,
-            |_| (),
-            &mut visit,
-        )
+
+        self.trace_lanes(model, replicate..replicate + 1, |_| (), &mut visit)
     }
 
     /// As `trace`, for several replicates of one group, which take turns.
     pub(crate) fn trace_lanes<M: Model>(
         &self,
         model: &M,
-        group: usize,
-        lanes: Range<usize>,
+        replicates: Range<usize>,
         report: impl Fn(u64),
         visit: &mut dyn FnMut(&[f64]),
     ) -> Result<(), Error> {
         let inputs = self.checked_inputs(model)?;
-        let mut chain = chain_of(model, &inputs, lanes.clone());
-        let offsets: Vec<f64> =
-            (0..model.quantities()).map(|quantity| chain.offset(quantity)).collect();
-        let (mut all, mut values) = (vec![Lane::default(); offsets.len()], offsets.clone());
-        self.drive(&inputs, group, report, |draws, counted| {
+        let mut chain = lanes::start(model, inputs.len(), replicates.clone());
+
+        let offsets: Vec<f64> = (0..model.quantities()).map(|index| chain.offset(index)).collect();
+        let mut all = vec![Lane::default(); offsets.len()];
+        let mut values = vec![0.0; offsets.len()];
+
+        self.drive(&inputs, replicates.start / LANES, report, |draws, counted| {
             for row in draws.chunks_exact_mut(inputs.len()) {
                 all.fill(Lane::default());
                 chain.advance(self.level, row, &mut all);
-                for lane in lanes.clone().filter(|_| counted) {
-                    values
-                        .iter_mut()
-                        .zip(all.iter().zip(&offsets))
-                        .for_each(|(value, (all, offset))| *value = offset + all.0[lane]);
+                if !counted {
+                    continue;
+                }
+
+                for replicate in replicates.clone() {
+                    for (quantity, value) in values.iter_mut().enumerate() {
+                        *value = offsets[quantity] + all[quantity].0[replicate % LANES];
+                    }
                     visit(&values);
                 }
             }
@@ -182,22 +169,56 @@ impl Experiment {
 
     fn checked_inputs<M: Model>(&self, model: &M) -> Result<Vec<Input>, Error> {
         let inputs = model.inputs();
-        in_range("the number of replicates", self.replicates as f64, 2.0, 1e6)?;
-        in_range("the steps for each point", self.steps_per_point as f64, 1.0, 64.0)?;
-        in_range("the number of steps", self.driver.steps() as f64, 1.0, 2f64.powi(52))?;
-        in_range(
-            "the number of inputs",
-            inputs.len() as f64,
-            1.0,
-            tausworthe::digital_net::MAX_DIMENSION as f64,
-        )?;
-        in_range(
-            "replicates times quantities",
-            self.replicates as f64 * model.quantities() as f64,
-            0.0,
-            2e7,
-        )?;
+
+        limits::check_replicates(self.replicates)?;
+        limits::check_steps_per_point(self.steps_per_point)?;
+        limits::check_steps(self.driver.steps())?;
+        limits::check_model(inputs.len(), model.quantities(), self.replicates)?;
+
         Ok(inputs)
+    }
+
+    /// Each quantity's averages over the eight replicates of one group.
+    fn run_group<M: Model>(
+        &self,
+        model: &M,
+        inputs: &[Input],
+        group: usize,
+        report: impl Fn(u64),
+    ) -> Result<Vec<Lane>, Error> {
+        let first = group * LANES;
+        let mut chain =
+            lanes::start(model, inputs.len(), first..self.replicates.min(first + LANES));
+
+        // Summing block by block keeps the rounding error small.
+        let mut totals = vec![Lane::default(); model.quantities()];
+        let mut block_sums = totals.clone();
+        self.drive(inputs, group, report, |draws, counted| {
+            block_sums.fill(Lane::default());
+            chain.advance(self.level, draws, &mut block_sums);
+
+            if counted {
+                for (total, sum) in totals.iter_mut().zip(&block_sums) {
+                    total.add_lane(sum);
+                }
+            }
+        })?;
+
+        let steps = self.steps() as f64;
+        for (quantity, total) in totals.iter_mut().enumerate() {
+            total.0 = total.0.map(|sum| chain.offset(quantity) + sum / steps);
+        }
+        Ok(totals)
+    }
+
+    fn estimate(&self, averages: &[Vec<Lane>], quantity: usize) -> Result<Estimate, Error> {
+        let all_lanes = averages.iter().flat_map(|group| group[quantity].0);
+        let replicates: Vec<f64> = all_lanes.take(self.replicates).collect();
+
+        if !replicates.iter().all(|value| value.is_finite()) {
+            return Err(Error::NotFinite(quantity));
+        }
+        Ok(Estimate { replicates })
     }
 
     /// Hands `take` a group's draws in blocks of whole steps, with whether they follow the burn-in.
@@ -208,39 +229,47 @@ impl Experiment {
         report: impl Fn(u64),
         mut take: impl FnMut(&mut [Lane], bool),
     ) -> Result<(), Error> {
-        let (dimension, first) = (inputs.len(), (group * LANES) as u64);
-        let block_steps =
-            BLOCK_DRAWS.div_ceil(dimension).next_multiple_of(self.steps_per_point) as u64;
-        let mut block = vec![Lane::default(); block_steps as usize * dimension];
-        let mut phase = |mut uniforms: Uniforms, mut left: u64, counted: bool| {
-            while left > 0 {
-                let stretch = left.min(REPORT_BLOCKS * block_steps);
-                for start in (0..stretch).step_by(block_steps as usize) {
-                    let draws = &mut block[..block_steps.min(stretch - start) as usize * dimension];
-                    uniforms.fill(self.level, draws);
+        let dimension = inputs.len();
+        let block_steps = BLOCK_DRAWS.div_ceil(dimension).next_multiple_of(self.steps_per_point);
+        let mut block = vec![Lane::default(); block_steps * dimension];
+
+        for mut phase in self.phases(dimension, group)? {
+            let mut steps_left = phase.steps;
+            while steps_left > 0 {
+                let stretch = steps_left.min(REPORT_BLOCKS * block_steps as u64);
+
+                for start in (0..stretch as usize).step_by(block_steps) {
+                    let steps = block_steps.min(stretch as usize - start);
+                    let draws = &mut block[..steps * dimension];
+                    phase.uniforms.fill(self.level, draws);
                     quantile::transform(self.level, inputs, draws);
-                    take(draws, counted);
+                    take(draws, phase.counted);
                 }
-                left -= stretch;
+
+                steps_left -= stretch;
                 report(stretch);
             }
-        };
-        if self.burn_in > 0 {
-            phase(Uniforms::burn_in(self.seed, first), self.burn_in, false);
         }
-        let driving =
-            Uniforms::driving(&self.driver, dimension * self.steps_per_point, self.seed, first)?;
-        phase(driving, self.steps(), true);
+
         Ok(())
     }
-}
 
-fn chain_of<'a, M: Model>(
-    model: &'a M,
-    inputs: &[Input],
-    lanes: Range<usize>,
-) -> Box<dyn LaneChain + 'a> {
-    model.in_lanes().unwrap_or_else(|| Box::new(EachLane::new(model, inputs.len(), lanes)))
+    /// The burn-in, if there is one, and then the period.
+    fn phases(&self, dimension: usize, group: usize) -> Result<Vec<Phase>, Error> {
+        let first = (group * LANES) as u64;
+        let mut phases = Vec::new();
+
+        if self.burn_in > 0 {
+            let uniforms = Uniforms::random(Purpose::BurnIn, self.seed, first..);
+            phases.push(Phase { uniforms, steps: self.burn_in, counted: false });
+        }
+
+        let width = dimension * self.steps_per_point;
+        let uniforms = Uniforms::driving(&self.driver, width, self.seed, first)?;
+        phases.push(Phase { uniforms, steps: self.steps(), counted: true });
+
+        Ok(phases)
+    }
 }
 
 #[cfg(test)]

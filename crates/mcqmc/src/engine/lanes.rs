@@ -2,6 +2,7 @@
 
 use crate::Model;
 use fearless_simd::{Level, Simd, f64x8, prelude::*};
+use std::ops::Range;
 
 pub(crate) const LANES: usize = 8;
 
@@ -25,6 +26,13 @@ impl Lane {
     pub(crate) fn add<S: Simd>(&mut self, value: f64x8<S>) {
         self.store(self.load(value.token()) + value);
     }
+
+    /// [`Lane::add`] outside a SIMD kernel.
+    pub(crate) fn add_lane(&mut self, other: &Self) {
+        for (total, term) in self.0.iter_mut().zip(other.0) {
+            *total += term;
+        }
+    }
 }
 
 /// Eight chains of one model.
@@ -39,19 +47,40 @@ pub trait LaneChain {
     }
 }
 
-/// Any model, by its scalar step in each lane that is wanted.
-pub(crate) struct EachLane<'a, M: Model> {
+/// The chains of `replicates` at their start. They lie in one group of eight, and replicate r has
+/// the lane r mod 8.
+pub(crate) fn start<'a, M: Model>(
     model: &'a M,
-    /// Each lane with its state and its last values.
-    states: Vec<(usize, M::State, Vec<f64>)>,
+    dimension: usize,
+    replicates: Range<usize>,
+) -> Box<dyn LaneChain + 'a> {
+    model.in_lanes().unwrap_or_else(|| Box::new(EachLane::new(model, dimension, replicates)))
+}
+
+/// Any model, by its scalar step in each lane that is wanted.
+struct EachLane<'a, M: Model> {
+    model: &'a M,
+    chains: Vec<ScalarChain<M::State>>,
+    /// Room for the draws of one step of one chain.
     draws: Vec<f64>,
 }
 
+struct ScalarChain<State> {
+    replicate: usize,
+    state: State,
+    /// The values of the last step.
+    values: Vec<f64>,
+}
+
 impl<'a, M: Model> EachLane<'a, M> {
-    pub(crate) fn new(model: &'a M, dimension: usize, lanes: std::ops::Range<usize>) -> Self {
-        let states =
-            lanes.map(|lane| (lane, model.start(), vec![f64::NAN; model.quantities()])).collect();
-        Self { model, states, draws: vec![0.0; dimension] }
+    fn new(model: &'a M, dimension: usize, replicates: Range<usize>) -> Self {
+        let chains = replicates.map(|replicate| ScalarChain {
+            replicate,
+            state: model.start_of(replicate),
+            values: vec![f64::NAN; model.quantities()],
+        });
+
+        Self { model, chains: chains.collect(), draws: vec![0.0; dimension] }
     }
 }
 
@@ -59,11 +88,17 @@ impl<M: Model> LaneChain for EachLane<'_, M> {
     fn advance(&mut self, _: Level, draws: &mut [Lane], sums: &mut [Lane]) {
         // The chains are independent, so taking them in turn lets the processor overlap them.
         for row in draws.chunks_exact(self.draws.len()) {
-            for (lane, state, values) in &mut self.states {
-                let lane = *lane % LANES;
-                self.draws.iter_mut().zip(row).for_each(|(draw, all)| *draw = all.0[lane]);
-                self.model.step(state, &self.draws, values);
-                sums.iter_mut().zip(&*values).for_each(|(sum, value)| sum.0[lane] += value);
+            for chain in &mut self.chains {
+                let lane = chain.replicate % LANES;
+                for (draw, all) in self.draws.iter_mut().zip(row) {
+                    *draw = all.0[lane];
+                }
+
+                self.model.step(&mut chain.state, &self.draws, &mut chain.values);
+
+                for (sum, value) in sums.iter_mut().zip(&chain.values) {
+                    sum.0[lane] += value;
+                }
             }
         }
     }

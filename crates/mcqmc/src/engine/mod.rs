@@ -2,7 +2,9 @@
 
 pub(crate) mod driver;
 pub(crate) mod estimate;
+pub(crate) mod estimator;
 pub(crate) mod experiment;
 pub(crate) mod lanes;
+mod limits;
 pub(crate) mod model;
 pub(crate) mod uniforms;

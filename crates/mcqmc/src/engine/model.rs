@@ -1,4 +1,8 @@
-use crate::{engine::lanes::LaneChain, quantile::Gamma};
+//! What a user writes: a chain, one replicate at a time or many at once.
+
+use super::lanes::LaneChain;
+use crate::quantile::Gamma;
+use std::ops::Range;
 
 /// The distribution of one draw of a step. Each is the quantile of one coordinate of the driving
 /// point, computed in bulk with SIMD.
@@ -29,6 +33,14 @@ pub trait Model: Sync {
     /// The state before the first step.
     fn start(&self) -> Self::State;
 
+    /// The state before the first step of one replicate, counted from 0.
+    ///
+    /// Starts that are spread out let an [`Estimator`](crate::Estimator) notice a chain that stays
+    /// near where it began.
+    fn start_of(&self, _replicate: usize) -> Self::State {
+        self.start()
+    }
+
     /// Takes one step with one draw for each input, and writes each quantity of the new state to
     /// `values`, which holds those of the same chain's last step, or NaN at first. It must use no
     /// other randomness.
@@ -38,5 +50,42 @@ pub trait Model: Sync {
     #[doc(hidden)]
     fn in_lanes(&self) -> Option<Box<dyn LaneChain + '_>> {
         None
+    }
+}
+
+/// A Markov chain that moves many replicates in one call, and may fail.
+///
+/// It suits a step with a high fixed cost, such as a call into Python or onto a GPU. Run it with
+/// [`Estimator::run_batch`](crate::Estimator::run_batch). The replicates of a batch must not
+/// affect one another.
+pub trait BatchModel: Sync {
+    /// What one step hands to the next, for all replicates of a batch.
+    type State;
+
+    /// Why a start or a step can fail. The run ends with it, as [`RunError::Model`](crate::RunError).
+    type Error: Send;
+
+    /// The draws that every step takes for each replicate.
+    fn inputs(&self) -> Vec<Input>;
+
+    /// The number of values that every step reports for each replicate.
+    fn quantities(&self) -> usize;
+
+    /// The state of these replicates before their first step.
+    fn start(&self, replicates: Range<usize>) -> Result<Self::State, Self::Error>;
+
+    /// Takes one step. `draws` and `values` have one row for each replicate, one after another.
+    /// `values` holds those of the last step, or NaN at first. It must use no other randomness.
+    fn step(
+        &self,
+        state: &mut Self::State,
+        draws: &[f64],
+        values: &mut [f64],
+    ) -> Result<(), Self::Error>;
+
+    /// Whether to run batches of eight on the rayon pool. Otherwise all replicates are one batch,
+    /// on the calling thread.
+    fn in_parallel(&self) -> bool {
+        false
     }
 }

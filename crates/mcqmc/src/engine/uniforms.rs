@@ -1,105 +1,167 @@
 //! The uniform numbers of eight replicates.
 
-use crate::{
-    Driver, Error,
-    engine::driver::Source,
-    engine::lanes::{LANES, Lane},
-};
+use super::driver::{Driver, Source};
+use super::lanes::{LANES, Lane};
+use crate::Error;
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use rand_mt::Mt;
-use tausworthe::{DigitalShift, Points};
+use tausworthe::{ClosedPoints, DigitalShift, Points, gf::Field};
 
+/// The number of distinct outputs of a Mersenne Twister.
+const TWISTER_RANGE: f64 = (1u64 << 32) as f64;
+
+/// The driving points of a generator, in either order.
+#[derive(Clone)]
+pub(crate) enum Rows {
+    /// The paper's order.
+    Joined(Points),
+    Closed(ClosedPoints),
+}
+
+impl Rows {
+    fn shifted(&self, shift: &DigitalShift) -> Result<Self, Error> {
+        Ok(match self {
+            Self::Joined(points) => Self::Joined(points.clone().shifted(shift)?),
+            Self::Closed(points) => Self::Closed(points.clone().shifted(shift)?),
+        })
+    }
+
+    fn fill(&mut self, out: &mut [f64]) {
+        match self {
+            Self::Joined(points) => points.fill(out),
+            Self::Closed(points) => points.fill(out),
+        };
+    }
+}
+
+/// What random numbers are for. Each purpose has streams of its own under a seed.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Driving = 0,
+    BurnIn = 1,
+    Pilot = 2,
+    Meeting = 3,
+}
+
+/// The source of one group of eight replicates.
 pub(crate) enum Uniforms {
     /// In characteristic 2 the points are made once, and each lane adds its shift by XOR.
     Shared {
-        points: Box<Points>,
+        rows: Box<Rows>,
+        /// For each coordinate of a point, the bits of each lane's shift.
         shifts: Vec<Lane>,
         buffer: Vec<f64>,
     },
+    /// In other characteristics each lane has shifted points of its own.
     Separate {
-        points: Vec<Points>,
+        rows: Vec<Rows>,
         buffer: Vec<f64>,
     },
     Twisters(Vec<Mt>),
 }
 
 impl Uniforms {
-    /// For the replicates from `first` on.
+    /// What `driver` gives the replicates from `first` on, in points of `width` values.
     pub(crate) fn driving(
         driver: &Driver,
-        dimension: usize,
+        width: usize,
         seed: u64,
         first: u64,
     ) -> Result<Self, Error> {
-        let Source::Generator(generator, scheme) = &driver.0 else {
-            return Ok(Self::twisters(seed, first, 0));
-        };
-        let points = generator.points(dimension, *scheme)?;
-        let shift = |lane: usize| {
-            DigitalShift::random(generator.field(), dimension, seed, first + lane as u64)
-        };
-        if generator.field().characteristic() != 2 {
-            let points = (0..LANES)
-                .map(|lane| points.clone().shifted(&shift(lane)?))
-                .collect::<Result<_, _>>()?;
-            return Ok(Self::Separate { points, buffer: Vec::new() });
+        match &driver.0 {
+            Source::Twister { .. } => Ok(Self::random(Purpose::Driving, seed, first..)),
+            Source::Generator(generator, scheme) => {
+                let rows = Rows::Joined(generator.points(width, *scheme)?);
+                Self::shifted(rows, generator.field(), width, seed, first)
+            }
         }
-        let mut shifts = vec![Lane::default(); dimension];
-        for lane in 0..LANES {
-            let fraction_bits = |z: f64| f64::from_bits((1.0 + z).to_bits() ^ 1f64.to_bits());
-            shifts
-                .iter_mut()
-                .zip(shift(lane)?.point())
-                .for_each(|(all, z)| all.0[lane] = fraction_bits(z));
-        }
-        Ok(Self::Shared { points: Box::new(points), shifts, buffer: Vec::new() })
     }
 
-    /// Random numbers that are independent of the driving ones.
-    pub(crate) fn burn_in(seed: u64, first: u64) -> Self {
-        Self::twisters(seed, first, 1)
+    /// Unshifted `rows` with points of `width` values, under the shifts of the replicates from
+    /// `first` on.
+    pub(crate) fn shifted(
+        rows: Rows,
+        field: Field,
+        width: usize,
+        seed: u64,
+        first: u64,
+    ) -> Result<Self, Error> {
+        let mut shifts = Vec::with_capacity(LANES);
+        for replicate in (first..).take(LANES) {
+            shifts.push(DigitalShift::random(field, width, seed, replicate)?);
+        }
+
+        if field.characteristic() == 2 {
+            let shifts = shift_bits(&shifts, width);
+            return Ok(Self::Shared { rows: Box::new(rows), shifts, buffer: Vec::new() });
+        }
+
+        let rows = shifts.iter().map(|shift| rows.shifted(shift)).collect::<Result<_, _>>()?;
+        Ok(Self::Separate { rows, buffer: Vec::new() })
     }
 
-    fn twisters(seed: u64, first: u64, purpose: u32) -> Self {
-        let key = |replicate: u64| [seed as u32, (seed >> 32) as u32, replicate as u32, purpose];
-        Self::Twisters(
-            (first..).take(LANES).map(|replicate| Mt::new_with_key(key(replicate))).collect(),
-        )
+    /// Random numbers, from the stream of each lane's number in `streams`.
+    pub(crate) fn random(purpose: Purpose, seed: u64, streams: impl Iterator<Item = u64>) -> Self {
+        let twisters = streams.take(LANES).map(|stream| {
+            Mt::new_with_key([seed as u32, (seed >> 32) as u32, stream as u32, purpose as u32])
+        });
+
+        Self::Twisters(twisters.collect())
     }
 
     /// Fills `out`, which holds whole points, with numbers strictly between 0 and 1.
     pub(crate) fn fill(&mut self, level: Level, out: &mut [Lane]) {
         match self {
-            Self::Shared { points, shifts, buffer } => {
+            Self::Shared { rows, shifts, buffer } => {
                 buffer.resize(out.len(), 0.0);
-                points.fill(buffer);
+                rows.fill(buffer);
                 dispatch!(level, simd => shift_all(simd, buffer, shifts, out));
             }
-            Self::Separate { points, buffer } => {
+            Self::Separate { rows, buffer } => {
                 buffer.resize(out.len(), 0.0);
-                for (lane, points) in points.iter_mut().enumerate() {
-                    points.fill(buffer);
-                    out.iter_mut().zip(&*buffer).for_each(|(all, &u)| all.0[lane] = u);
+                for (lane, rows) in rows.iter_mut().enumerate() {
+                    rows.fill(buffer);
+                    for (all, &u) in out.iter_mut().zip(&*buffer) {
+                        all.0[lane] = u;
+                    }
                 }
             }
             Self::Twisters(twisters) => {
                 for (lane, twister) in twisters.iter_mut().enumerate() {
-                    out.iter_mut().for_each(|all| {
-                        all.0[lane] = (f64::from(twister.next_u32()) + 0.5) / 4_294_967_296.0
-                    });
+                    for all in out.iter_mut() {
+                        all.0[lane] = (f64::from(twister.next_u32()) + 0.5) / TWISTER_RANGE;
+                    }
                 }
             }
         }
     }
 }
 
+/// For each coordinate, the 52 bits of each shift, in the place of a fraction's bits.
+fn shift_bits(shifts: &[DigitalShift], width: usize) -> Vec<Lane> {
+    let mut coordinates = vec![Lane::default(); width];
+
+    for (lane, shift) in shifts.iter().enumerate() {
+        for (all, z) in coordinates.iter_mut().zip(shift.point()) {
+            let fraction = (1.0 + z).to_bits() ^ 1f64.to_bits();
+            all.0[lane] = f64::from_bits(fraction);
+        }
+    }
+
+    coordinates
+}
+
 /// The fraction of 1 + u is the 52 bits of u, so this equals `Points::shifted` bit for bit.
 #[inline(always)]
 fn shift_all<S: Simd>(simd: S, points: &[f64], shifts: &[Lane], out: &mut [Lane]) {
-    for (point, out) in points.chunks_exact(shifts.len()).zip(out.chunks_exact_mut(shifts.len())) {
+    // Taking off a little less than 1 leaves the midpoint of the last bit's interval.
+    const ALMOST_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
+    let width = shifts.len();
+
+    for (point, out) in points.chunks_exact(width).zip(out.chunks_exact_mut(width)) {
         for ((&u, shift), out) in point.iter().zip(shifts).zip(out) {
             let bits = (f64x8::splat(simd, u) + 1.0).to_bits() ^ shift.load(simd).to_bits();
-            out.store(f64x8::from_bits(bits) - (1.0 - f64::EPSILON / 2.0));
+            out.store(f64x8::from_bits(bits) - ALMOST_ONE);
         }
     }
 }

@@ -1,3 +1,5 @@
+//! The draws that an experiment hands its model, and the check that every model in lanes must pass.
+
 use super::*;
 use tausworthe::{
     DigitalShift, Generator, Scheme,

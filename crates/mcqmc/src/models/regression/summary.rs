@@ -70,7 +70,6 @@ impl Regression {
         };
         experiment.trace_lanes(
             self,
-            0,
             0..LANES.min(experiment.replicates()),
             report,
             &mut |values| {
