@@ -1,3 +1,5 @@
+//! The crate's error type.
+
 /// Why an operation over a finite field has no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -61,6 +63,7 @@ pub enum Error {
     },
 }
 
+/// Refuses a `length` above `limit`.
 pub(crate) fn at_most(length: usize, limit: usize) -> Result<(), Error> {
     if length <= limit { Ok(()) } else { Err(Error::TooLong { length, limit }) }
 }

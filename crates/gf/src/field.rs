@@ -1,5 +1,16 @@
-use crate::Error;
+//! The field F_b and the arithmetic of its elements.
+
+use crate::{Error, exponent::bits_from_top, tables::Tables};
 use std::{fmt, sync::OnceLock};
+
+/// An element is one byte.
+const MAX_ORDER: usize = 256;
+
+/// The largest b^m. Even over F2, a polynomial of degree m then fits one packed vector.
+const MAX_SIZE: u64 = 1 << 63;
+
+/// The tables of each order, built when the field is first asked for.
+static TABLES: [OnceLock<Tables>; MAX_ORDER + 1] = [const { OnceLock::new() }; MAX_ORDER + 1];
 
 /// The finite field F_b, as a handle that is free to copy.
 ///
@@ -11,39 +22,30 @@ use std::{fmt, sync::OnceLock};
 /// The arithmetic methods panic on an operand that is not below b, as indexing does. Pass outside
 /// values through [`Field::element`] first.
 #[derive(Clone, Copy)]
-pub struct Field(&'static Tables);
-
-struct Tables {
-    order: usize,
-    characteristic: usize,
-    sum: Vec<u8>,
-    product: Vec<u8>,
-    negative: Vec<u8>,
-    inverse: Vec<u8>,
+pub struct Field {
+    tables: &'static Tables,
 }
 
 impl Field {
     /// The field with `order` elements.
     pub fn new(order: u32) -> Result<Self, Error> {
-        static TABLES: [OnceLock<Tables>; 257] = [const { OnceLock::new() }; 257];
         let b = order as usize;
-        let prime = (2..=b.min(256))
-            .find(|&p| b.is_multiple_of(p))
-            .filter(|&p| b <= 256 && p.pow(b.ilog(p)) == b)
-            .ok_or(Error::Order(order))?;
-        Ok(Self(TABLES[b].get_or_init(|| Tables::new(b, prime))))
+        let prime = characteristic_of(b).ok_or(Error::Order(order))?;
+
+        let tables = TABLES[b].get_or_init(|| Tables::new(b, prime));
+        Ok(Self { tables })
     }
 
     /// The number of elements, b.
     #[inline]
     pub fn order(self) -> u32 {
-        self.0.order as u32
+        self.tables.order as u32
     }
 
     /// The prime of which b is a power.
     #[inline]
     pub fn characteristic(self) -> u32 {
-        self.0.characteristic as u32
+        self.tables.characteristic as u32
     }
 
     /// b^`degree`, the number of vectors of that length, if it is at most 2^63.
@@ -52,13 +54,13 @@ impl Field {
         u32::try_from(degree)
             .ok()
             .and_then(|exponent| u64::from(order).checked_pow(exponent))
-            .filter(|&size| size <= 1 << 63)
+            .filter(|&size| size <= MAX_SIZE)
             .ok_or(Error::TooLarge { order, degree })
     }
 
     /// All elements, from 0 up.
     pub fn elements(self) -> impl Iterator<Item = u8> + Clone {
-        (0..self.0.order).map(|value| value as u8)
+        (0..self.tables.order).map(|value| value as u8)
     }
 
     /// Checks that `value` is an element.
@@ -70,7 +72,7 @@ impl Field {
     /// a + b.
     #[inline]
     pub fn add(self, a: u8, b: u8) -> u8 {
-        self.look_up(&self.0.sum, a, b)
+        self.look_up(&self.tables.sum, a, b)
     }
 
     /// a − b.
@@ -82,32 +84,37 @@ impl Field {
     /// −a.
     #[inline]
     pub fn neg(self, a: u8) -> u8 {
-        self.0.negative[usize::from(a)]
+        self.tables.negative[usize::from(a)]
     }
 
     /// a × b.
     #[inline]
     pub fn mul(self, a: u8, b: u8) -> u8 {
-        self.look_up(&self.0.product, a, b)
+        self.look_up(&self.tables.product, a, b)
     }
 
     /// 1 / a, unless a is zero.
     #[inline]
     pub fn inv(self, a: u8) -> Option<u8> {
-        (a != 0).then(|| self.inv_or_zero(a))
+        if a == 0 { None } else { Some(self.inv_or_zero(a)) }
     }
 
     /// a to the power `exponent`, with 0^0 = 1.
     pub fn pow(self, a: u8, exponent: u64) -> u8 {
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, |power, bit| {
-            let square = self.mul(power, power);
-            if exponent >> bit & 1 == 1 { self.mul(square, a) } else { square }
-        })
+        let mut power = 1;
+        for bit_is_set in bits_from_top(exponent) {
+            power = self.mul(power, power);
+            if bit_is_set {
+                power = self.mul(power, a);
+            }
+        }
+        power
     }
 
+    /// 1 / a, or 0 if a is zero.
     #[inline]
     pub(crate) fn inv_or_zero(self, a: u8) -> u8 {
-        self.0.inverse[usize::from(a)]
+        self.tables.inverse[usize::from(a)]
     }
 
     /// Adds `factor` times `source` to the leading entries of `target`.
@@ -118,56 +125,28 @@ impl Field {
         }
     }
 
+    /// Refuses operands over different fields.
     pub(crate) fn same_as(self, other: Self) -> Result<(), Error> {
         if self == other { Ok(()) } else { Err(Error::FieldMismatch(self.order(), other.order())) }
     }
 
     #[inline]
     fn look_up(self, table: &[u8], a: u8, b: u8) -> u8 {
-        assert!(usize::from(b) < self.0.order, "not a field element");
-        table[usize::from(a) * self.0.order + usize::from(b)]
+        // Indexing catches a bad `a`, but a bad `b` would only run on into a later row.
+        assert!(usize::from(b) < self.tables.order, "not a field element");
+        table[usize::from(a) * self.tables.order + usize::from(b)]
     }
 }
 
-impl Tables {
-    fn new(order: usize, prime: usize) -> Self {
-        let add = |a: usize, b: usize| -> usize {
-            (0..order.ilog(prime))
-                .map(|position| prime.pow(position))
-                .map(|unit| (a / unit + b / unit) % prime * unit)
-                .sum()
-        };
-        let negate = |a: usize| (1..prime).fold(0, |total, _| add(total, a));
-        // The powers of α, where α^e = −tail, up to their first return to 1.
-        let powers_of_root = |tail: usize| -> Vec<usize> {
-            let times_root = |a: usize| {
-                (0..a * prime / order).fold(a * prime % order, |total, _| add(total, negate(tail)))
-            };
-            std::iter::successors(Some(1), |&a| Some(times_root(a)).filter(|&next| next != 1))
-                .take(order)
-                .collect()
-        };
-        let powers = (1..order)
-            .map(powers_of_root)
-            .find(|powers| powers.len() == order - 1)
-            .expect("a primitive polynomial exists in every degree");
-        let mut product = vec![0; order * order];
-        let mut inverse = vec![0; order];
-        for (i, &a) in powers.iter().enumerate() {
-            inverse[a] = powers[(order - 1 - i) % (order - 1)] as u8;
-            for (j, &b) in powers.iter().enumerate() {
-                product[a * order + b] = powers[(i + j) % (order - 1)] as u8;
-            }
-        }
-        Self {
-            order,
-            characteristic: prime,
-            sum: (0..order * order).map(|i| add(i / order, i % order) as u8).collect(),
-            product,
-            negative: (0..order).map(|a| negate(a) as u8).collect(),
-            inverse,
-        }
+/// The prime of which `order` is a power, if it is the order of a supported field.
+fn characteristic_of(order: usize) -> Option<usize> {
+    if order > MAX_ORDER {
+        return None;
     }
+
+    let least_prime = (2..=order).find(|&divisor| order.is_multiple_of(divisor))?;
+    let is_prime_power = least_prime.pow(order.ilog(least_prime)) == order;
+    is_prime_power.then_some(least_prime)
 }
 
 impl PartialEq for Field {
@@ -194,22 +173,37 @@ impl fmt::Debug for Field {
 mod tests {
     use super::*;
 
+    fn check_laws_of_one_element(f: Field, a: u8) {
+        assert_eq!(f.add(a, 0), a);
+        assert_eq!(f.mul(a, 1), a);
+        assert_eq!(f.add(a, f.neg(a)), 0);
+        assert_eq!(f.inv(a).map(|inverse| f.mul(a, inverse)), (a != 0).then_some(1));
+        assert_eq!(f.pow(a, f.order().into()), a);
+    }
+
+    fn check_laws_of_a_pair(f: Field, a: u8, b: u8) {
+        assert_eq!(f.add(a, b), f.add(b, a));
+        assert_eq!(f.mul(a, b), f.mul(b, a));
+
+        // About ten values of the third operand keep the large fields quick.
+        let stride = 1 + f.order() as usize / 10;
+        for c in f.elements().skip(1).step_by(stride) {
+            assert_eq!(f.mul(a, f.add(b, c)), f.add(f.mul(a, b), f.mul(a, c)));
+            assert_eq!(f.mul(a, f.mul(b, c)), f.mul(f.mul(a, b), c));
+            assert_eq!(f.add(a, f.add(b, c)), f.add(f.add(a, b), c));
+        }
+    }
+
     #[test]
     fn every_prime_power_obeys_the_field_laws() {
-        let fields: Vec<_> = (0..300).filter_map(|b| Field::new(b).ok()).collect();
+        let fields: Vec<_> = (0..300).filter_map(|order| Field::new(order).ok()).collect();
         assert_eq!(fields.len(), 70);
-        for f in fields {
-            for a in f.elements() {
-                assert_eq!((f.add(a, 0), f.mul(a, 1), f.add(a, f.neg(a))), (a, a, 0));
-                assert_eq!(f.inv(a).map(|i| f.mul(a, i)), (a != 0).then_some(1));
-                assert_eq!(f.pow(a, f.order().into()), a);
-                for b in f.elements() {
-                    assert_eq!((f.add(a, b), f.mul(a, b)), (f.add(b, a), f.mul(b, a)));
-                    for c in f.elements().skip(1).step_by(1 + f.order() as usize / 10) {
-                        assert_eq!(f.mul(a, f.add(b, c)), f.add(f.mul(a, b), f.mul(a, c)));
-                        assert_eq!(f.mul(a, f.mul(b, c)), f.mul(f.mul(a, b), c));
-                        assert_eq!(f.add(a, f.add(b, c)), f.add(f.add(a, b), c));
-                    }
+
+        for field in fields {
+            for a in field.elements() {
+                check_laws_of_one_element(field, a);
+                for b in field.elements() {
+                    check_laws_of_a_pair(field, a, b);
                 }
             }
         }

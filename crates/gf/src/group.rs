@@ -1,3 +1,9 @@
+//! The multiplicative group modulo a polynomial, and tests for its generators.
+//!
+//! An element y has order n = b^m − 1 exactly when y^n = 1, and y^(n / r) ≠ 1 for each prime r that
+//! divides n. The powers are the costly part, and one set of them serves every scalar multiple of
+//! y, because (c y)^k = c^k y^k and c^n = 1.
+
 use crate::{Error, Field, Poly, packed::Packing, residue::Residues, with_packing};
 
 /// The cyclic group of order b^m − 1, factored once for any number of primitivity tests.
@@ -7,7 +13,14 @@ pub struct UnitGroup {
     degree: usize,
     order: u64,
     /// Each prime that divides the order, with its exponent, from the least up.
-    pub(crate) factors: Vec<(u64, u32)>,
+    pub(crate) factors: Vec<PrimePower>,
+}
+
+/// A prime, and how often it divides a number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PrimePower {
+    pub(crate) prime: u64,
+    pub(crate) exponent: u32,
 }
 
 impl UnitGroup {
@@ -16,14 +29,9 @@ impl UnitGroup {
         if degree == 0 {
             return Err(Error::Degree(0));
         }
+
         let order = field.size(degree)? - 1;
-        let mut factors = Vec::new();
-        if order > 1 {
-            let found = machine_factor::factorize(order);
-            factors.extend((0..found.len).map(|i| (found.factors[i], u32::from(found.powers[i]))));
-            factors.sort_unstable();
-        }
-        Ok(Self { field, degree, order, factors })
+        Ok(Self { field, degree, order, factors: factorise(order) })
     }
 
     /// b^m − 1.
@@ -33,14 +41,17 @@ impl UnitGroup {
 
     /// Whether `element` has order b^m − 1 modulo `modulus`, which is then irreducible.
     pub fn is_generator(&self, element: &Poly, modulus: &Poly) -> Result<bool, Error> {
-        Ok(!self.generators_among(vec![1], element, modulus)?.is_empty())
+        let scalars = self.generators_among(vec![1], element, modulus)?;
+        Ok(!scalars.is_empty())
     }
 
     /// The scalars c for which c × `element` has order b^m − 1 modulo `modulus`.
     pub fn generating_multiples(&self, element: &Poly, modulus: &Poly) -> Result<Vec<u8>, Error> {
-        self.generators_among(self.field.elements().skip(1).collect(), element, modulus)
+        let non_zero = self.field.elements().skip(1).collect();
+        self.generators_among(non_zero, element, modulus)
     }
 
+    /// Those of the non-zero `scalars` whose product with `element` is a generator.
     fn generators_among(
         &self,
         mut scalars: Vec<u8>,
@@ -53,35 +64,66 @@ impl UnitGroup {
         if modulus.degree() != Some(self.degree) {
             return Err(Error::Degree(modulus.degree().unwrap_or(0)));
         }
+
         with_packing!(field, self.degree + 1, |packing| {
             let ring = Residues::new(packing, modulus);
-            let element = ring.reduce(element);
-            if ring.pow(element, self.order) != ring.one {
-                scalars.clear();
-            }
-            for &(prime, _) in &self.factors {
-                if scalars.is_empty() {
-                    break;
-                }
-                let exponent = self.order / prime;
-                let power = ring.pow(element, exponent);
-                let short_exponent = exponent % u64::from(field.order() - 1);
-                scalars.retain(|&c| packing.scale(power, field.pow(c, short_exponent)) != ring.one);
-            }
+            self.retain_generators(&mut scalars, &ring, ring.reduce(element));
         });
         Ok(scalars)
     }
+
+    fn retain_generators<P: Packing>(
+        &self,
+        scalars: &mut Vec<u8>,
+        ring: &Residues<P>,
+        element: P::Vector,
+    ) {
+        if ring.pow(element, self.order) != ring.one {
+            scalars.clear();
+        }
+
+        for factor in &self.factors {
+            if scalars.is_empty() {
+                break;
+            }
+
+            let exponent = self.order / factor.prime;
+            let power = ring.pow(element, exponent);
+
+            // The powers of a scalar repeat after b − 1.
+            let scalar_exponent = exponent % u64::from(self.field.order() - 1);
+            scalars.retain(|&scalar| {
+                let scalar_power = self.field.pow(scalar, scalar_exponent);
+                ring.packing.scale(power, scalar_power) != ring.one
+            });
+        }
+    }
+}
+
+/// The prime factors of `number`, from the least up.
+fn factorise(number: u64) -> Vec<PrimePower> {
+    if number <= 1 {
+        return Vec::new();
+    }
+
+    let found = machine_factor::factorize(number);
+    let mut factors: Vec<_> = (0..found.len)
+        .map(|i| PrimePower { prime: found.factors[i], exponent: found.powers[i].into() })
+        .collect();
+    factors.sort_unstable_by_key(|factor| factor.prime);
+    factors
 }
 
 impl Poly {
     /// Whether this polynomial is monic and x has order b^m − 1 modulo it.
     pub fn is_primitive(&self) -> Result<bool, Error> {
-        match self.degree() {
-            Some(degree @ 1..) if self.leading() == 1 => {
-                UnitGroup::new(self.field(), degree)?.is_generator(&Self::x(self.field()), self)
-            }
-            _ => Ok(false),
+        let degree = self.degree().unwrap_or(0);
+        if degree == 0 || self.leading() != 1 {
+            return Ok(false);
         }
+
+        let group = UnitGroup::new(self.field(), degree)?;
+        group.is_generator(&Self::x(self.field()), self)
     }
 }
 
@@ -93,27 +135,43 @@ mod tests {
     fn irreducible_is_not_taken_for_primitive() {
         let f2 = Field::new(2).unwrap();
         let p = Poly::from_index(f2, 0x11b);
-        assert!(p.is_irreducible() && !p.is_primitive().unwrap());
+
+        assert!(p.is_irreducible());
+        assert!(!p.is_primitive().unwrap());
         assert_eq!(Poly::x(f2).pow_mod(51, &p).unwrap(), Poly::one(f2));
+    }
+
+    /// The least k from 1 to `limit` with `element`^k = 1, by repeated multiplication.
+    fn order_of(element: &Poly, modulus: &Poly, limit: u64) -> Option<u64> {
+        let mut power = element.clone();
+        for exponent in 1..=limit {
+            if power == Poly::one(element.field()) {
+                return Some(exponent);
+            }
+            power = power.mul_mod(element, modulus).unwrap();
+        }
+        None
     }
 
     #[test]
     fn generators_are_those_whose_powers_fill_the_group() {
-        for (b, m) in [(2, 1), (2, 4), (3, 1), (3, 3), (4, 2), (5, 2), (9, 2)] {
-            let f = Field::new(b).unwrap();
-            let (group, size) = (UnitGroup::new(f, m).unwrap(), u128::from(f.size(m).unwrap()));
-            for (p, q) in (size..2 * size).flat_map(|p| (0..size).step_by(3).map(move |q| (p, q))) {
-                let (p, q) = (Poly::from_index(f, p), Poly::from_index(f, q));
-                let order = |y: Poly| {
-                    std::iter::successors(Some(y.clone()), |power| power.mul_mod(&y, &p).ok())
-                        .take(size as usize)
-                        .position(|power| power == Poly::one(f))
-                };
-                let expected: Vec<_> = f
-                    .elements()
-                    .filter(|&c| order(q.scaled(c)) == Some(size as usize - 2))
-                    .collect();
-                assert_eq!(group.generating_multiples(&q, &p).unwrap(), expected);
+        for (base, degree) in [(2, 1), (2, 4), (3, 1), (3, 3), (4, 2), (5, 2), (9, 2)] {
+            let field = Field::new(base).unwrap();
+            let group = UnitGroup::new(field, degree).unwrap();
+            let size = field.size(degree).unwrap();
+
+            for modulus_index in size..2 * size {
+                let modulus = Poly::from_index(field, modulus_index.into());
+
+                for element_index in (0..size).step_by(3) {
+                    let element = Poly::from_index(field, element_index.into());
+                    let expected: Vec<_> = field
+                        .elements()
+                        .filter(|&c| order_of(&element.scaled(c), &modulus, size) == Some(size - 1))
+                        .collect();
+
+                    assert_eq!(group.generating_multiples(&element, &modulus).unwrap(), expected);
+                }
             }
         }
     }

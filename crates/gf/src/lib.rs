@@ -27,6 +27,7 @@
 mod enumerate;
 mod error;
 mod euclid;
+mod exponent;
 mod field;
 mod group;
 mod logarithm;
@@ -34,6 +35,10 @@ mod matrix;
 pub mod packed;
 mod poly;
 mod residue;
+mod sieve;
+mod tables;
+#[cfg(test)]
+mod testing;
 
 pub use enumerate::{irreducible_count, irreducibles, primitives};
 pub use error::Error;

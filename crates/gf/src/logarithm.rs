@@ -1,8 +1,20 @@
 //! Discrete logarithms by Pohlig–Hellman, with baby and giant steps for each prime.
+//!
+//! The logarithm σ is found in mixed radix, with one digit for each prime factor r of the group's
+//! order n, counted as often as it divides n. Suppose that σ is known modulo k. Dividing the target
+//! by x to that known part leaves an element of the subgroup of x^k. Its power n / (k r) lies in
+//! the group of order r that x^(n / r) generates, and its logarithm there is the next digit. Then σ
+//! is known modulo k r.
+//!
+//! In a group of order r, a table holds the first √r powers of the generator: the baby steps. The
+//! target is divided by the √r-th power, a giant step, until it lands in the table.
 
-use crate::{Error, Poly, UnitGroup, packed::Packing, residue::Residues, with_packing};
+use crate::{
+    Error, Poly, UnitGroup, group::PrimePower, packed::Packing, residue::Residues, with_packing,
+};
 use std::collections::HashMap;
 
+/// A prime of this size needs a table of 2^22 baby steps.
 const LARGEST_PRIME: u64 = 1 << 44;
 
 impl Poly {
@@ -13,40 +25,48 @@ impl Poly {
         if !modulus.is_primitive()? {
             return Err(Error::NotPrimitive);
         }
-        if self.div_rem(modulus)?.1.is_zero() {
+        if self.remainder(modulus)?.is_zero() {
             return Err(Error::NotInvertible);
         }
-        let len = modulus.coefficients().len();
-        let group = UnitGroup::new(self.field(), len - 1)?;
-        if let Some(&(prime, _)) = group.factors.iter().find(|factor| factor.0 > LARGEST_PRIME) {
-            return Err(Error::HardLogarithm(prime));
+
+        let degree = modulus.coefficients().len() - 1;
+        let group = UnitGroup::new(self.field(), degree)?;
+        if let Some(factor) = group.factors.iter().find(|factor| factor.prime > LARGEST_PRIME) {
+            return Err(Error::HardLogarithm(factor.prime));
         }
-        Ok(with_packing!(self.field(), len, |packing| logarithm(
-            &Residues::new(packing, modulus),
-            &group,
-            self
-        )))
+
+        let sigma = with_packing!(self.field(), degree + 1, |packing| {
+            let ring = Residues::new(packing, modulus);
+            logarithm(&ring, &group, self)
+        });
+        Ok(sigma)
     }
 }
 
-/// Finds σ in mixed radix: with σ known modulo `known`, the rest of the target lies in the
-/// subgroup of x^known, and its next digit is a logarithm in a group of prime order.
+/// The logarithm of `target` to base x, which generates `group`.
 fn logarithm<P: Packing>(ring: &Residues<P>, group: &UnitGroup, target: &Poly) -> u64 {
-    let (order, x) = (group.order(), ring.reduce(&Poly::x(target.field())));
+    let order = group.order();
+    let x = ring.reduce(&Poly::x(target.field()));
     let target = ring.reduce(target);
-    let (mut sigma, mut known) = (0, 1);
-    for &(prime, exponent) in &group.factors {
+
+    let mut sigma = 0;
+    let mut known_modulo = 1;
+    for &PrimePower { prime, exponent } in &group.factors {
         let root = ring.pow(x, order / prime);
+
         for _ in 0..exponent {
             let rest = ring.mul(target, ring.pow(x, order - sigma));
-            sigma +=
-                known * prime_order_log(ring, root, prime, ring.pow(rest, order / known / prime));
-            known *= prime;
+            let power_of_root = ring.pow(rest, order / known_modulo / prime);
+            let digit = prime_order_log(ring, root, prime, power_of_root);
+
+            sigma += known_modulo * digit;
+            known_modulo *= prime;
         }
     }
     sigma
 }
 
+/// The logarithm of `target` to base `root`, whose order is `prime`.
 fn prime_order_log<P: Packing>(
     ring: &Residues<P>,
     root: P::Vector,
@@ -54,15 +74,26 @@ fn prime_order_log<P: Packing>(
     target: P::Vector,
 ) -> u64 {
     let steps = prime.isqrt() + 1;
-    let walk = |start: P::Vector, step: P::Vector| {
-        std::iter::successors(Some(start), move |&at| Some(ring.mul(at, step)))
-            .map(|at| ring.packing.index(at))
-            .zip(0..steps)
-    };
-    let baby: HashMap<u64, u64> = walk(ring.one, root).collect();
-    walk(target, ring.pow(root, prime - steps % prime))
-        .find_map(|(at, giant)| Some((giant * steps + baby.get(&at)?) % prime))
-        .expect("the target lies in the group of the root")
+    let baby_steps: HashMap<u64, u64> = progression(ring, ring.one, root).zip(0..steps).collect();
+
+    // root^−steps.
+    let giant_step = ring.pow(root, prime - steps % prime);
+    for (index, giants) in progression(ring, target, giant_step).zip(0..steps) {
+        if let Some(babies) = baby_steps.get(&index) {
+            return (giants * steps + babies) % prime;
+        }
+    }
+    panic!("the target lies in the group of the root")
+}
+
+/// The indices of `start`, `start` × `ratio`, `start` × `ratio`², and so on.
+fn progression<P: Packing>(
+    ring: &Residues<P>,
+    start: P::Vector,
+    ratio: P::Vector,
+) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(start), move |&term| Some(ring.mul(term, ratio)))
+        .map(|term| ring.packing.index(term))
 }
 
 #[cfg(test)]
@@ -71,16 +102,18 @@ mod tests {
 
     #[test]
     fn logarithms_undo_powers() {
-        for (b, m) in
-            [(2, 1), (3, 1), (2, 31), (2, 32), (3, 20), (4, 16), (5, 14), (9, 5), (256, 4)]
-        {
-            let f = Field::new(b).unwrap();
-            let p = primitives(f, m).unwrap().next().unwrap();
-            let order = f.size(m).unwrap() - 1;
+        let cases = [(2, 1), (3, 1), (2, 31), (2, 32), (3, 20), (4, 16), (5, 14), (9, 5), (256, 4)];
+
+        for (base, degree) in cases {
+            let field = Field::new(base).unwrap();
+            let modulus = primitives(field, degree).unwrap().next().unwrap();
+            let order = field.size(degree).unwrap() - 1;
+
             for sigma in [0, order / 3, order / 7 * 5, order - 1] {
-                assert_eq!(Poly::x(f).pow_mod(sigma, &p).unwrap().log_mod(&p), Ok(sigma));
+                let power = Poly::x(field).pow_mod(sigma, &modulus).unwrap();
+                assert_eq!(power.log_mod(&modulus), Ok(sigma));
             }
-            assert_eq!(p.log_mod(&p), Err(Error::NotInvertible));
+            assert_eq!(modulus.log_mod(&modulus), Err(Error::NotInvertible));
         }
     }
 

@@ -1,4 +1,9 @@
-use crate::{Error, Field, Poly};
+//! Dense matrices, and what Gaussian elimination tells about them.
+
+use crate::{Error, Field, Poly, error::at_most, exponent::bits_from_top};
+
+/// The largest identity matrix, which takes 256 MiB.
+const MAX_IDENTITY_SIZE: usize = 1 << 14;
 
 /// A dense matrix over a [`Field`], with at least one row and one column.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,23 +20,25 @@ impl Matrix {
         field: Field,
         rows: impl IntoIterator<Item = R>,
     ) -> Result<Self, Error> {
-        let (mut entries, mut columns) = (Vec::new(), None);
+        let mut entries = Vec::new();
+        let mut columns = None;
         for row in rows {
             let row = row.as_ref();
-            same_length(*columns.get_or_insert(row.len().max(1)), row.len())?;
+            // The first row sets the length. Asking for at least 1 refuses an empty one.
+            let expected = *columns.get_or_insert(row.len().max(1));
+            same_length(expected, row.len())?;
             entries.extend(row);
         }
-        field.element(entries.iter().copied().max().unwrap_or(0))?;
-        Ok(Self { field, columns: columns.ok_or(Error::Shape { expected: 1, found: 0 })?, entries })
+
+        all_elements(field, &entries)?;
+        let columns = columns.ok_or(Error::Shape { expected: 1, found: 0 })?;
+        Ok(Self { field, columns, entries })
     }
 
     /// The identity matrix.
     pub fn identity(field: Field, size: usize) -> Result<Self, Error> {
-        crate::error::at_most(size, 1 << 14)?;
-        Self::from_rows(
-            field,
-            (0..size).map(|i| (0..size).map(|j| u8::from(i == j)).collect::<Vec<_>>()),
-        )
+        at_most(size, MAX_IDENTITY_SIZE)?;
+        Self::from_rows(field, (0..size).map(|position| unit_vector(size, position)))
     }
 
     /// The field of the entries.
@@ -67,35 +74,38 @@ impl Matrix {
 
     /// This matrix times a column vector.
     pub fn apply(&self, vector: &[u8]) -> Result<Vec<u8>, Error> {
-        let field = self.field;
         same_length(self.columns, vector.len())?;
-        field.element(vector.iter().copied().max().unwrap_or(0))?;
-        let dot = |row: &[u8]| {
-            row.iter().zip(vector).fold(0, |sum, (&a, &b)| field.add(sum, field.mul(a, b)))
-        };
-        Ok(self.rows().map(dot).collect())
+        all_elements(self.field, vector)?;
+
+        Ok(self.rows().map(|row| dot(self.field, row, vector)).collect())
     }
 
     /// This matrix times `other`.
     pub fn product(&self, other: &Self) -> Result<Self, Error> {
         self.field.same_as(other.field)?;
         same_length(self.columns, other.row_count())?;
+
+        // A row of the product combines the rows of `other`, with a row of `self` as the factors.
         let mut entries = vec![0; self.row_count() * other.columns];
         for (target, factors) in entries.chunks_exact_mut(other.columns).zip(self.rows()) {
-            for (row, &factor) in other.rows().zip(factors).filter(|&(_, &factor)| factor != 0) {
-                self.field.add_scaled(target, row, factor);
+            for (row, &factor) in other.rows().zip(factors) {
+                if factor != 0 {
+                    self.field.add_scaled(target, row, factor);
+                }
             }
         }
+
         Ok(Self { field: self.field, columns: other.columns, entries })
     }
 
     /// A power of a square matrix.
     pub fn pow(&self, exponent: u64) -> Result<Self, Error> {
-        same_length(self.columns, self.row_count())?;
+        self.require_square()?;
+
         let mut power = Self::identity(self.field, self.columns)?;
-        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+        for bit_is_set in bits_from_top(exponent) {
             power = power.product(&power)?;
-            if exponent >> bit & 1 == 1 {
+            if bit_is_set {
                 power = power.product(self)?;
             }
         }
@@ -104,19 +114,24 @@ impl Matrix {
 
     /// The number of independent rows.
     pub fn rank(&self) -> usize {
-        reduce(self.field, &mut self.rows().map(<[u8]>::to_vec).collect::<Vec<_>>()).len()
+        let pivot_columns = reduce(self.field, &mut self.to_rows());
+        pivot_columns.len()
     }
 
     /// The inverse of a square matrix.
     pub fn inverse(&self) -> Result<Self, Error> {
+        self.require_square()?;
         let size = self.columns;
-        same_length(size, self.row_count())?;
+
+        // Reducing (A | I) gives (I | A⁻¹), unless a pivot falls in the right half.
         let identity = Self::identity(self.field, size)?;
         let mut rows: Vec<_> =
-            self.rows().zip(identity.rows()).map(|(a, b)| [a, b].concat()).collect();
-        if reduce(self.field, &mut rows).last() != Some(&(size - 1)) {
+            self.rows().zip(identity.rows()).map(|(left, right)| [left, right].concat()).collect();
+        let pivot_columns = reduce(self.field, &mut rows);
+        if pivot_columns.last() != Some(&(size - 1)) {
             return Err(Error::NotInvertible);
         }
+
         Self::from_rows(self.field, rows.iter().map(|row| &row[size..]))
     }
 
@@ -124,16 +139,28 @@ impl Matrix {
     ///
     /// A has order b^m − 1 exactly when, for any one non-zero vector, r is primitive of degree m.
     pub fn annihilator(&self, vector: &[u8]) -> Result<Poly, Error> {
-        same_length(self.columns, self.row_count())?;
+        self.require_square()?;
+
         let mut orbit = vec![vector.to_vec()];
         for step in 0..self.columns {
             orbit.push(self.apply(&orbit[step])?);
         }
-        let mut rows: Vec<_> =
-            Self::from_rows(self.field, orbit)?.transposed().rows().map(<[u8]>::to_vec).collect();
+
+        // With v, Av, A²v, … as columns, the first d are independent, where d is the rank.
+        // Reduction leaves in the next column the coefficients that make A^d v from them.
+        let mut rows = Self::from_rows(self.field, orbit)?.transposed().to_rows();
         let degree = reduce(self.field, &mut rows).len();
-        let lower = rows[..degree].iter().map(|row| self.field.neg(row[degree]));
-        Ok(Poly::trimmed(self.field, lower.chain([1]).collect()))
+
+        let lower_coefficients = rows[..degree].iter().map(|row| self.field.neg(row[degree]));
+        Ok(Poly::trimmed(self.field, lower_coefficients.chain([1]).collect()))
+    }
+
+    fn require_square(&self) -> Result<(), Error> {
+        same_length(self.columns, self.row_count())
+    }
+
+    fn to_rows(&self) -> Vec<Vec<u8>> {
+        self.rows().map(<[u8]>::to_vec).collect()
     }
 }
 
@@ -141,48 +168,85 @@ fn same_length(expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::Shape { expected, found }) }
 }
 
+/// Refuses `values` if the largest is not an element.
+fn all_elements(field: Field, values: &[u8]) -> Result<(), Error> {
+    let largest = values.iter().copied().max().unwrap_or(0);
+    field.element(largest)?;
+    Ok(())
+}
+
+fn unit_vector(length: usize, position: usize) -> Vec<u8> {
+    (0..length).map(|i| u8::from(i == position)).collect()
+}
+
+#[inline]
+fn dot(field: Field, left: &[u8], right: &[u8]) -> u8 {
+    left.iter().zip(right).fold(0, |sum, (&a, &b)| field.add(sum, field.mul(a, b)))
+}
+
 /// Brings the rows to reduced echelon form, and returns the pivot columns.
 fn reduce(field: Field, rows: &mut [Vec<u8>]) -> Vec<usize> {
-    let mut pivots = Vec::new();
+    let mut pivot_columns = Vec::new();
+
     for column in 0..rows[0].len() {
-        let rank = pivots.len();
+        let rank = pivot_columns.len();
         let Some(found) = (rank..rows.len()).find(|&i| rows[i][column] != 0) else { continue };
         rows.swap(rank, found);
+
+        // The pivot is lifted out so that the other rows can change. An empty row holds its place.
         let mut pivot = std::mem::take(&mut rows[rank]);
         let inverse = field.inv_or_zero(pivot[column]);
-        pivot.iter_mut().for_each(|entry| *entry = field.mul(*entry, inverse));
+        for entry in &mut pivot {
+            *entry = field.mul(*entry, inverse);
+        }
+
         for row in rows.iter_mut().filter(|row| !row.is_empty()) {
             let factor = field.neg(row[column]);
             field.add_scaled(&mut row[column..], &pivot[column..], factor);
         }
+
         rows[rank] = pivot;
-        pivots.push(column);
+        pivot_columns.push(column);
     }
-    pivots
+    pivot_columns
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::poly::tests::any_field;
+    use crate::testing::{any_field, to_element};
     use proptest::prelude::*;
+
+    /// `poly`(`matrix`) times `vector`.
+    fn apply_polynomial(poly: &Poly, matrix: &Matrix, vector: &[u8]) -> Vec<u8> {
+        let mut sum = vec![0; vector.len()];
+        for (power, &coefficient) in poly.coefficients().iter().enumerate() {
+            let term = matrix.pow(power as u64).unwrap().apply(vector).unwrap();
+            poly.field().add_scaled(&mut sum, &term, coefficient);
+        }
+        sum
+    }
 
     proptest! {
         #[test]
-        fn inverse_rank_and_annihilator_fit_together(f in any_field(), size in 1usize..6, digits: [u8; 32]) {
-            let digits = digits.map(|digit| (u32::from(digit) % f.order()) as u8);
-            let a = Matrix::from_rows(f, digits.chunks(size).take(size)).unwrap();
-            prop_assert_eq!(a.rank(), a.transposed().rank());
-            match a.inverse() {
-                Ok(inverse) => prop_assert_eq!(a.product(&inverse), Matrix::identity(f, size)),
-                Err(_) => prop_assert!(a.rank() < size),
+        fn inverse_rank_and_annihilator_fit_together(
+            field in any_field(),
+            size in 1usize..6,
+            bytes: [u8; 32],
+        ) {
+            let digits = bytes.map(|byte| to_element(field, byte));
+            let matrix = Matrix::from_rows(field, digits.chunks(size).take(size)).unwrap();
+            prop_assert_eq!(matrix.rank(), matrix.transposed().rank());
+
+            let identity = Matrix::identity(field, size);
+            match matrix.inverse() {
+                Ok(inverse) => prop_assert_eq!(matrix.product(&inverse), identity),
+                Err(_) => prop_assert!(matrix.rank() < size),
             }
-            let vector = &digits[32 - size..];
-            let mut sum = vec![0; size];
-            for (power, &c) in a.annihilator(vector).unwrap().coefficients().iter().enumerate() {
-                f.add_scaled(&mut sum, &a.pow(power as u64).unwrap().apply(vector).unwrap(), c);
-            }
-            prop_assert_eq!(sum, vec![0; size]);
+
+            let vector = &digits[digits.len() - size..];
+            let annihilator = matrix.annihilator(vector).unwrap();
+            prop_assert_eq!(apply_polynomial(&annihilator, &matrix, vector), vec![0; size]);
         }
     }
 

@@ -1,5 +1,10 @@
-use crate::{Error, Field};
+//! Polynomials and their basic arithmetic.
+
+use crate::{Error, Field, error::at_most, exponent::bits_from_top};
 use std::{cmp::Ordering, fmt, ops};
+
+/// The most digits of a Laurent series, which take 256 MiB.
+const MAX_LAURENT_DIGITS: usize = 1 << 28;
 
 /// A polynomial over a [`Field`].
 ///
@@ -22,6 +27,7 @@ impl Poly {
         Ok(Self::trimmed(field, coefficients))
     }
 
+    /// As [`Poly::new`], for coefficients that are known to be elements.
     pub(crate) fn trimmed(field: Field, mut coefficients: Vec<u8>) -> Self {
         while coefficients.last() == Some(&0) {
             coefficients.pop();
@@ -47,16 +53,27 @@ impl Poly {
     /// The polynomial whose coefficients are the base-b digits of `index`.
     pub fn from_index(field: Field, index: u128) -> Self {
         let base = u128::from(field.order());
-        let quotients =
-            std::iter::successors(Some(index), |&rest| (rest >= base).then(|| rest / base));
-        Self::trimmed(field, quotients.map(|rest| (rest % base) as u8).collect())
+
+        let mut coefficients = Vec::new();
+        let mut rest = index;
+        while rest >= base {
+            coefficients.push((rest % base) as u8);
+            rest /= base;
+        }
+        coefficients.push(rest as u8);
+
+        Self::trimmed(field, coefficients)
     }
 
     /// The integer whose base-b digits are the coefficients, if it fits.
     pub fn index(&self) -> Option<u128> {
-        self.coefficients.iter().rev().try_fold(0u128, |index, &digit| {
-            index.checked_mul(self.field.order().into())?.checked_add(digit.into())
-        })
+        let base = u128::from(self.field.order());
+
+        let mut index = 0u128;
+        for &digit in self.coefficients.iter().rev() {
+            index = index.checked_mul(base)?.checked_add(digit.into())?;
+        }
+        Some(index)
     }
 
     /// The field of the coefficients.
@@ -101,27 +118,34 @@ impl Poly {
         field.same_as(divisor.field)?;
         let degree = divisor.degree().ok_or(Error::DivisionByZero)?;
         let inverse = field.inv_or_zero(divisor.leading());
+
         let mut rest = self.coefficients.clone();
         let mut quotient = vec![0; rest.len().saturating_sub(degree)];
         for (shift, digit) in quotient.iter_mut().enumerate().rev() {
             *digit = field.mul(rest[shift + degree], inverse);
             field.add_scaled(&mut rest[shift..], &divisor.coefficients, field.neg(*digit));
         }
+
         Ok((Self::trimmed(field, quotient), Self::trimmed(field, rest)))
+    }
+
+    pub(crate) fn remainder(&self, divisor: &Self) -> Result<Self, Error> {
+        let (_, rest) = self.div_rem(divisor)?;
+        Ok(rest)
     }
 
     /// The product with `other`, reduced modulo `modulus`.
     pub fn mul_mod(&self, other: &Self, modulus: &Self) -> Result<Self, Error> {
         self.field.same_as(other.field)?;
-        Ok((self * other).div_rem(modulus)?.1)
+        (self * other).remainder(modulus)
     }
 
     /// The power `exponent`, reduced modulo `modulus`.
     pub fn pow_mod(&self, exponent: u64, modulus: &Self) -> Result<Self, Error> {
-        let mut power = Self::one(self.field).div_rem(modulus)?.1;
-        for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+        let mut power = Self::one(self.field).remainder(modulus)?;
+        for bit_is_set in bits_from_top(exponent) {
             power = power.mul_mod(&power, modulus)?;
-            if exponent >> bit & 1 == 1 {
+            if bit_is_set {
                 power = power.mul_mod(self, modulus)?;
             }
         }
@@ -130,10 +154,14 @@ impl Poly {
 
     /// The coefficients of x^−1, …, x^−`count` in the Laurent series of `self / denominator`.
     pub fn laurent_digits(&self, denominator: &Self, count: usize) -> Result<Vec<u8>, Error> {
-        crate::error::at_most(count, 1 << 28)?;
+        at_most(count, MAX_LAURENT_DIGITS)?;
+
+        // Multiplying by x^count moves the wanted digits to the low end of the quotient.
         let mut shifted = vec![0; count];
         shifted.extend(&self.coefficients);
-        let mut digits = Self::trimmed(self.field, shifted).div_rem(denominator)?.0.coefficients;
+        let (quotient, _) = Self::trimmed(self.field, shifted).div_rem(denominator)?;
+
+        let mut digits = quotient.coefficients;
         digits.resize(count, 0);
         digits.reverse();
         Ok(digits)
@@ -141,6 +169,7 @@ impl Poly {
 
     fn plus_multiple(&self, other: &Self, factor: u8) -> Self {
         assert_eq!(self.field, other.field, "polynomials over different fields");
+
         let mut sum = self.coefficients.clone();
         sum.resize(sum.len().max(other.coefficients.len()), 0);
         self.field.add_scaled(&mut sum, &other.coefficients, factor);
@@ -150,6 +179,7 @@ impl Poly {
 
 impl ops::Add for &Poly {
     type Output = Poly;
+
     fn add(self, other: Self) -> Poly {
         self.plus_multiple(other, 1)
     }
@@ -157,6 +187,7 @@ impl ops::Add for &Poly {
 
 impl ops::Sub for &Poly {
     type Output = Poly;
+
     fn sub(self, other: Self) -> Poly {
         self.plus_multiple(other, self.field.neg(1))
     }
@@ -164,8 +195,10 @@ impl ops::Sub for &Poly {
 
 impl ops::Mul for &Poly {
     type Output = Poly;
+
     fn mul(self, other: Self) -> Poly {
         assert_eq!(self.field, other.field, "polynomials over different fields");
+
         let mut product = vec![0; self.coefficients.len() + other.coefficients.len()];
         for (shift, &factor) in self.coefficients.iter().enumerate() {
             self.field.add_scaled(&mut product[shift..], &other.coefficients, factor);
@@ -176,8 +209,11 @@ impl ops::Mul for &Poly {
 
 impl Ord for Poly {
     fn cmp(&self, other: &Self) -> Ordering {
-        (self.field.order(), self.degree())
-            .cmp(&(other.field.order(), other.degree()))
+        let by_field = self.field.order().cmp(&other.field.order());
+        let by_degree = self.degree().cmp(&other.degree());
+
+        by_field
+            .then(by_degree)
             .then_with(|| self.coefficients.iter().rev().cmp(other.coefficients.iter().rev()))
     }
 }
@@ -190,57 +226,69 @@ impl PartialOrd for Poly {
 
 impl fmt::Display for Poly {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let terms: Vec<String> = (self.coefficients.iter().enumerate().rev())
-            .filter(|&(_, &c)| c != 0)
-            .map(|(power, &c)| match (power, c) {
-                (0, _) => c.to_string(),
-                (1, 1) => "x".to_owned(),
-                (1, _) => format!("{c}x"),
-                (_, 1) => format!("x^{power}"),
-                _ => format!("{c}x^{power}"),
-            })
-            .collect();
-        f.pad(&if terms.is_empty() { "0".to_owned() } else { terms.join(" + ") })
+        if self.is_zero() {
+            return f.pad("0");
+        }
+
+        let mut terms = Vec::new();
+        for (power, &coefficient) in self.coefficients.iter().enumerate().rev() {
+            if coefficient != 0 {
+                terms.push(term_text(coefficient, power));
+            }
+        }
+        f.pad(&terms.join(" + "))
+    }
+}
+
+fn term_text(coefficient: u8, power: usize) -> String {
+    match (coefficient, power) {
+        (_, 0) => coefficient.to_string(),
+        (1, 1) => "x".to_owned(),
+        (_, 1) => format!("{coefficient}x"),
+        (1, _) => format!("x^{power}"),
+        _ => format!("{coefficient}x^{power}"),
     }
 }
 
 #[cfg(test)]
-pub(crate) mod tests {
+mod tests {
     use super::*;
+    use crate::testing::any_field;
     use proptest::prelude::*;
-
-    pub(crate) fn any_field() -> impl Strategy<Value = Field> {
-        prop::sample::select(vec![2, 3, 4, 5, 7, 8, 9, 25, 251, 256])
-            .prop_map(|b| Field::new(b).unwrap())
-    }
 
     proptest! {
         #[test]
-        fn division_undoes_multiplication(f in any_field(), a: u128, b in 1u64..) {
-            let (a, b) = (Poly::from_index(f, a), Poly::from_index(f, b.into()));
-            let (quotient, rest) = a.div_rem(&b).unwrap();
-            prop_assert!(rest.degree() < b.degree());
-            prop_assert_eq!(&(&quotient * &b) + &rest, a);
+        fn division_undoes_multiplication(field in any_field(), dividend: u128, divisor in 1u64..) {
+            let dividend = Poly::from_index(field, dividend);
+            let divisor = Poly::from_index(field, divisor.into());
+
+            let (quotient, rest) = dividend.div_rem(&divisor).unwrap();
+
+            prop_assert!(rest.degree() < divisor.degree());
+            prop_assert_eq!(&(&quotient * &divisor) + &rest, dividend);
         }
 
         #[test]
-        fn index_round_trips(f in any_field(), index: u128) {
-            prop_assert_eq!(Poly::from_index(f, index).index(), Some(index));
+        fn index_round_trips(field in any_field(), index: u128) {
+            prop_assert_eq!(Poly::from_index(field, index).index(), Some(index));
         }
     }
 
     #[test]
     fn laurent_digits_keep_their_sign_in_odd_characteristic() {
+        let f5 = Field::new(5).unwrap();
+        let p = Poly::new(f5, [1, 1]).unwrap();
+
         // 1 / (x + 1) = x^-1 − x^-2 + x^-3 − …
-        let f = Field::new(5).unwrap();
-        let p = Poly::new(f, [1, 1]).unwrap();
-        assert_eq!(Poly::one(f).laurent_digits(&p, 4).unwrap(), [1, 4, 1, 4]);
+        assert_eq!(Poly::one(f5).laurent_digits(&p, 4).unwrap(), [1, 4, 1, 4]);
         assert_eq!(p.scaled(2).to_string(), "2x + 2");
     }
 
     #[test]
     fn bad_operands_are_errors() {
-        let (f2, f3) = (Field::new(2).unwrap(), Field::new(3).unwrap());
+        let f2 = Field::new(2).unwrap();
+        let f3 = Field::new(3).unwrap();
+
         assert_eq!(Poly::new(f2, [2]), Err(Error::Element { value: 2, order: 2 }));
         assert_eq!(Poly::x(f2).div_rem(&Poly::zero(f2)), Err(Error::DivisionByZero));
         assert_eq!(Poly::x(f2).div_rem(&Poly::x(f3)), Err(Error::FieldMismatch(2, 3)));

@@ -25,6 +25,9 @@ use std::{fmt::Debug, hash::Hash};
 /// The most digits that a packed vector holds.
 pub const MAX_DIGITS: usize = 64;
 
+/// The most digits in the 64 bits of `BitPairs`, and in the 128 bits of `Nibbles`.
+const MAX_NARROW_DIGITS: usize = 32;
+
 mod sealed {
     pub trait Sealed {}
 }
@@ -43,22 +46,31 @@ pub trait Packing: Copy + Send + Sync + sealed::Sealed {
 
     /// The field of the digits.
     fn field(self) -> Field;
+
     /// The vector with these digits, followed by zeros.
     fn pack(self, digits: &[u8]) -> Self::Vector;
+
     /// The digit at `position`.
     fn digit(self, vector: Self::Vector, position: usize) -> u8;
+
     /// The sum of two vectors.
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+
     /// Moves each digit up one position, as multiplication by x does. The last must be zero.
     fn shift_up(self, vector: Self::Vector) -> Self::Vector;
+
     /// The integer with these base-b digits, lowest first. It must be below 2^64.
     fn index(self, vector: Self::Vector) -> u64;
+
     /// Prepares `vector` for [`Packing::multiple`].
     fn multiples(self, vector: Self::Vector) -> Self::Multiples;
+
     /// The prepared vector times `factor`.
     fn multiple(self, multiples: &Self::Multiples, factor: u8) -> Self::Vector;
+
     /// Prepares a non-zero vector for [`Packing::eliminate`].
     fn pivot(self, vector: Self::Vector) -> Self::Pivot;
+
     /// Subtracts the multiple of the pivot that clears the pivot's lowest non-zero position.
     fn eliminate(self, vector: Self::Vector, pivot: &Self::Pivot) -> Self::Vector;
 
@@ -87,10 +99,11 @@ impl Layout {
     #[doc(hidden)]
     pub fn new(field: Field, len: usize) -> Self {
         assert!(len <= MAX_DIGITS, "a packed vector holds at most {MAX_DIGITS} digits");
+
         match (field.order(), len) {
-            (2, _) => Self::Bits(bits::Bits(field)),
-            (4, ..=32) => Self::BitPairs(bits::BitPairs(field)),
-            (3 | 5 | 7, ..=32) => Self::Nibbles(nibbles::Nibbles::new(field)),
+            (2, _) => Self::Bits(bits::Bits { field }),
+            (4, ..=MAX_NARROW_DIGITS) => Self::BitPairs(bits::BitPairs { field }),
+            (3 | 5 | 7, ..=MAX_NARROW_DIGITS) => Self::Nibbles(nibbles::Nibbles::new(field)),
             _ => Self::Bytes(bytes::Bytes { field, len }),
         }
     }
@@ -114,38 +127,56 @@ macro_rules! with_packing {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Poly, poly::tests::any_field};
+    use crate::{
+        Poly,
+        testing::{any_field, to_element},
+    };
     use proptest::prelude::*;
 
+    /// a + `factor` × b, digit by digit.
+    fn plus_multiple(field: Field, a: &[u8], b: &[u8], factor: u8) -> Vec<u8> {
+        a.iter().zip(b).map(|(&x, &y)| field.add(x, field.mul(factor, y))).collect()
+    }
+
     fn agrees_with_the_field<P: Packing>(packing: P, a: &[u8], b: &[u8], factor: u8) {
-        let (f, len) = (packing.field(), a.len());
-        let (packed_a, packed_b) = (packing.pack(a), packing.pack(b));
-        let combine = |k| a.iter().zip(b).map(|(&x, &y)| f.add(x, f.mul(k, y))).collect::<Vec<_>>();
+        let field = packing.field();
+        let len = a.len();
+        let packed_a = packing.pack(a);
+        let packed_b = packing.pack(b);
+
         let sum = packing.add(packed_a, packing.scale(packed_b, factor));
-        assert_eq!(packing.unpack(sum, len), combine(factor));
-        let shifted = packing.shift_up(packing.pack(&a[..len - 1]));
-        assert_eq!(packing.unpack(shifted, len), [&[0], &a[..len - 1]].concat());
-        if f.size(len).is_ok() {
-            assert_eq!(Some(packing.index(packed_a).into()), Poly::new(f, a).unwrap().index());
+        assert_eq!(packing.unpack(sum, len), plus_multiple(field, a, b, factor));
+
+        let all_but_last = &a[..len - 1];
+        let shifted = packing.shift_up(packing.pack(all_but_last));
+        assert_eq!(packing.unpack(shifted, len), [&[0], all_but_last].concat());
+
+        if field.size(len).is_ok() {
+            let index = u128::from(packing.index(packed_a));
+            assert_eq!(Some(index), Poly::new(field, a).unwrap().index());
         }
-        if let Some(at) = b.iter().position(|&digit| digit != 0) {
+
+        if let Some(position) = b.iter().position(|&digit| digit != 0) {
             let reduced = packing.eliminate(packed_a, &packing.pivot(packed_b));
-            let ratio = f.mul(a[at], f.inv(b[at]).unwrap());
-            assert_eq!(packing.unpack(reduced, len), combine(f.neg(ratio)));
+            let ratio = field.mul(a[position], field.inv(b[position]).unwrap());
+            assert_eq!(packing.unpack(reduced, len), plus_multiple(field, a, b, field.neg(ratio)));
         }
     }
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(4000))]
+
         #[test]
         fn every_layout_agrees_with_plain_arithmetic(
-            f in any_field(),
-            digits in prop::collection::vec(any::<(u8, u8)>(), 1..=64),
+            field in any_field(),
+            pairs in prop::collection::vec(any::<(u8, u8)>(), 1..=64),
             factor: u8,
         ) {
-            let reduce = |digit: u8| (u32::from(digit) % f.order()) as u8;
-            let (a, b): (Vec<_>, Vec<_>) = digits.iter().map(|&(x, y)| (reduce(x), reduce(y))).unzip();
-            with_packing!(f, a.len(), |packing| agrees_with_the_field(packing, &a, &b, reduce(factor)));
+            let a: Vec<_> = pairs.iter().map(|&(byte, _)| to_element(field, byte)).collect();
+            let b: Vec<_> = pairs.iter().map(|&(_, byte)| to_element(field, byte)).collect();
+            let factor = to_element(field, factor);
+
+            with_packing!(field, a.len(), |packing| agrees_with_the_field(packing, &a, &b, factor));
         }
     }
 }
