@@ -1,3 +1,7 @@
+//! The crate's error type.
+
+use cud_base::range::{self, OutOfRange};
+
 /// Why a net cannot be built, read or written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -41,10 +45,11 @@ pub enum Error {
     },
 }
 
-pub(crate) fn in_range(what: &'static str, value: usize, limit: usize) -> Result<usize, Error> {
-    if (1..=limit).contains(&value) {
-        Ok(value)
-    } else {
-        Err(Error::Range { what, value: value as u64, least: 1, most: limit as u64 })
-    }
+/// Refuses a size that is not from 1 to `limit`.
+pub(crate) fn check_size(what: &'static str, value: usize, limit: usize) -> Result<(), Error> {
+    range::check(what, value as u64, 1..=limit as u64).map_err(range_error)
+}
+
+fn range_error(OutOfRange { what, value, least, most }: OutOfRange<u64>) -> Error {
+    Error::Range { what, value, least, most }
 }

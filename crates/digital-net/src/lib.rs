@@ -23,9 +23,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cost;
+mod digits;
 mod error;
 mod format;
-mod kernel;
 mod net;
 mod t_value;
 mod walk;

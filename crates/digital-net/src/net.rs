@@ -1,5 +1,14 @@
-use crate::{Error, MAX_DEGREE, MAX_DIGITS, MAX_DIMENSION, error::in_range};
+//! A net as its generating matrices: the ways to build one, and its points.
+
+use crate::{
+    Error, MAX_DEGREE, MAX_DIGITS, MAX_DIMENSION,
+    digits::{digits_from_lowest, padded_coefficients, value_from_highest},
+    error::check_size,
+};
 use gf::{Field, Matrix, Poly};
+
+/// An `f64` holds every integer up to this one exactly.
+const EXACT_IN_F64: u64 = 1 << f64::MANTISSA_DIGITS;
 
 /// A digital net of b^m points in [0, 1)^s, given by s generating matrices with m columns.
 ///
@@ -17,13 +26,16 @@ pub struct DigitalNet {
 impl DigitalNet {
     /// The net with one generating matrix for each coordinate.
     pub fn new(matrices: Vec<Matrix>) -> Result<Self, Error> {
-        let dimension = in_range("dimension", matrices.len(), MAX_DIMENSION)?;
-        in_range("degree", matrices[0].column_count(), MAX_DEGREE)?;
-        in_range("number of digits", matrices[0].row_count(), MAX_DIGITS)?;
-        let shape = |matrix: &Matrix| (matrix.field(), matrix.row_count(), matrix.column_count());
-        if matrices.iter().any(|matrix| shape(matrix) != shape(&matrices[0])) {
+        let dimension = matrices.len();
+        check_size("dimension", dimension, MAX_DIMENSION)?;
+
+        let shape = Shape::of(&matrices[0]);
+        check_size("degree", shape.columns, MAX_DEGREE)?;
+        check_size("number of digits", shape.rows, MAX_DIGITS)?;
+        if matrices.iter().any(|matrix| Shape::of(matrix) != shape) {
             return Err(Error::Mismatch);
         }
+
         Ok(Self { stored: matrices, transition: None, dimension })
     }
 
@@ -35,39 +47,28 @@ impl DigitalNet {
         dimension: usize,
     ) -> Result<Self, Error> {
         let first = Self::new(vec![output])?;
-        let degree = first.degree();
-        if (transition.field(), transition.row_count(), transition.column_count())
-            != (first.field(), degree, degree)
-        {
+
+        let square = Shape { field: first.field(), rows: first.degree(), columns: first.degree() };
+        if Shape::of(&transition) != square {
             return Err(Error::Mismatch);
         }
-        let dimension = in_range("dimension", dimension, MAX_DIMENSION)?;
-        Ok(Self { transition: Some(transition), dimension, ..first })
+        check_size("dimension", dimension, MAX_DIMENSION)?;
+
+        Ok(Self { stored: first.stored, transition: Some(transition), dimension })
     }
 
     /// The polynomial Korobov net: (1, q, q², …) h / p for each h of degree below that of p, cut
     /// to `digits` digits. The digits of a point's index are the coefficients of h.
     pub fn korobov(p: &Poly, q: &Poly, dimension: usize, digits: usize) -> Result<Self, Error> {
         let output = hankel(&Poly::one(p.field()), p, digits)?;
-        let (degree, x) = (output.column_count(), Poly::x(p.field()));
-        let mut columns = Vec::new();
-        let mut multiple = q.div_rem(p)?.1;
-        for _ in 0..degree {
-            let mut column = multiple.coefficients().to_vec();
-            column.resize(degree, 0);
-            columns.push(column);
-            multiple = multiple.mul_mod(&x, p)?;
-        }
-        Self::from_recurrence(
-            output,
-            Matrix::from_rows(p.field(), columns)?.transposed(),
-            dimension,
-        )
+        let transition = multiplication_matrix(q, p, output.column_count())?;
+        Self::from_recurrence(output, transition, dimension)
     }
 
     /// The polynomial lattice rule with modulus p and one numerator for each coordinate.
     pub fn polynomial_lattice(p: &Poly, numerators: &[Poly], digits: usize) -> Result<Self, Error> {
-        Self::new(numerators.iter().map(|q| hankel(q, p, digits)).collect::<Result<_, _>>()?)
+        let matrices = numerators.iter().map(|q| hankel(q, p, digits));
+        Self::new(matrices.collect::<Result<_, _>>()?)
     }
 
     /// F_b.
@@ -93,21 +94,33 @@ impl DigitalNet {
     /// The generating matrices.
     pub fn matrices(&self) -> impl Iterator<Item = Matrix> {
         let mut stored = self.stored.iter().cloned();
-        std::iter::successors(stored.next(), move |last| match &self.transition {
+        let first = stored.next();
+
+        let all = std::iter::successors(first, move |last| match &self.transition {
             Some(transition) => last.product(transition).ok(),
             None => stored.next(),
-        })
-        .take(self.dimension)
+        });
+        all.take(self.dimension)
     }
 
     /// The net of the chosen coordinates, counted from 0.
     pub fn projection(&self, coordinates: &[usize]) -> Result<Self, Error> {
-        let matrix = |&coordinate: &usize| match &self.transition {
-            _ if coordinate >= self.dimension => Err(Error::Coordinate(coordinate)),
-            Some(transition) => Ok(self.stored[0].product(&transition.pow(coordinate as u64)?)?),
+        let matrices = coordinates.iter().map(|&coordinate| self.matrix(coordinate));
+        Self::new(matrices.collect::<Result<_, _>>()?)
+    }
+
+    fn matrix(&self, coordinate: usize) -> Result<Matrix, Error> {
+        if coordinate >= self.dimension {
+            return Err(Error::Coordinate(coordinate));
+        }
+
+        match &self.transition {
+            Some(transition) => {
+                let power = transition.pow(coordinate as u64)?;
+                Ok(self.stored[0].product(&power)?)
+            }
             None => Ok(self.stored[coordinate].clone()),
-        };
-        Self::new(coordinates.iter().map(matrix).collect::<Result<_, _>>()?)
+        }
     }
 
     /// The same points, in the same order, as a net over F2. The base must be a power of 2.
@@ -116,64 +129,125 @@ impl DigitalNet {
         if field.characteristic() != 2 {
             return Err(Error::NotBinary(field.order()));
         }
-        let (f2, width) = (Field::new(2)?, field.order().ilog2());
-        let bit_row = |row: &[u8], bit: u32| -> Vec<u8> {
-            row.iter()
-                .flat_map(|&entry| {
-                    (0..width).map(move |unit| field.mul(entry, 1 << unit) >> bit & 1)
-                })
-                .collect()
-        };
-        let expand = |matrix: Matrix| {
-            Matrix::from_rows(
-                f2,
-                matrix.rows().flat_map(|row| (0..width).rev().map(move |bit| bit_row(row, bit))),
-            )
-        };
-        Self::new(self.matrices().map(expand).collect::<Result<_, _>>()?)
+
+        let matrices = self.matrices().map(|matrix| binary_matrix(&matrix));
+        Self::new(matrices.collect::<Result<_, _>>()?)
     }
 
     /// The b^m points in index order, without the digits that an `f64` cannot hold.
     pub fn points(&self) -> Result<impl Iterator<Item = Vec<f64>> + use<>, Error> {
-        let (field, degree) = (self.field(), self.degree());
-        let (base, size) = (u64::from(field.order()), field.size(degree)?);
-        let digits = self.digits().min((1u64 << 53).ilog(base) as usize);
+        let field = self.field();
+        let degree = self.degree();
+        let size = field.size(degree)?;
+
+        let base = u64::from(field.order());
+        let digits = self.digits().min(EXACT_IN_F64.ilog(base) as usize);
         let scale = base.pow(digits as u32) as f64;
         let matrices: Vec<Matrix> = self.matrices().collect();
+
         Ok((0..size).map(move |index| {
-            let mut index_digits = Poly::from_index(field, index.into()).coefficients().to_vec();
-            index_digits.resize(degree, 0);
-            let coordinate = |matrix: &Matrix| {
+            let index_digits = digits_from_lowest(field, index, degree);
+
+            let mut point = Vec::with_capacity(matrices.len());
+            for matrix in &matrices {
                 let column = matrix.apply(&index_digits).expect("an index has m digits");
-                column[..digits].iter().fold(0, |value, &digit| value * base + u64::from(digit))
-                    as f64
-                    / scale
-            };
-            matrices.iter().map(coordinate).collect()
+                let numerator = value_from_highest(&column[..digits], base);
+                point.push(numerator as f64 / scale);
+            }
+            point
         }))
     }
 }
 
+/// What the matrices of one net have in common.
+#[derive(PartialEq)]
+struct Shape {
+    field: Field,
+    rows: usize,
+    columns: usize,
+}
+
+impl Shape {
+    fn of(matrix: &Matrix) -> Self {
+        Self { field: matrix.field(), rows: matrix.row_count(), columns: matrix.column_count() }
+    }
+}
+
 /// The matrix that takes the coefficients of h to the Laurent digits of h q / p.
-fn hankel(q: &Poly, p: &Poly, digits: usize) -> Result<Matrix, Error> {
-    let degree = in_range("degree", p.degree().unwrap_or(0), MAX_DEGREE)?;
-    let series =
-        q.laurent_digits(p, in_range("number of digits", digits, MAX_DIGITS)? + degree - 1)?;
+pub(crate) fn hankel(q: &Poly, p: &Poly, digits: usize) -> Result<Matrix, Error> {
+    let degree = p.degree().unwrap_or(0);
+    check_size("degree", degree, MAX_DEGREE)?;
+    check_size("number of digits", digits, MAX_DIGITS)?;
+
+    // Multiplying by x shifts the series by one digit, so each row is a window on it.
+    let series = q.laurent_digits(p, digits + degree - 1)?;
     Ok(Matrix::from_rows(p.field(), series.windows(degree))?)
+}
+
+/// The matrix that takes the coefficients of h to those of h q modulo p, which has this `degree`.
+fn multiplication_matrix(q: &Poly, p: &Poly, degree: usize) -> Result<Matrix, Error> {
+    let x = Poly::x(p.field());
+
+    // Column j is x^j q.
+    let mut columns = Vec::new();
+    let (_, mut multiple) = q.div_rem(p)?;
+    for _ in 0..degree {
+        columns.push(padded_coefficients(&multiple, degree));
+        multiple = multiple.mul_mod(&x, p)?;
+    }
+
+    Ok(Matrix::from_rows(p.field(), columns)?.transposed())
+}
+
+/// A matrix over F_(2^e) as one over F2. Multiplying by an entry is linear in the bits of a digit,
+/// so each entry becomes a block of e × e bits.
+fn binary_matrix(matrix: &Matrix) -> Result<Matrix, Error> {
+    let field = matrix.field();
+    let width = field.order().ilog2();
+
+    // Rows run from the most significant bit down.
+    let mut rows = Vec::new();
+    for row in matrix.rows() {
+        for bit in (0..width).rev() {
+            rows.push(binary_row(field, row, bit));
+        }
+    }
+
+    Ok(Matrix::from_rows(Field::new(2)?, rows)?)
+}
+
+/// What each bit of an index, from the lowest up, adds to one bit of the digit that `row` makes.
+fn binary_row(field: Field, row: &[u8], output_bit: u32) -> Vec<u8> {
+    let width = field.order().ilog2();
+
+    let mut bits = Vec::new();
+    for &entry in row {
+        for input_bit in 0..width {
+            let product = field.mul(entry, 1 << input_bit);
+            bits.push((product >> output_bit) & 1);
+        }
+    }
+    bits
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn points(net: &DigitalNet) -> Vec<Vec<f64>> {
+        net.points().unwrap().collect()
+    }
+
     #[test]
     fn korobov_is_the_lattice_of_powers_in_either_base() {
         let f4 = Field::new(4).unwrap();
-        let (p, q) = (Poly::from_index(f4, 127), Poly::from_index(f4, 57));
+        let p = Poly::from_index(f4, 127);
+        let q = Poly::from_index(f4, 57);
         let powers: Vec<_> = (0..4).map(|k| q.pow_mod(k, &p).unwrap()).collect();
-        let points = |net: &DigitalNet| net.points().unwrap().collect::<Vec<_>>();
+
         let korobov = DigitalNet::korobov(&p, &q, 4, 9).unwrap();
         let lattice = DigitalNet::polynomial_lattice(&p, &powers, 9).unwrap();
+
         assert_eq!(points(&korobov), points(&lattice));
         assert_eq!(points(&korobov), points(&korobov.to_base_two().unwrap()));
         assert_eq!(

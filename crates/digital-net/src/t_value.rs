@@ -1,64 +1,53 @@
 //! t-values, from the strength m − t: the most leading rows, taken from the matrices in any
 //! proportion, that are always independent.
+//!
+//! A further coordinate can only lower the strength. So the strength starts at m, and each
+//! coordinate in turn gets a pass of the [`walk`], which looks for a dependent set that involves it
+//! and is small enough to matter. After the pass for coordinate s − 1, the strength is that of the
+//! first s coordinates.
+//!
+//! The cost of a pass grows steeply with the strength at which it starts, so it pays to find a
+//! small dependent set early. Quick passes over the projections of few coordinates therefore come
+//! first. They only lower an upper bound: the full passes that follow make the answer exact.
+//!
+//! A caller who only asks whether t is at most some bound needs a strength of m − bound. That is
+//! the *floor*, and the work stops at the first set that falls below it.
 
 use crate::{
     DigitalNet,
-    kernel::{Kernel, Single, Words},
-    walk::{Strength, Walk},
+    walk::{self, ANY_ORDER, Pass, Strength},
 };
-use fearless_simd::{Level, dispatch};
-use gf::packed::Layout;
+use cud_base::simd;
+use fearless_simd::Level;
 
 /// Projections of few coordinates are cheap and usually hold the worst case, so looking at them
 /// first keeps the full walk shallow.
 const SMALL_PROJECTIONS: [usize; 3] = [2, 3, 4];
 
+/// [`TValues`] makes a quick pass only if the strength is above this many rows for each coordinate
+/// of the projections. At a lower strength the full pass is shallow already.
+const QUICK_PASS_ROWS: usize = 3;
+
 impl DigitalNet {
     /// The t-value of the whole net.
     pub fn t_value(&self) -> usize {
-        self.whole_t_value(self.degree(), 0)
+        self.degree() - self.whole_strength(self.degree(), 0)
     }
 
     /// Whether the t-value is at most `bound`. Stops at the first evidence against.
     pub fn t_value_at_most(&self, bound: usize) -> bool {
         let needed = self.degree().saturating_sub(bound);
-        self.whole_t_value(needed, needed) <= bound
+        self.whole_strength(needed, needed) >= needed
     }
 
     /// The t-values of the first s coordinates for s = 1, 2, …, each computed when it is asked for.
     pub fn t_values(&self) -> TValues {
-        self.t_values_at(Level::new())
+        self.t_values_at(simd::level())
     }
 
-    /// A rough count of the steps that [`DigitalNet::t_values`] takes, each of a few nanoseconds
-    /// over F2 and F4. It assumes that the net is as good as a random one.
-    pub fn t_value_cost(&self) -> f64 {
-        let (base, degree) = (f64::from(self.field().order()), self.degree());
-        // For each total length k: the ways to split it, and the non-zero dual vectors that long.
-        let mut splits = vec![1.0; degree + 1];
-        let mut duals = vec![0.0; degree + 1];
-        duals[0] = 1.0;
-        let mut cost = 0.0;
-        for _ in 0..self.dimension() {
-            let mut shorter = 0.0;
-            for count in &mut duals {
-                let without = *count;
-                *count += (base - 1.0) * shorter;
-                shorter = shorter * base + without;
-            }
-            let expected_failure = (base - 1.0) * base.powi(degree as i32);
-            let strength =
-                duals.iter().skip(1).take_while(|&&count| count < expected_failure).count();
-            (1..=degree).for_each(|k| splits[k] += splits[k - 1]);
-            let forced = 1 + usize::from(self.transition.is_some());
-            cost += splits[strength.saturating_sub(forced + 1)];
-        }
-        cost
-    }
-
-    pub(crate) fn t_values_at(&self, level: Level) -> TValues {
+    fn t_values_at(&self, level: Level) -> TValues {
         TValues {
-            walk: walk(self, level),
+            walk: walk::for_net(self, level),
             degree: self.degree(),
             dimension: self.dimension(),
             done: 0,
@@ -66,30 +55,23 @@ impl DigitalNet {
         }
     }
 
-    fn whole_t_value(&self, mut strength: usize, floor: usize) -> usize {
-        let mut walk = self.t_values().walk;
-        let small = SMALL_PROJECTIONS.into_iter().filter(|&order| order < self.dimension());
-        for order in small.chain([usize::MAX]) {
+    /// The strength of the whole net, or `ceiling` if that is less. If the strength is below
+    /// `floor`, this is any value below `floor`.
+    fn whole_strength(&self, ceiling: usize, floor: usize) -> usize {
+        let mut walk = walk::for_net(self, simd::level());
+        let quick_orders = SMALL_PROJECTIONS.into_iter().filter(|&order| order < self.dimension());
+
+        // No value is needed on the way, so all the quick passes go before any full one.
+        let mut strength = ceiling;
+        for order in quick_orders.chain([ANY_ORDER]) {
             for last in 0..self.dimension() {
-                strength = walk.strength(last, order, strength, floor);
+                strength = walk.strength(Pass { last, order, known: strength, floor });
                 if strength < floor {
-                    return self.degree() - strength;
+                    return strength;
                 }
             }
         }
-        self.degree() - strength
-    }
-}
-
-fn walk(net: &DigitalNet, level: Level) -> Box<dyn Strength> {
-    fn boxed<K: Kernel + 'static>(kernel: K, net: &DigitalNet) -> Box<dyn Strength> {
-        Box::new(Walk::new(kernel, net))
-    }
-    match Layout::new(net.field(), net.degree()) {
-        Layout::Bits(packing) => dispatch!(level, simd => boxed(Words(packing, simd), net)),
-        Layout::BitPairs(packing) => dispatch!(level, simd => boxed(Words(packing, simd), net)),
-        Layout::Nibbles(packing) => boxed(Single(packing), net),
-        Layout::Bytes(packing) => boxed(Single(packing), net),
+        strength
     }
 }
 
@@ -98,7 +80,9 @@ pub struct TValues {
     walk: Box<dyn Strength>,
     degree: usize,
     dimension: usize,
+    /// How many coordinates have had their turn.
     done: usize,
+    /// The strength of those coordinates.
     strength: usize,
 }
 
@@ -109,16 +93,22 @@ impl TValues {
         if self.done == self.dimension {
             return None;
         }
-        let (last, floor) = (self.done, self.degree.saturating_sub(bound));
-        let deep = self.strength;
-        let small = SMALL_PROJECTIONS.into_iter().filter(|&order| order < last && 3 * order < deep);
-        for order in small.chain([usize::MAX]) {
-            self.strength = self.walk.strength(last, order, self.strength, floor);
+
+        let last = self.done;
+        let floor = self.degree.saturating_sub(bound);
+        let strength_before = self.strength;
+        let quick_orders = SMALL_PROJECTIONS
+            .into_iter()
+            .filter(|&order| order < last && QUICK_PASS_ROWS * order < strength_before);
+
+        for order in quick_orders.chain([ANY_ORDER]) {
+            self.strength = self.walk.strength(Pass { last, order, known: self.strength, floor });
             if self.strength < floor {
                 self.done = self.dimension;
                 return None;
             }
         }
+
         self.done += 1;
         Some(self.degree - self.strength)
     }
@@ -143,71 +133,110 @@ mod tests {
     use super::*;
     use gf::{Field, Matrix, Poly};
     use proptest::prelude::*;
-    use std::collections::HashMap;
+    use std::{collections::HashMap, ops::Range};
 
+    /// Every way to write `total` as a sum of `parts` numbers.
     fn splits(total: usize, parts: usize) -> Vec<Vec<usize>> {
         if parts == 1 {
             return vec![vec![total]];
         }
-        (0..=total)
-            .flat_map(|d| {
-                splits(total - d, parts - 1).into_iter().map(move |rest| [vec![d], rest].concat())
-            })
-            .collect()
-    }
 
-    fn least_t(net: &DigitalNet, s: usize, fair: impl Fn(&[usize], usize) -> bool) -> usize {
-        let m = net.degree();
-        m - (1..=m).take_while(|&k| splits(k, s).iter().all(|split| fair(split, k))).count()
-    }
-
-    fn t_by_rank(net: &DigitalNet, s: usize) -> usize {
-        let matrices: Vec<_> = net.matrices().collect();
-        least_t(net, s, |split, k| {
-            let rows = matrices.iter().zip(split).flat_map(|(c, &d)| c.rows().take(d));
-            Matrix::from_rows(net.field(), rows).unwrap().rank() == k
-        })
-    }
-
-    fn t_by_counting(net: &DigitalNet) -> usize {
-        let (b, points) =
-            (f64::from(net.field().order()), net.points().unwrap().collect::<Vec<_>>());
-        least_t(net, net.dimension(), |split, k| {
-            let mut cells = HashMap::new();
-            for point in &points {
-                let cell: Vec<_> = point
-                    .iter()
-                    .zip(split)
-                    .map(|(u, &d)| (u * b.powi(d as i32) + 1e-9) as u64)
-                    .collect();
-                *cells.entry(cell).or_insert(0.0) += 1.0;
+        let mut all = Vec::new();
+        for first in 0..=total {
+            for rest in splits(total - first, parts - 1) {
+                all.push([vec![first], rest].concat());
             }
-            cells.values().all(|&count| count == b.powi((net.degree() - k) as i32))
+        }
+        all
+    }
+
+    /// The least t for which every split of up to m − t digits among the coordinates is fair.
+    fn least_t(degree: usize, dimension: usize, is_fair: impl Fn(&[usize]) -> bool) -> usize {
+        let strength = (1..=degree)
+            .take_while(|&total| splits(total, dimension).iter().all(|split| is_fair(split)))
+            .count();
+        degree - strength
+    }
+
+    /// The t-value of the first coordinates, with a rank for every set of leading rows.
+    fn t_by_rank(net: &DigitalNet, dimension: usize) -> usize {
+        let matrices: Vec<_> = net.matrices().collect();
+
+        least_t(net.degree(), dimension, |split| {
+            let rows = matrices.iter().zip(split).flat_map(|(matrix, &d)| matrix.rows().take(d));
+            Matrix::from_rows(net.field(), rows).unwrap().rank() == split.iter().sum()
         })
     }
 
-    /// Random matrices with m columns; only the first `rows` rows are kept.
-    fn nets(
-        degrees: std::ops::Range<usize>,
-        dimensions: std::ops::Range<usize>,
-    ) -> impl Strategy<Value = DigitalNet> {
+    /// The box that holds `point`, when each axis is cut at the number of digits in `split`.
+    fn cell_of(point: &[f64], split: &[usize], base: f64) -> Vec<u64> {
+        // Rounding must not move a point on an edge into the box below.
+        const NUDGE: f64 = 1e-9;
+
+        point.iter().zip(split).map(|(u, &d)| (u * base.powi(d as i32) + NUDGE) as u64).collect()
+    }
+
+    /// The t-value from its definition: every box holds its share of the points.
+    fn t_by_counting(net: &DigitalNet) -> usize {
+        let base = f64::from(net.field().order());
+        let points: Vec<_> = net.points().unwrap().collect();
+
+        least_t(net.degree(), net.dimension(), |split| {
+            let mut counts = HashMap::new();
+            for point in &points {
+                *counts.entry(cell_of(point, split, base)).or_insert(0.0) += 1.0;
+            }
+
+            let free_digits = net.degree() - split.iter().sum::<usize>();
+            counts.values().all(|&count| count == base.powi(free_digits as i32))
+        })
+    }
+
+    /// All of a random net but its entries.
+    #[derive(Clone, Copy, Debug)]
+    struct Shape {
+        base: u8,
+        degree: usize,
+        dimension: usize,
+        is_recurrence: bool,
+        /// Whether only the first half of the rows is kept.
+        is_short: bool,
+    }
+
+    impl Shape {
+        /// Enough entries for a square matrix for each coordinate, and one for a transition.
+        fn entries(self) -> impl Strategy<Value = Vec<u8>> {
+            prop::collection::vec(0..self.base, (self.dimension + 1) * self.degree * self.degree)
+        }
+
+        fn matrix(self, entries: &[u8], index: usize, rows: usize) -> Matrix {
+            let field = Field::new(self.base.into()).unwrap();
+            let own_entries = &entries[index * self.degree * self.degree..];
+            Matrix::from_rows(field, own_entries.chunks(self.degree).take(rows)).unwrap()
+        }
+
+        fn net(self, entries: &[u8]) -> DigitalNet {
+            let rows = if self.is_short { self.degree.div_ceil(2) } else { self.degree };
+
+            if self.is_recurrence {
+                let output = self.matrix(entries, 0, rows);
+                let transition = self.matrix(entries, 1, self.degree);
+                DigitalNet::from_recurrence(output, transition, self.dimension).unwrap()
+            } else {
+                let matrices = (0..self.dimension).map(|index| self.matrix(entries, index, rows));
+                DigitalNet::new(matrices.collect()).unwrap()
+            }
+        }
+    }
+
+    fn nets(degrees: Range<usize>, dimensions: Range<usize>) -> impl Strategy<Value = DigitalNet> {
         let bases = prop::sample::select(vec![2u8, 3, 4, 5, 9]);
-        (bases, degrees, dimensions, any::<(bool, bool)>()).prop_flat_map(
-            |(b, m, s, (recurrence, short))| {
-                prop::collection::vec(0..b, (s + 1) * m * m).prop_map(move |digits| {
-                    let f = Field::new(b.into()).unwrap();
-                    let matrix = |i: usize, rows| {
-                        Matrix::from_rows(f, digits[i * m * m..].chunks(m).take(rows)).unwrap()
-                    };
-                    let rows = if short { m.div_ceil(2) } else { m };
-                    if recurrence {
-                        DigitalNet::from_recurrence(matrix(0, rows), matrix(1, m), s).unwrap()
-                    } else {
-                        DigitalNet::new((0..s).map(|i| matrix(i, rows)).collect()).unwrap()
-                    }
-                })
-            },
-        )
+        let choices = (bases, degrees, dimensions, any::<(bool, bool)>());
+
+        choices.prop_flat_map(|(base, degree, dimension, (is_recurrence, is_short))| {
+            let shape = Shape { base, degree, dimension, is_recurrence, is_short };
+            shape.entries().prop_map(move |entries| shape.net(&entries))
+        })
     }
 
     proptest! {
@@ -217,21 +246,22 @@ mod tests {
         }
 
         #[test]
-        fn every_simd_level_agrees_with_ranks(net in prop_oneof![nets(1..10, 1..19), nets(13..17, 1..6)]) {
+        fn every_simd_level_agrees_with_ranks(
+            net in prop_oneof![nets(1..10, 1..19), nets(13..17, 1..6)],
+        ) {
             prop_assume!(net.t_value_cost() < 3000.0);
             let expected: Vec<_> = (1..=net.dimension()).map(|s| t_by_rank(&net, s)).collect();
-            let best = Level::new();
-            #[cfg(target_arch = "x86_64")]
-            let lower = [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)];
-            #[cfg(not(target_arch = "x86_64"))]
-            let lower: [Option<Level>; 0] = [];
-            for level in lower.into_iter().flatten().chain([best, Level::baseline()]) {
+
+            for level in simd::all_levels() {
                 prop_assert_eq!(&net.t_values_at(level).collect::<Vec<_>>(), &expected);
             }
-            let t = expected[net.dimension() - 1];
-            prop_assert_eq!(net.t_value(), t);
+
+            let whole = expected[net.dimension() - 1];
+            prop_assert_eq!(net.t_value(), whole);
+
             for bound in 0..=net.degree() {
-                prop_assert_eq!(net.t_value_at_most(bound), t <= bound);
+                prop_assert_eq!(net.t_value_at_most(bound), whole <= bound);
+
                 let mut values = net.t_values();
                 let passed = std::iter::from_fn(|| values.next_at_most(bound)).count();
                 prop_assert_eq!(passed, expected.iter().filter(|&&t| t <= bound).count());
@@ -240,10 +270,14 @@ mod tests {
 
         #[test]
         fn two_dimensions_follow_the_continued_fraction(
-            b in prop::sample::select(vec![2, 3, 4, 5, 8]), p in 8u64.., q in 1u64..,
+            base in prop::sample::select(vec![2, 3, 4, 5, 8]),
+            p in 8u64..,
+            q in 1u64..,
         ) {
-            let f = Field::new(b).unwrap();
-            let (p, q) = (Poly::from_index(f, p.into()), Poly::from_index(f, q.into()));
+            let field = Field::new(base).unwrap();
+            let p = Poly::from_index(field, p.into());
+            let q = Poly::from_index(field, q.into());
+
             if q.inverse_mod(&p).is_ok() {
                 let t = DigitalNet::korobov(&p, &q, 2, 64).unwrap().t_value();
                 prop_assert_eq!(t, q.largest_partial_quotient(&p).unwrap() - 1);

@@ -1,12 +1,19 @@
 //! Net files: reading `dnet`, `plattice`, LatNet Builder's output and Joe–Kuo direction numbers,
 //! and writing `dnet`.
 
+mod heading;
 mod lines;
 mod read;
+mod reader;
 mod sobol;
 mod write;
 
-use crate::{DigitalNet, Error, MAX_DEGREE, error::in_range};
+use crate::{
+    DigitalNet, Error, MAX_DEGREE,
+    digits::{digits_from_lowest, word_digits},
+    error::check_size,
+    net::hankel,
+};
 use gf::{Field, Matrix, Poly};
 
 /// The contents of a net file, from which nets of any smaller size can be cut.
@@ -25,16 +32,13 @@ pub struct NetFile {
     components: Components,
 }
 
+/// The generating matrices before interlacing, in the form that the file gives them.
 #[derive(Clone, Debug)]
 enum Components {
-    Columns {
-        digits: usize,
-        matrices: Vec<Vec<u64>>,
-    },
-    Lattice {
-        modulus: Poly,
-        numerators: Vec<Poly>,
-    },
+    /// Each column is an integer of `digits` digits, with row 0 as the highest.
+    Columns { digits: usize, matrices: Vec<Vec<u64>> },
+    /// A polynomial lattice rule.
+    Lattice { modulus: Poly, numerators: Vec<Poly> },
     /// All components but the first, which is the identity.
     Sobol(Vec<sobol::Directions>),
 }
@@ -58,24 +62,42 @@ impl NetFile {
     /// The first b^`degree` points in the first `dimension` coordinates. The degree defaults to
     /// that of the file.
     pub fn net(&self, dimension: usize, degree: Option<usize>) -> Result<DigitalNet, Error> {
-        let most = match self.components {
-            Components::Sobol(_) => None,
-            _ => self.degree,
-        };
         let degree = degree.or(self.degree).ok_or(Error::DegreeNeeded)?;
-        in_range("degree", degree, most.unwrap_or(MAX_DEGREE))?;
-        let coordinate = |index: usize| -> Result<Matrix, Error> {
-            let parts = index * self.interlacing..(index + 1) * self.interlacing;
-            let parts =
-                parts.map(|part| self.component(part, degree)).collect::<Result<Vec<_>, _>>()?;
-            let rows = (0..parts[0].row_count())
-                .flat_map(|i| parts.iter().filter_map(move |part| part.rows().nth(i)));
-            Ok(Matrix::from_rows(self.field, rows.map(|row| &row[..degree]))?)
-        };
-        let coordinates = 0..in_range("dimension", dimension, self.dimension())?;
-        DigitalNet::new(coordinates.map(coordinate).collect::<Result<_, _>>()?)
+        check_size("degree", degree, self.largest_degree())?;
+        check_size("dimension", dimension, self.dimension())?;
+
+        let matrices = (0..dimension).map(|index| self.coordinate(index, degree));
+        DigitalNet::new(matrices.collect::<Result<_, _>>()?)
     }
 
+    /// Direction numbers go on past the degree of their file, but matrices do not.
+    fn largest_degree(&self) -> usize {
+        match self.components {
+            Components::Sobol(_) => MAX_DEGREE,
+            _ => self.degree.unwrap_or(MAX_DEGREE),
+        }
+    }
+
+    /// The matrix of a coordinate: a row from each of its components in turn, cut to `degree`.
+    fn coordinate(&self, index: usize, degree: usize) -> Result<Matrix, Error> {
+        let first = index * self.interlacing;
+        let components = (first..first + self.interlacing)
+            .map(|component| self.component(component, degree))
+            .collect::<Result<Vec<_>, _>>()?;
+
+        let mut rows = Vec::new();
+        for digit in 0..components[0].row_count() {
+            for component in &components {
+                if let Some(row) = component.rows().nth(digit) {
+                    rows.push(&row[..degree]);
+                }
+            }
+        }
+
+        Ok(Matrix::from_rows(self.field, rows)?)
+    }
+
+    /// The matrix of a component, with at least `degree` columns.
     fn component(&self, index: usize, degree: usize) -> Result<Matrix, Error> {
         match &self.components {
             Components::Columns { digits, matrices } => {
@@ -83,29 +105,24 @@ impl NetFile {
             }
             Components::Lattice { modulus, numerators } => {
                 let digits = word_digits(self.field).max(degree);
-                Ok(DigitalNet::polynomial_lattice(modulus, &numerators[index..=index], digits)?
-                    .stored
-                    .remove(0))
+                hankel(&numerators[index], modulus, digits)
             }
             Components::Sobol(_) if index == 0 => Ok(Matrix::identity(self.field, degree)?),
             Components::Sobol(directions) => {
-                self.matrix_of_columns(&directions[index - 1].columns(degree), degree)
+                let columns = directions[index - 1].columns(degree);
+                self.matrix_of_columns(&columns, degree)
             }
         }
     }
 
-    fn matrix_of_columns(&self, columns: &[u64], digits: usize) -> Result<Matrix, Error> {
-        let column = |&value: &u64| {
-            let mut column = Poly::from_index(self.field, value.into()).coefficients().to_vec();
-            column.resize(digits, 0);
+    fn matrix_of_columns(&self, values: &[u64], digits: usize) -> Result<Matrix, Error> {
+        let mut columns = Vec::new();
+        for &value in values {
+            let mut column = digits_from_lowest(self.field, value, digits);
             column.reverse();
-            column
-        };
-        Ok(Matrix::from_rows(self.field, columns.iter().map(column))?.transposed())
-    }
-}
+            columns.push(column);
+        }
 
-/// The most base-b digits that fit 64 bits.
-fn word_digits(field: Field) -> usize {
-    (1u128 << 64).ilog(field.order().into()) as usize
+        Ok(Matrix::from_rows(self.field, columns)?.transposed())
+    }
 }

@@ -1,5 +1,9 @@
-use super::word_digits;
-use crate::DigitalNet;
+//! Writing a net as a `dnet` file.
+
+use crate::{
+    DigitalNet,
+    digits::{value_from_highest, word_digits},
+};
 use std::io::{self, Write};
 
 impl DigitalNet {
@@ -7,32 +11,44 @@ impl DigitalNet {
     ///
     /// The third header value is b^m, as in published files, unless that is above 2^64.
     pub fn write_dnet(&self, mut out: impl Write) -> io::Result<()> {
-        let (field, degree) = (self.field(), self.degree());
-        let (base, prime) = (u64::from(field.order()), field.characteristic());
-        let digits = self.digits().min(word_digits(field));
-        writeln!(out, "# dnet")?;
-        if base != prime.into() {
-            writeln!(
-                out,
-                "# field F{base}: a digit, written in base {prime}, lists coefficients in a root of \
-                 the least primitive polynomial"
-            )?;
-        }
-        writeln!(out, "{base} # base\n{} # dimensions", self.dimension())?;
-        if degree <= word_digits(field) {
-            writeln!(out, "{} # {base}^{degree} points", u128::from(base).pow(degree as u32))?;
-        } else {
-            writeln!(out, "{degree} # columns")?;
-        }
-        writeln!(out, "{digits} # digits in each column")?;
+        let base = u64::from(self.field().order());
+        let digits = self.digits().min(word_digits(self.field()));
+        self.write_dnet_header(&mut out, digits)?;
+
         for matrix in self.matrices() {
-            let value = |column: &[u8]| {
-                column[..digits].iter().fold(0, |value, &digit| value * base + u64::from(digit))
-            };
-            let columns: Vec<String> =
-                matrix.transposed().rows().map(|column| value(column).to_string()).collect();
+            let columns: Vec<String> = matrix
+                .transposed()
+                .rows()
+                .map(|column| value_from_highest(&column[..digits], base).to_string())
+                .collect();
             writeln!(out, "{}", columns.join(" "))?;
         }
         Ok(())
+    }
+
+    fn write_dnet_header(&self, out: &mut impl Write, digits: usize) -> io::Result<()> {
+        let field = self.field();
+        let base = field.order();
+        let prime = field.characteristic();
+        let degree = self.degree();
+
+        writeln!(out, "# dnet")?;
+        if base != prime {
+            writeln!(
+                out,
+                "# field F{base}: a digit, written in base {prime}, lists coefficients in a root \
+                 of the least primitive polynomial"
+            )?;
+        }
+
+        writeln!(out, "{base} # base")?;
+        writeln!(out, "{} # dimensions", self.dimension())?;
+        if degree <= word_digits(field) {
+            let points = u128::from(base).pow(degree as u32);
+            writeln!(out, "{points} # {base}^{degree} points")?;
+        } else {
+            writeln!(out, "{degree} # columns")?;
+        }
+        writeln!(out, "{digits} # digits in each column")
     }
 }
