@@ -1,3 +1,11 @@
+//! The crate's error type, and the check of sizes that reports through it.
+
+use cud_base::range::{self, OutOfRange};
+use std::ops::RangeInclusive;
+
+/// A message names at most this many missing shards.
+const MOST_SHARDS_NAMED: usize = 20;
+
 /// Why a search cannot start, resume or be merged.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -51,18 +59,24 @@ pub enum Error {
 }
 
 fn list_shards(indices: &[u32], count: u32) -> String {
-    let names: Vec<_> =
-        indices.iter().take(20).map(|index| format!("shard {index}/{count}")).collect();
+    let named = indices.iter().take(MOST_SHARDS_NAMED);
+    let names: Vec<_> = named.map(|index| format!("shard {index}/{count}")).collect();
+
     match indices.len() - names.len() {
         0 => names.join(", "),
         rest => format!("{} and {rest} more", names.join(", ")),
     }
 }
 
-pub(crate) fn in_range(what: &'static str, value: u64, least: u64, most: u64) -> Result<(), Error> {
-    if (least..=most).contains(&value) {
-        Ok(())
-    } else {
-        Err(Error::Range { what, value, least, most })
-    }
+/// Refuses a size outside its limits.
+pub(crate) fn in_range(
+    what: &'static str,
+    value: u64,
+    limits: RangeInclusive<u64>,
+) -> Result<(), Error> {
+    range::check(what, value, limits).map_err(range_error)
+}
+
+fn range_error(OutOfRange { what, value, least, most }: OutOfRange<u64>) -> Error {
+    Error::Range { what, value, least, most }
 }

@@ -32,7 +32,6 @@ mod multiplicity;
 mod ranking;
 mod run;
 mod search;
-mod seeding;
 mod tree;
 mod two_ended;
 

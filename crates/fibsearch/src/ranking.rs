@@ -29,6 +29,11 @@ impl Ranked {
     pub fn sigma(&self) -> Result<u64, Error> {
         Ok(self.q.log_mod(&self.p)?)
     }
+
+    /// Whether this ranks before every generator with these t-values and this p, whatever its q.
+    pub(crate) fn beats_all_with(&self, t_values: &[usize], p: &Poly) -> bool {
+        (self.t_values.as_slice(), &self.p) < (t_values, p)
+    }
 }
 
 /// The result of a search.
@@ -41,31 +46,38 @@ pub struct Outcome {
     pub best: Vec<Ranked>,
 }
 
+/// The net of a generator's overlapping tuples, to m digits.
 pub(crate) fn korobov_net(p: &Poly, q: &Poly, dimension: usize) -> DigitalNet {
-    DigitalNet::korobov(p, q, dimension, p.coefficients().len() - 1)
-        .expect("a search has a degree below 64")
+    let degree = p.coefficients().len() - 1;
+    DigitalNet::korobov(p, q, dimension, degree).expect("a search has a degree below 64")
 }
 
 /// The count and the best generators so far, shared between threads. The order of arrival changes
 /// how much work is saved, and nothing else.
 pub(crate) struct Ranking {
     top: usize,
-    state: Mutex<(u64, BTreeSet<Ranked>)>,
+    found: Mutex<Found>,
+}
+
+#[derive(Default)]
+struct Found {
+    generators: u64,
+    best: BTreeSet<Ranked>,
 }
 
 impl Ranking {
     pub(crate) fn new(top: usize) -> Self {
-        Self { top, state: Mutex::default() }
+        Self { top, found: Mutex::default() }
     }
 
-    fn state(&self) -> MutexGuard<'_, (u64, BTreeSet<Ranked>)> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, Found> {
+        self.found.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The generator that a newcomer has to beat, once the list is full.
     pub(crate) fn worst(&self) -> Option<Ranked> {
-        let best = &self.state().1;
-        best.last().filter(|_| best.len() == self.top).cloned()
+        let found = self.lock();
+        if found.best.len() == self.top { found.best.last().cloned() } else { None }
     }
 
     /// The t-values of (p, q), unless they are too poor for the list.
@@ -73,31 +85,46 @@ impl Ranking {
         if self.top == 0 {
             return None;
         }
-        let mut values = korobov_net(p, q, RANKED_DIMENSIONS).t_values();
-        let mut found = Vec::new();
-        for bound in self.worst().into_iter().flat_map(|worst| worst.t_values) {
-            found.push(values.next_at_most(bound)?);
-            if found.last() < Some(&bound) {
-                break;
+
+        let mut remaining = korobov_net(p, q, RANKED_DIMENSIONS).t_values();
+        let mut t_values = Vec::new();
+
+        // The first t-value that differs from the worst generator's decides between the two.
+        if let Some(worst) = self.worst() {
+            for bound in worst.t_values {
+                let t_value = remaining.next_at_most(bound)?;
+                t_values.push(t_value);
+
+                if t_value < bound {
+                    break;
+                }
             }
         }
-        found.extend(values);
-        Some(found)
+
+        t_values.extend(remaining);
+        Some(t_values)
     }
 
+    /// Counts `generators` more, of which the `candidates` may be good enough for the list.
     pub(crate) fn add(&self, generators: u64, candidates: impl IntoIterator<Item = Ranked>) {
-        let (count, best) = &mut *self.state();
-        *count = count.saturating_add(generators);
+        let mut found = self.lock();
+        found.generators = found.generators.saturating_add(generators);
+
         for candidate in candidates {
-            best.insert(candidate);
-            if best.len() > self.top {
-                best.pop_last();
+            found.best.insert(candidate);
+            if found.best.len() > self.top {
+                found.best.pop_last();
             }
         }
+    }
+
+    /// Adds what another part of the same search found.
+    pub(crate) fn add_outcome(&self, outcome: &Outcome) {
+        self.add(outcome.generators, outcome.best.iter().cloned());
     }
 
     pub(crate) fn outcome(&self) -> Outcome {
-        let (generators, best) = &*self.state();
-        Outcome { generators: *generators, best: best.iter().cloned().collect() }
+        let found = self.lock();
+        Outcome { generators: found.generators, best: found.best.iter().cloned().collect() }
     }
 }

@@ -1,10 +1,20 @@
-use crate::two_ended::{Prefix, Survivors, Walk};
-use crate::{Checkpoint, Method, Outcome, Search, literal::Literal, ranking::Ranking};
+//! A search in progress: hands out units of work to the threads, in slices of time.
+
+use crate::{
+    Checkpoint, Method, Outcome, Search,
+    literal::{Literal, Sample},
+    ranking::Ranking,
+    two_ended::{Prefix, Survivors, Walk},
+};
 use rayon::prelude::*;
 use std::{
+    fmt, iter,
     sync::Arc,
     time::{Duration, Instant},
 };
+
+/// The whole may be underestimated, so an unfinished search never reports more than this.
+const ALMOST_DONE: f64 = 0.999;
 
 /// A search in progress.
 ///
@@ -14,98 +24,88 @@ pub struct Run {
     search: Search,
     units: Units,
     ranking: Ranking,
-    done: u64,
-    /// The work done and the work in all, as tree nodes or as blocks of pairs.
-    progress: (u64, f64),
+    position: Position,
+    /// In tree nodes or in blocks of pairs.
+    work_done: u64,
+    /// This shard's part of the whole, in the same measure.
+    work_expected: f64,
+}
+
+/// How far a shard has come in its sequence of units.
+#[derive(Default)]
+struct Position {
+    /// A unit counts once it is handed out, since a slice waits for all that it hands out.
+    units_done: u64,
     finished: bool,
 }
 
-enum Units {
-    Prefixes(Arc<Walk>, Survivors, Box<dyn Iterator<Item = Prefix> + Send>),
-    Blocks(Literal),
+/// The time that one call of [`Run::advance`] may take.
+struct Slice {
+    start: Instant,
+    length: Duration,
+    first_unit: u64,
+}
+
+impl Slice {
+    /// The first unit is always allowed, so that every slice makes progress.
+    fn allows(&self, unit: u64) -> bool {
+        unit == self.first_unit || self.start.elapsed() < self.length
+    }
 }
 
 impl Run {
     pub(crate) fn new(search: Search, from: Option<&Checkpoint>) -> Self {
-        let Search { field, degree, shard, shards, .. } = search;
-        let (done, work) = from.map_or((0, 0), |from| (from.units_done, from.work_done));
-        let finished = from.is_some_and(Checkpoint::is_finished);
-        let literal = |sample| {
-            let literal = Literal::new(field, degree, sample).expect("the degree was checked");
-            (literal.blocks() as f64, Units::Blocks(literal))
+        let units = Units::new(&search, from);
+        let work_expected = units.work_of_all_shards() / f64::from(search.shards);
+
+        let mut run = Self {
+            search,
+            units,
+            ranking: Ranking::new(search.top),
+            position: Position::default(),
+            work_done: 0,
+            work_expected,
         };
-        let (total, units) = match search.method {
-            Method::Literal => literal(None),
-            Method::Random { draws, seed } => literal(Some((draws, seed))),
-            Method::TwoEnded => {
-                let walk =
-                    Arc::new(Walk::for_degree(field, degree, from.map(|from| from.split_depth)));
-                let prefixes = Walk::prefixes(&walk)
-                    .skip(shard as usize)
-                    .step_by(shards as usize)
-                    .skip(done as usize);
-                (
-                    walk.sampled_size(),
-                    Units::Prefixes(walk, Survivors::new(field, degree), Box::new(prefixes)),
-                )
-            }
-        };
-        let ranking = Ranking::new(search.top);
-        if let Some(Checkpoint { outcome, .. }) = from {
-            ranking.add(outcome.generators, outcome.best.iter().cloned());
+
+        if let Some(checkpoint) = from {
+            run.ranking.add_outcome(&checkpoint.outcome);
+            run.position.units_done = checkpoint.units_done;
+            run.position.finished = checkpoint.finished;
+            run.work_done = checkpoint.work_done;
         }
-        Self { search, units, ranking, done, progress: (work, total / f64::from(shards)), finished }
+
+        run
     }
 
     /// Works for about `time`, and for at least one small unit. Returns whether the search is over.
     pub fn advance(&mut self, time: Duration) -> bool {
-        if self.finished {
+        let Self { search, units, ranking, position, work_done, .. } = self;
+        if position.finished {
             return true;
         }
-        if let Units::Blocks(literal) = &self.units {
+
+        if let Units::Blocks(literal) = units {
             literal.prepare();
         }
-        let Self { search, ranking, done, finished, .. } = self;
-        let (start, first) = (Instant::now(), *done);
-        let in_time = |done: u64| done == first || start.elapsed() < time;
-        self.progress.0 += match &mut self.units {
-            Units::Prefixes(walk, survivors, prefixes) => {
-                let tasks = std::iter::from_fn(|| {
-                    let task: Vec<_> =
-                        in_time(*done).then(|| prefixes.take(walk.task_len()).collect())?;
-                    *done += task.len() as u64;
-                    *finished = task.len() < walk.task_len();
-                    (!task.is_empty()).then_some(task)
-                });
-                let explore = |task: Vec<Prefix>| {
-                    let levels = walk
-                        .explore(&task, |word| survivors.examine(word, walk.split_depth, ranking));
-                    levels.iter().sum::<u64>()
-                };
-                tasks.fuse().par_bridge().map(explore).sum::<u64>()
-            }
-            Units::Blocks(literal) => {
-                let blocks = std::iter::from_fn(|| {
-                    let block =
-                        u128::from(*done) * u128::from(search.shards) + u128::from(search.shard);
-                    *finished = block >= literal.blocks();
-                    (!*finished && in_time(*done)).then(|| *done += 1).map(|()| block)
-                });
-                blocks.fuse().par_bridge().map(|block| literal.explore(block, ranking)).count()
-                    as u64
-            }
+
+        let slice = Slice { start: Instant::now(), length: time, first_unit: position.units_done };
+        *work_done += match units {
+            Units::Prefixes(prefixes) => prefixes.explore(&slice, position, ranking),
+            Units::Blocks(literal) => explore_blocks(literal, search, &slice, position, ranking),
         };
-        self.finished
+
+        position.finished
     }
 
     /// The part of the work that is done, from 0 to 1. For the two-ended walk the whole is
     /// estimated by sampling the tree.
     pub fn fraction_done(&self) -> f64 {
-        if self.finished {
-            1.0
-        } else {
-            (self.progress.0 as f64 / self.progress.1.max(1.0)).min(0.999)
+        if self.position.finished {
+            return 1.0;
         }
+
+        let fraction = self.work_done as f64 / self.work_expected.max(1.0);
+        fraction.min(ALMOST_DONE)
     }
 
     /// What has been found so far.
@@ -115,25 +115,124 @@ impl Run {
 
     /// The state from which [`Search::resume`] goes on.
     pub fn checkpoint(&self) -> Checkpoint {
+        let split_depth = match &self.units {
+            Units::Prefixes(prefixes) => prefixes.walk.split_depth,
+            Units::Blocks(_) => 0,
+        };
+
         Checkpoint {
             search: self.search,
-            split_depth: match &self.units {
-                Units::Prefixes(walk, ..) => walk.split_depth,
-                Units::Blocks(_) => 0,
-            },
-            units_done: self.done,
-            work_done: self.progress.0,
-            finished: self.finished,
+            split_depth,
+            units_done: self.position.units_done,
+            work_done: self.work_done,
+            finished: self.position.finished,
             outcome: self.outcome(),
         }
     }
 }
 
-impl std::fmt::Debug for Run {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Run")
             .field("search", &self.search)
-            .field("done", &self.done)
+            .field("done", &self.position.units_done)
             .finish_non_exhaustive()
     }
+}
+
+/// The units of work of a method.
+enum Units {
+    Prefixes(ShardPrefixes),
+    Blocks(Literal),
+}
+
+impl Units {
+    fn new(search: &Search, from: Option<&Checkpoint>) -> Self {
+        let sample = match search.method {
+            Method::TwoEnded => return Self::Prefixes(ShardPrefixes::new(search, from)),
+            Method::Literal => None,
+            Method::Random { draws, seed } => Some(Sample { draws, seed }),
+        };
+
+        let literal = Literal::new(search.field, search.degree, sample);
+        Self::Blocks(literal.expect("the degree was checked"))
+    }
+
+    fn work_of_all_shards(&self) -> f64 {
+        match self {
+            Self::Prefixes(prefixes) => prefixes.walk.sampled_size(),
+            Self::Blocks(literal) => literal.blocks() as f64,
+        }
+    }
+}
+
+/// One shard's part of the two-ended walk.
+struct ShardPrefixes {
+    walk: Arc<Walk>,
+    survivors: Survivors,
+    remaining: Box<dyn Iterator<Item = Prefix> + Send>,
+}
+
+impl ShardPrefixes {
+    fn new(search: &Search, from: Option<&Checkpoint>) -> Self {
+        let Search { field, degree, shard, shards, .. } = *search;
+        let split_depth = from.map(|checkpoint| checkpoint.split_depth);
+        let units_done = from.map_or(0, |checkpoint| checkpoint.units_done);
+
+        let walk = Arc::new(Walk::for_degree(field, degree, split_depth));
+        let of_shard = Walk::prefixes(&walk).skip(shard as usize).step_by(shards as usize);
+        let remaining = Box::new(of_shard.skip(units_done as usize));
+
+        Self { walk, survivors: Survivors::new(field, degree), remaining }
+    }
+
+    /// Explores prefixes until the slice is over, and returns the number of nodes below them.
+    fn explore(&mut self, slice: &Slice, position: &mut Position, ranking: &Ranking) -> u64 {
+        let Self { walk, survivors, remaining } = self;
+
+        let tasks = iter::from_fn(|| {
+            if !slice.allows(position.units_done) {
+                return None;
+            }
+
+            let task: Vec<Prefix> = remaining.take(walk.task_len()).collect();
+            position.units_done += task.len() as u64;
+            position.finished = task.len() < walk.task_len();
+
+            if task.is_empty() { None } else { Some(task) }
+        });
+
+        let nodes_by_task = tasks.fuse().par_bridge().map(|task| {
+            let counts =
+                walk.explore(&task, |word| survivors.examine(word, walk.split_depth, ranking));
+            counts.iter().sum::<u64>()
+        });
+
+        nodes_by_task.sum()
+    }
+}
+
+/// Explores the shard's blocks until the slice is over, and returns their number.
+fn explore_blocks(
+    literal: &Literal,
+    search: &Search,
+    slice: &Slice,
+    position: &mut Position,
+    ranking: &Ranking,
+) -> u64 {
+    let blocks = iter::from_fn(|| {
+        let dealt = u128::from(position.units_done) * u128::from(search.shards);
+        let block = dealt + u128::from(search.shard);
+
+        position.finished = block >= literal.blocks();
+        if position.finished || !slice.allows(position.units_done) {
+            return None;
+        }
+
+        position.units_done += 1;
+        Some(block)
+    });
+    blocks.fuse().par_bridge().for_each(|block| literal.explore(block, ranking));
+
+    position.units_done - slice.first_unit
 }

@@ -1,9 +1,20 @@
-use crate::{Checkpoint, Error, Outcome, Run, error::in_range};
+//! The settings of a search, and the ways to start one.
+
+use crate::{Checkpoint, Error, Outcome, Run, error::in_range, two_ended};
 use gf::Field;
 use std::{fmt, time::Duration};
 
+/// The largest b^m that `gf` works with.
+const MAX_SIZE: u64 = 1 << 63;
 const MAX_TOP: u64 = 1_000_000;
 const MAX_SHARDS: u64 = 1_000_000;
+
+/// The steps that Algorithm 1 takes on a pair, where a table of primitive polynomials rejects most.
+const LITERAL_PAIR_COST: f64 = 35.0;
+/// The same over F2, which has no such table.
+const BINARY_PAIR_COST: f64 = 500.0;
+/// The steps that it takes to draw a pair and test it, also with no table.
+const RANDOM_PAIR_COST: f64 = 300.0;
 
 /// How a search goes through the Fibonacci pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,29 +56,35 @@ impl Search {
     /// An exhaustive two-ended search that keeps the best generator.
     pub fn new(field: Field, degree: usize) -> Result<Self, Error> {
         let least = if field.order() == 2 { 2 } else { 1 };
-        in_range("degree", degree as u64, least, (1u64 << 63).ilog(field.order().into()).into())?;
-        Ok(Self { field, degree, top: 1, method: Method::TwoEnded, shard: 0, shards: 1 }
-            .with_method(Method::TwoEnded))
+        let most = MAX_SIZE.ilog(field.order().into());
+        in_range("degree", degree as u64, least..=most.into())?;
+
+        // `with_method` falls back on Algorithm 1 where the walk does not apply.
+        let search = Self { field, degree, top: 1, method: Method::TwoEnded, shard: 0, shards: 1 };
+        Ok(search.with_method(Method::TwoEnded))
     }
 
     /// Keeps the best `top` generators, at most a million; with 0 the search only counts.
     pub fn with_top(self, top: usize) -> Result<Self, Error> {
-        in_range("number of generators to keep", top as u64, 0, MAX_TOP)?;
+        in_range("number of generators to keep", top as u64, 0..=MAX_TOP)?;
         Ok(Self { top, ..self })
     }
 
     /// Uses another method.
     pub fn with_method(self, method: Method) -> Self {
         let walk_applies = self.field.order() > 2 && self.degree > 1;
-        let method =
-            if method == Method::TwoEnded && !walk_applies { Method::Literal } else { method };
+        if method == Method::TwoEnded && !walk_applies {
+            return Self { method: Method::Literal, ..self };
+        }
+
         Self { method, ..self }
     }
 
     /// Does only the part `index` of `count` even parts. [`Checkpoint::merge`] joins them.
     pub fn with_shard(self, index: u32, count: u32) -> Result<Self, Error> {
-        in_range("number of shards", count.into(), 1, MAX_SHARDS)?;
-        in_range("shard index", index.into(), 0, u64::from(count) - 1)?;
+        in_range("number of shards", count.into(), 1..=MAX_SHARDS)?;
+        in_range("shard index", index.into(), 0..=u64::from(count) - 1)?;
+
         Ok(Self { shard: index, shards: count, ..self })
     }
 
@@ -89,12 +106,14 @@ impl Search {
     /// A rough count of the steps that this shard takes, each of about ten nanoseconds.
     pub fn cost(&self) -> f64 {
         let base = f64::from(self.field.order());
-        let pair = if base == 2.0 { 500.0 } else { 35.0 };
+        let pair_cost = if base == 2.0 { BINARY_PAIR_COST } else { LITERAL_PAIR_COST };
+
         let whole = match self.method {
-            Method::TwoEnded => crate::two_ended::cost(self.field, self.degree),
-            Method::Literal => pair * (base * (base - 1.0)).powi(self.degree as i32),
-            Method::Random { draws, .. } => 300.0 * draws as f64,
+            Method::TwoEnded => two_ended::cost(self.field, self.degree),
+            Method::Literal => pair_cost * (base * (base - 1.0)).powi(self.degree as i32),
+            Method::Random { draws, .. } => RANDOM_PAIR_COST * draws as f64,
         };
+
         whole / f64::from(self.shards)
     }
 
@@ -123,6 +142,7 @@ impl Search {
                 found: checkpoint.search().to_string(),
             });
         }
+
         Ok(Run::new(*self, Some(checkpoint)))
     }
 }
@@ -130,6 +150,7 @@ impl Search {
 impl fmt::Display for Search {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { field, degree, top, method, shard, shards } = self;
+
         write!(f, "base {}, degree {degree}, top {top}, ", field.order())?;
         match method {
             Method::TwoEnded => write!(f, "two-ended")?,

@@ -1,3 +1,5 @@
+//! The number of nodes at each depth of the two-ended tree, counted or estimated.
+
 use crate::{
     Error,
     error::in_range,
@@ -5,10 +7,20 @@ use crate::{
 };
 use gf::Field;
 use rayon::prelude::*;
-use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering},
+use std::{
+    fmt, iter,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
 };
+
+/// A standard error needs two probes.
+const LEAST_PROBES: u64 = 2;
+const MOST_PROBES: u64 = 100_000;
+
+/// A probe holds up to b children of each of its nodes at once. This limits their number.
+const MOST_CHILDREN: u64 = 1 << 20;
 
 /// The two-ended tree, which serves every degree at once.
 ///
@@ -16,7 +28,9 @@ use std::sync::{
 /// each determinant that they complete is non-zero. A pair of degree m with t = 0 at s = 3 needs a
 /// node at depth 2m − 1. Counts include every node, with no symmetry taken out.
 #[derive(Clone)]
-pub struct Tree(Arc<Walk>);
+pub struct Tree {
+    walk: Arc<Walk>,
+}
 
 /// An estimate of a number of nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +40,20 @@ pub struct SizeEstimate {
     pub nodes: f64,
     /// Its standard error.
     pub standard_error: f64,
+}
+
+impl SizeEstimate {
+    /// From one value for each probe.
+    fn from_samples(samples: &[f64]) -> Self {
+        let count = samples.len();
+        let mean = samples.iter().sum::<f64>() / count as f64;
+
+        // Not by squares, which overflow for large fields.
+        let spread = samples.iter().map(|sample| sample - mean).fold(0.0, f64::hypot);
+        let standard_error = spread / ((count * (count - 1)) as f64).sqrt();
+
+        Self { nodes: mean, standard_error }
+    }
 }
 
 /// What [`Tree::estimate`] found.
@@ -44,8 +72,8 @@ impl Tree {
 
     /// The tree over a field, down to `max_depth`.
     pub fn new(field: Field, max_depth: usize) -> Result<Self, Error> {
-        in_range("depth", max_depth as u64, 0, Self::MAX_DEPTH as u64)?;
-        Ok(Self(Arc::new(Walk::to_depth(field, max_depth))))
+        in_range("depth", max_depth as u64, 0..=Self::MAX_DEPTH as u64)?;
+        Ok(Self { walk: Arc::new(Walk::to_depth(field, max_depth)) })
     }
 
     /// The exact number of nodes at depth 0, 1, …, up to the last depth that has one.
@@ -55,56 +83,90 @@ impl Tree {
 
     /// As [`Tree::count`]. `progress` is told, from any thread, the estimated part that is done.
     pub fn count_with_progress(&self, progress: impl Fn(f64) + Sync) -> Vec<u128> {
-        let walk = &self.0;
-        let (done, total) = (AtomicU64::new(0), walk.sampled_size().max(1.0));
+        let walk = &self.walk;
+        let expected = walk.sampled_size().max(1.0);
+        let done = AtomicU64::new(0);
+
         let mut prefixes = Walk::prefixes(walk);
-        let tasks = std::iter::from_fn(|| {
-            Some(prefixes.by_ref().take(walk.task_len()).collect::<Vec<Prefix>>())
-                .filter(|task| !task.is_empty())
+        let tasks = iter::from_fn(|| {
+            let task: Vec<Prefix> = prefixes.by_ref().take(walk.task_len()).collect();
+            if task.is_empty() { None } else { Some(task) }
         });
-        let explore = |task: Vec<Prefix>| {
-            let levels = walk.explore(&task, |_| ());
-            let nodes = levels.iter().sum();
-            progress(((done.fetch_add(nodes, Ordering::Relaxed) + nodes) as f64 / total).min(1.0));
-            levels
-        };
-        let sum = |a: Vec<u64>, b: Vec<u64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
-        let below = tasks.fuse().par_bridge().map(explore).reduce(|| vec![0; walk.levels()], sum);
-        let levels = prefixes.visited().iter().zip(below).map(|(above, below)| above + below);
-        let levels = levels
-            .enumerate()
-            .map(|(depth, nodes)| u128::from(nodes) * u128::from(walk.affine_maps(depth)));
-        levels.take(walk.max_depth + 1).take_while(|&nodes| nodes > 0).collect()
+
+        let counts_by_task = tasks.fuse().par_bridge().map(|task| {
+            let counts = walk.explore(&task, |_| ());
+
+            let nodes: u64 = counts.iter().sum();
+            let so_far = done.fetch_add(nodes, Ordering::Relaxed) + nodes;
+            progress((so_far as f64 / expected).min(1.0));
+
+            counts
+        });
+        let below_split = counts_by_task.reduce(|| vec![0; walk.levels()], add_counts);
+
+        let counts = add_counts(prefixes.visited().to_vec(), below_split);
+        self.in_full_tree(&counts)
+    }
+
+    /// Puts the affine maps back into the walk's counts, and drops the depths that have no node.
+    fn in_full_tree(&self, counts: &[u64]) -> Vec<u128> {
+        let mut levels = Vec::new();
+
+        for (depth, &nodes) in counts.iter().enumerate().take(self.walk.max_depth + 1) {
+            if nodes == 0 {
+                break;
+            }
+            levels.push(u128::from(nodes) * u128::from(self.walk.affine_maps(depth)));
+        }
+
+        levels
     }
 
     /// Estimates the nodes at each depth, and in the whole tree, from `probes` independent descents
     /// that each keep `width` random nodes of every level. The estimates are unbiased.
     pub fn estimate(&self, probes: usize, width: usize, seed: u64) -> Result<TreeEstimate, Error> {
-        in_range("number of probes", probes as u64, 2, 100_000)?;
-        in_range("width of a probe", width as u64, 1, (1 << 20) / u64::from(self.0.field.order()))?;
-        let walk = &self.0;
-        let probe = |number: usize| -> Vec<f64> {
-            let levels =
-                walk.probe(width, seed, number as u64).into_iter().take(walk.max_depth + 1);
-            levels
-                .enumerate()
-                .map(|(depth, nodes)| nodes * walk.affine_maps(depth) as f64)
-                .collect()
-        };
-        let samples: Vec<Vec<f64>> = (0..probes).into_par_iter().map(probe).collect();
-        let summarise = |of: &dyn Fn(&Vec<f64>) -> f64| {
-            let nodes = samples.iter().map(of).sum::<f64>() / probes as f64;
-            // Not by squares, which overflow for large fields.
-            let spread = samples.iter().map(|sample| of(sample) - nodes).fold(0.0, f64::hypot);
-            SizeEstimate { nodes, standard_error: spread / ((probes * (probes - 1)) as f64).sqrt() }
-        };
-        let levels = (0..=walk.max_depth).map(|depth| summarise(&|sample| sample[depth])).collect();
-        Ok(TreeEstimate { levels, total: summarise(&|sample| sample.iter().sum()) })
+        let widest = MOST_CHILDREN / u64::from(self.walk.field.order());
+        in_range("number of probes", probes as u64, LEAST_PROBES..=MOST_PROBES)?;
+        in_range("width of a probe", width as u64, 1..=widest)?;
+
+        let numbers = (0..probes).into_par_iter();
+        let by_probe: Vec<Vec<f64>> =
+            numbers.map(|number| self.probe(width, seed, number as u64)).collect();
+
+        let mut levels = Vec::new();
+        for depth in 0..=self.walk.max_depth {
+            let samples: Vec<f64> = by_probe.iter().map(|probe| probe[depth]).collect();
+            levels.push(SizeEstimate::from_samples(&samples));
+        }
+
+        let totals: Vec<f64> = by_probe.iter().map(|probe| probe.iter().sum()).collect();
+        Ok(TreeEstimate { levels, total: SizeEstimate::from_samples(&totals) })
+    }
+
+    /// One probe's estimate of the nodes at each depth of the full tree.
+    fn probe(&self, width: usize, seed: u64, number: u64) -> Vec<f64> {
+        let mut levels = self.walk.probe(width, seed, number);
+        levels.truncate(self.walk.max_depth + 1);
+
+        for (depth, nodes) in levels.iter_mut().enumerate() {
+            *nodes *= self.walk.affine_maps(depth) as f64;
+        }
+
+        levels
     }
 }
 
-impl std::fmt::Debug for Tree {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Tree").field("max_depth", &self.0.max_depth).finish_non_exhaustive()
+/// Adds two lists of counts, depth by depth.
+fn add_counts(mut totals: Vec<u64>, counts: Vec<u64>) -> Vec<u64> {
+    for (total, count) in totals.iter_mut().zip(counts) {
+        *total += count;
+    }
+
+    totals
+}
+
+impl fmt::Debug for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tree").field("max_depth", &self.walk.max_depth).finish_non_exhaustive()
     }
 }

@@ -1,13 +1,32 @@
 //! The two-ended walk: a word of 2m − 1 letters, grown from both ends in turn.
 //!
 //! The word (a_1, c_1, a_2, …, a_m) gives P_k = (x − a_k) P_{k−1} − c_{k−1} P_{k−2}, and the pairs
-//! p = P_m, q = L P_{m−1}. The affine maps of x act freely on words with t = 0 at s = 3, so the walk
-//! fixes a_1 = 0 and a_m = 1. `docs/search.md` in the repository has the mathematics.
+//! p = P_m, q = L P_{m−1}. Many of the conditions for t = 0 at s = 3 involve only the two ends of
+//! the word. So the walk is a search of a tree: a node at depth d has d letters, taken from the
+//! left and the right in turn, and is dropped as soon as a condition fails.
+//!
+//! The affine maps of x act freely on words with t = 0 at s = 3, so the walk fixes a_1 = 0 and
+//! a_m = 1. The nodes at one even depth, the split depth, are called prefixes. Of prefixes that are
+//! mirror images of each other only one is explored, and those are the units of work for threads,
+//! shards and checkpoints. What the symmetries left out is put back when a word survives.
+//!
+//! Start with [`program`], which explains the test; `docs/search.md` in the repository has the
+//! mathematics. The other modules are:
+//!
+//! - [`grid`], [`cell`] and [`arithmetic`]: the parts of the program.
+//! - [`path`], which runs it on one node, and [`batch`] and [`lanes`], which run it on 64.
+//! - [`prefixes`], [`symmetry`] and [`work`]: the units of work, and the depth at which they lie.
+//! - [`probe`]: the size of the tree, by sampling.
+//! - [`survivors`]: from a word to its generators.
 
+mod arithmetic;
 mod batch;
+mod cell;
+mod grid;
 mod lanes;
 mod path;
 mod prefixes;
+mod probe;
 mod program;
 mod survivors;
 mod symmetry;
@@ -22,8 +41,14 @@ use gf::Field;
 use path::Path;
 use prefixes::Prefixes;
 use program::Program;
-use rand::Rng;
 use std::sync::Arc;
+use work::Work;
+
+/// The SIMD walk needs several prefixes in a task to fill its lanes.
+const PREFIXES_IN_SIMD_TASK: usize = 16;
+
+/// The shallowest split depth is 2, and a program needs a step below that.
+const LEAST_STEPS: usize = 3;
 
 pub(crate) struct Walk {
     pub(crate) field: Field,
@@ -38,23 +63,24 @@ pub(crate) struct Walk {
 impl Walk {
     /// The walk to complete words of a degree of at least 2.
     pub(crate) fn for_degree(field: Field, degree: usize, split_depth: Option<usize>) -> Self {
-        Self::new(field, Program::new(2 * degree - 1, true), 2 * degree - 1, split_depth)
+        Self::new(field, Program::for_degree(degree), 2 * degree - 1, split_depth)
     }
 
     /// The walk that only counts nodes.
     pub(crate) fn to_depth(field: Field, max_depth: usize) -> Self {
-        Self::new(field, Program::new(max_depth.max(3), false), max_depth, None)
+        Self::new(field, Program::to_depth(max_depth.max(LEAST_STEPS)), max_depth, None)
     }
 
     fn new(field: Field, program: Program, max_depth: usize, split_depth: Option<usize>) -> Self {
-        let split_depth =
-            split_depth.unwrap_or_else(|| work::Work::new(field, &program).split_depth());
-        Self { field, program, max_depth, split_depth, level: Some(Level::new()) }
+        let split_depth = split_depth.unwrap_or_else(|| Work::new(field, &program).split_depth());
+        let level = Some(cud_base::simd::level());
+
+        Self { field, program, max_depth, split_depth, level }
     }
 
-    /// How many prefixes make one parallel task. The SIMD walk needs several to fill its lanes.
+    /// How many prefixes make one parallel task.
     pub(crate) fn task_len(&self) -> usize {
-        if self.field.order() <= 5 { 16 } else { 1 }
+        if self.field.order() <= lanes::LARGEST_FIELD { PREFIXES_IN_SIMD_TASK } else { 1 }
     }
 
     /// The length of a list with an entry for each depth.
@@ -65,7 +91,13 @@ impl Walk {
     /// How many nodes of the full tree one node of the walk stands for.
     pub(crate) fn affine_maps(&self, depth: usize) -> u64 {
         let base = u64::from(self.field.order());
-        [1, base, base * (base - 1)][depth.min(2)]
+
+        match depth {
+            0 => 1,
+            // a_1 could be any element, and then a_m any other.
+            1 => base,
+            _ => base * (base - 1),
+        }
     }
 
     pub(crate) fn prefixes(walk: &Arc<Self>) -> Prefixes {
@@ -75,52 +107,25 @@ impl Walk {
     /// Calls `found` on each surviving word below the prefixes. Returns the number of nodes at each
     /// depth below them, each weighted by the number of its prefix's mirror images.
     pub(crate) fn explore(&self, prefixes: &[Prefix], mut found: impl FnMut(&[u8])) -> Vec<u64> {
-        let mut levels = vec![0; self.levels()];
+        // A batch forgets which prefix a node came from, so it may only mix those of one weight.
         let mut weights: Vec<u64> = prefixes.iter().map(|prefix| prefix.weight).collect();
         weights.sort_unstable();
         weights.dedup();
+
+        let mut totals = vec![0; self.levels()];
         for weight in weights {
-            let paths = prefixes.iter().filter(|prefix| prefix.weight == weight);
-            let paths = paths.map(|prefix| Path::along(self, &prefix.letters)).collect();
+            let alike = prefixes.iter().filter(|prefix| prefix.weight == weight);
+            let paths = alike.map(|prefix| Path::along(self, &prefix.letters)).collect();
+
             let mut counts = vec![0; self.levels()];
             lanes::explore(self, paths, &mut counts, &mut found);
-            levels.iter_mut().zip(counts).for_each(|(total, count)| *total += weight * count);
-        }
-        levels
-    }
 
-    /// An estimate of the sum of all that [`Walk::explore`] returns.
-    pub(crate) fn sampled_size(&self) -> f64 {
-        let width = 2048 / self.field.order() as usize;
-        self.probe(width, 0, 0)[self.split_depth + 1..].iter().sum()
-    }
-
-    /// Descends with at most `width` random nodes of each level. The product of the mean numbers of
-    /// children is an unbiased estimate of the nodes at a depth.
-    pub(crate) fn probe(&self, width: usize, seed: u64, number: u64) -> Vec<f64> {
-        let mut rng = crate::seeding::stream(seed, number);
-        let (mut nodes, mut estimates) = (vec![Vec::new()], vec![1.0]);
-        let mut path = Path::along(self, &[]);
-        for depth in 0..self.program.steps.len() {
-            let mut children = Vec::new();
-            for node in &nodes {
-                path.move_to(self, node);
-                for letter in self.program.steps[depth].letters(self.field) {
-                    if path.push(self, letter) {
-                        children.push(path.letters.clone());
-                        path.letters.pop();
-                    }
-                }
+            for (total, count) in totals.iter_mut().zip(counts) {
+                *total += weight * count;
             }
-            estimates.push(estimates[depth] * children.len() as f64 / nodes.len().max(1) as f64);
-            while children.len() > width {
-                children.swap_remove((rng.next_u64() % children.len() as u64) as usize);
-            }
-            // Neighbours in this order share most of their path.
-            children.sort_unstable();
-            nodes = children;
         }
-        estimates
+
+        totals
     }
 }
 
@@ -129,28 +134,47 @@ mod tests {
     use super::*;
     use proptest::prelude::*;
 
+    #[derive(Debug, PartialEq)]
+    struct Explored {
+        counts: Vec<u64>,
+        words: Vec<Vec<u8>>,
+    }
+
+    /// A walk that is split near its leaves, so that a task is small.
+    fn short_walk(b: u32, m: usize, level: Option<Level>) -> Walk {
+        let field = Field::new(b).unwrap();
+        let split_depth = (2 * m).saturating_sub(8).max(2);
+
+        Walk { level, ..Walk::for_degree(field, m, Some(split_depth)) }
+    }
+
+    fn explore_first_task(walk: &Walk, prefixes: &[Prefix]) -> Explored {
+        let task = &prefixes[..prefixes.len().min(walk.task_len())];
+
+        let mut words = Vec::new();
+        let counts = walk.explore(task, |word| words.push(word.to_vec()));
+        words.sort();
+
+        Explored { counts, words }
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(40))]
         #[test]
-        fn every_simd_level_agrees_with_the_scalar_walk(b in 3u32..=5, m in 3usize..=9, skip in 0usize..500) {
-            let field = Field::new(b).unwrap();
-            let split = Some((2 * m).saturating_sub(8).max(2));
-            let all: Vec<_> = Walk::prefixes(&Arc::new(Walk::for_degree(field, m, split))).take(600).collect();
+        fn every_simd_level_agrees_with_the_scalar_walk(
+            b in 3u32..=5,
+            m in 3usize..=9,
+            skip in 0usize..500,
+        ) {
+            let scalar = Arc::new(short_walk(b, m, None));
+            let all: Vec<_> = Walk::prefixes(&scalar).take(600).collect();
             let prefixes = &all[skip % all.len()..];
-            let explore = |level| {
-                let mut words = Vec::new();
-                let walk = Walk { level, ..Walk::for_degree(field, m, split) };
-                let counts = walk.explore(&prefixes[..prefixes.len().min(walk.task_len())], |word| words.push(word.to_vec()));
-                words.sort();
-                (counts, words)
-            };
-            let (expected, best) = (explore(None), Level::new());
-            #[cfg(target_arch = "x86_64")]
-            for level in [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)] {
-                prop_assert_eq!(&explore(level), &expected);
+            let expected = explore_first_task(&scalar, prefixes);
+
+            for level in cud_base::simd::all_levels() {
+                let walk = short_walk(b, m, Some(level));
+                prop_assert_eq!(&explore_first_task(&walk, prefixes), &expected);
             }
-            prop_assert_eq!(&explore(Some(best)), &expected);
-            prop_assert_eq!(&explore(Some(Level::baseline())), &expected);
         }
     }
 }

@@ -1,30 +1,6 @@
 //! The walk one node at a time, over any field.
 
-use super::{
-    Walk,
-    program::{Arithmetic, Cell},
-};
-use gf::Field;
-
-impl Arithmetic for Field {
-    type Value = u8;
-    #[inline(always)]
-    fn add(self, a: u8, b: u8) -> u8 {
-        Field::add(self, a, b)
-    }
-    #[inline(always)]
-    fn sub(self, a: u8, b: u8) -> u8 {
-        Field::sub(self, a, b)
-    }
-    #[inline(always)]
-    fn mul(self, a: u8, b: u8) -> u8 {
-        Field::mul(self, a, b)
-    }
-    #[inline(always)]
-    fn inv(self, a: u8) -> u8 {
-        Field::inv(self, a).unwrap_or(0)
-    }
-}
+use super::{Walk, cell::Cell};
 
 /// A node and its ancestors. Each slot is written at one depth only, so going back up is just
 /// dropping a letter.
@@ -35,6 +11,7 @@ pub(super) struct Path {
 }
 
 impl Path {
+    /// The path from the root to the node with these letters.
     pub(super) fn along(walk: &Walk, letters: &[u8]) -> Self {
         let mut path = Self { letters: Vec::new(), slots: vec![0; walk.program.slot_count] };
         path.move_to(walk, letters);
@@ -45,6 +22,7 @@ impl Path {
     pub(super) fn move_to(&mut self, walk: &Walk, letters: &[u8]) {
         let shared = self.letters.iter().zip(letters).take_while(|(a, b)| a == b).count();
         self.letters.truncate(shared);
+
         for &letter in &letters[shared..] {
             self.push(walk, letter);
         }
@@ -54,13 +32,16 @@ impl Path {
     pub(super) fn push(&mut self, walk: &Walk, letter: u8) -> bool {
         let step = &walk.program.steps[self.letters.len()];
         self.slots[step.letter_slot] = letter;
+
         let alive = self.passes(walk, &step.cells);
         if alive {
             self.letters.push(letter);
         }
+
         alive
     }
 
+    /// Evaluates the cells until one has a gap of zero, and returns whether none has.
     fn passes(&mut self, walk: &Walk, cells: &[Cell]) -> bool {
         cells.iter().all(|cell| cell.evaluate(walk.field, &mut self.slots) != 0)
     }
@@ -74,11 +55,14 @@ impl Path {
     ) {
         let depth = self.letters.len();
         let Some(step) = walk.program.steps.get(depth) else {
-            if walk.program.tail.as_ref().is_some_and(|tail| self.passes(walk, tail)) {
+            if let Some(tail) = &walk.program.tail
+                && self.passes(walk, tail)
+            {
                 found(&self.slots[1..=depth]);
             }
             return;
         };
+
         for letter in step.letters(walk.field) {
             if self.push(walk, letter) {
                 counts[depth + 1] += 1;

@@ -1,5 +1,7 @@
+//! The units of work: the nodes at the split depth, one from each set of mirror images.
+
 use super::{Walk, path::Path, symmetry::Symmetry};
-use std::sync::Arc;
+use std::{cmp::Ordering, ops::RangeInclusive, sync::Arc};
 
 /// A node at the split depth that is the least of its mirror images.
 pub(crate) struct Prefix {
@@ -9,20 +11,25 @@ pub(crate) struct Prefix {
 }
 
 /// The prefixes in lexicographic order. Checkpoints count on this order.
+///
+/// This is a depth-first search with its own stack, so that it can pause after each prefix.
 pub(crate) struct Prefixes {
     walk: Arc<Walk>,
     path: Path,
     /// The letters still to try at each depth of the path.
-    untried: Vec<Box<dyn Iterator<Item = u8> + Send>>,
+    untried: Vec<RangeInclusive<u8>>,
     visited: Vec<u64>,
 }
 
 impl Prefixes {
     pub(super) fn new(walk: Arc<Walk>) -> Self {
+        let path = Path::along(&walk, &[]);
+        let untried = vec![walk.program.steps[0].letters(walk.field)];
+
         let mut visited = vec![0; walk.levels()];
         visited[0] = 1;
-        let first = walk.program.steps[0].letters(walk.field);
-        Self { path: Path::along(&walk, &[]), untried: vec![Box::new(first)], visited, walk }
+
+        Self { walk, path, untried, visited }
     }
 
     /// The nodes met so far at each depth, down to the split depth.
@@ -30,20 +37,27 @@ impl Prefixes {
         &self.visited
     }
 
+    /// The node at which the path stands, unless one of its mirror images is less.
     fn as_prefix(&self) -> Option<Prefix> {
         let letters = &self.path.letters;
-        let (mut symmetries, mut fixing) = (0, 0);
+
         // Reversal keeps complete words, but not the number of nodes at an odd depth.
         let reversible = self.walk.program.tail.is_some();
-        for symmetry in
-            Symmetry::all(self.walk.field).filter(|symmetry| reversible || !symmetry.reversed)
-        {
+        let usable =
+            Symmetry::all(self.walk.field).filter(|symmetry| reversible || !symmetry.reversed);
+
+        let mut symmetries = 0;
+        let mut fixing = 0;
+        for symmetry in usable {
             match symmetry.of_prefix(letters).cmp(letters.iter().copied()) {
-                std::cmp::Ordering::Less => return None,
-                order => fixing += u64::from(order.is_eq()),
+                Ordering::Less => return None,
+                Ordering::Equal => fixing += 1,
+                Ordering::Greater => {}
             }
             symmetries += 1;
         }
+
+        // Each image is reached by as many symmetries as fix the prefix.
         Some(Prefix { letters: letters.clone(), weight: symmetries / fixing })
     }
 }
@@ -53,19 +67,21 @@ impl Iterator for Prefixes {
 
     fn next(&mut self) -> Option<Prefix> {
         loop {
+            // The depth of the child that is tried next.
             let depth = self.untried.len();
             let Some(letter) = self.untried.last_mut()?.next() else {
                 self.untried.pop();
                 continue;
             };
+
             self.path.letters.truncate(depth - 1);
             if !self.path.push(&self.walk, letter) {
                 continue;
             }
             self.visited[depth] += 1;
+
             if depth < self.walk.split_depth {
-                self.untried
-                    .push(Box::new(self.walk.program.steps[depth].letters(self.walk.field)));
+                self.untried.push(self.walk.program.steps[depth].letters(self.walk.field));
             } else if let Some(prefix) = self.as_prefix() {
                 return Some(prefix);
             }

@@ -1,3 +1,5 @@
+//! The symmetries that remain once the affine maps have fixed the two end letters.
+
 use gf::Field;
 
 /// A map of words that keeps all t-values, a_1 = 0 and a_m = 1: a field automorphism, with or
@@ -5,6 +7,7 @@ use gf::Field;
 #[derive(Clone, Copy)]
 pub(super) struct Symmetry {
     field: Field,
+    /// The automorphism raises each letter to this power of the characteristic.
     exponent: u64,
     pub(super) reversed: bool,
 }
@@ -12,9 +15,10 @@ pub(super) struct Symmetry {
 impl Symmetry {
     pub(super) fn all(field: Field) -> impl Iterator<Item = Self> {
         let prime = field.characteristic();
-        let exponents =
-            (0..field.order().ilog(prime)).map(move |power| u64::from(prime.pow(power)));
-        exponents.flat_map(move |exponent| {
+        let automorphisms = field.order().ilog(prime);
+
+        (0..automorphisms).flat_map(move |power| {
+            let exponent = u64::from(prime.pow(power));
             [false, true].map(|reversed| Self { field, exponent, reversed })
         })
     }
@@ -22,17 +26,28 @@ impl Symmetry {
     /// The image of a letter that stands `place` letters from an end of the word.
     fn of_letter(self, letter: u8, place: usize) -> u8 {
         let image = self.field.pow(letter, self.exponent);
-        if self.reversed && place.is_multiple_of(2) { self.field.sub(1, image) } else { image }
+
+        // x → 1 − x takes each a_k to 1 − a_k, and keeps each c_k.
+        let is_a = place.is_multiple_of(2);
+        if self.reversed && is_a { self.field.sub(1, image) } else { image }
     }
 
     /// The image of an even number of letters, taken from the two ends in turn.
     pub(super) fn of_prefix(self, letters: &[u8]) -> impl Iterator<Item = u8> {
-        (0..letters.len())
-            .map(move |i| self.of_letter(letters[i ^ usize::from(self.reversed)], i / 2))
+        (0..letters.len()).map(move |i| {
+            // Letters 2k and 2k + 1 stand k from the left and the right end. Reversal swaps them.
+            let source = if self.reversed { i ^ 1 } else { i };
+            self.of_letter(letters[source], i / 2)
+        })
     }
 
+    /// The image of a complete word.
     pub(super) fn of_word(self, word: &[u8]) -> Vec<u8> {
-        let source = |i: usize| if self.reversed { word.len() - 1 - i } else { i };
-        (0..word.len()).map(|i| self.of_letter(word[source(i)], i)).collect()
+        let image = (0..word.len()).map(|i| {
+            let source = if self.reversed { word.len() - 1 - i } else { i };
+            self.of_letter(word[source], i)
+        });
+
+        image.collect()
     }
 }

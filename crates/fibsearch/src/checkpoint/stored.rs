@@ -1,0 +1,133 @@
+//! The stored form of a checkpoint, and the checks on reading one.
+//!
+//! The names and the order of the fields here are the file format, which later releases must read.
+
+use super::Checkpoint;
+use crate::{Error, Method, Outcome, RANKED_DIMENSIONS, Ranked, Search, error::in_range};
+use gf::{Field, Poly};
+use serde::{Deserialize, Serialize};
+
+/// Covers the fields below, and also the order and size of the units that `units_done` counts.
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Stored {
+    format: u32,
+    base: u32,
+    degree: usize,
+    top: usize,
+    method: StoredMethod,
+    shard: u32,
+    shards: u32,
+    split_depth: usize,
+    units_done: u64,
+    work_done: u64,
+    finished: bool,
+    generators: u64,
+    best: Vec<StoredGenerator>,
+}
+
+/// Serialises [`Method`] from here, so that the public type need not promise a format.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Method", rename_all = "kebab-case")]
+enum MethodNames {
+    TwoEnded,
+    Literal,
+    Random { draws: u64, seed: u64 },
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredMethod(#[serde(with = "MethodNames")] Method);
+
+/// The polynomials are lists of coefficients, from degree 0 up.
+#[derive(Serialize, Deserialize)]
+struct StoredGenerator {
+    p: Vec<u8>,
+    q: Vec<u8>,
+    t_values: Vec<usize>,
+}
+
+impl StoredGenerator {
+    fn new(Ranked { t_values, p, q }: Ranked) -> Self {
+        Self { p: p.coefficients().to_vec(), q: q.coefficients().to_vec(), t_values }
+    }
+
+    fn load(self, search: &Search) -> Result<Ranked, Error> {
+        let p = Poly::new(search.field, self.p)?;
+        let q = Poly::new(search.field, self.q)?;
+
+        let sizes_fit = p.degree() == Some(search.degree)
+            && q.degree() == Some(search.degree - 1)
+            && self.t_values.len() == RANKED_DIMENSIONS;
+        if !sizes_fit {
+            return Err(Error::Inconsistent("a generator has the wrong size"));
+        }
+
+        Ok(Ranked { t_values: self.t_values, p, q })
+    }
+}
+
+impl From<Checkpoint> for Stored {
+    fn from(checkpoint: Checkpoint) -> Self {
+        let Checkpoint { search, split_depth, units_done, work_done, finished, outcome } =
+            checkpoint;
+        let Search { field, degree, top, method, shard, shards } = search;
+
+        Self {
+            format: FORMAT,
+            base: field.order(),
+            degree,
+            top,
+            method: StoredMethod(method),
+            shard,
+            shards,
+            split_depth,
+            units_done,
+            work_done,
+            finished,
+            generators: outcome.generators,
+            best: outcome.best.into_iter().map(StoredGenerator::new).collect(),
+        }
+    }
+}
+
+impl TryFrom<Stored> for Checkpoint {
+    type Error = Error;
+
+    fn try_from(stored: Stored) -> Result<Self, Error> {
+        in_range("format version", stored.format.into(), 1..=FORMAT.into())?;
+
+        let StoredMethod(method) = stored.method;
+        let search = Search::new(Field::new(stored.base)?, stored.degree)?
+            .with_top(stored.top)?
+            .with_method(method)
+            .with_shard(stored.shard, stored.shards)?;
+        check_split_depth(&search, stored.split_depth)?;
+
+        let mut best = Vec::new();
+        for generator in stored.best {
+            best.push(generator.load(&search)?);
+        }
+
+        Ok(Self {
+            search,
+            split_depth: stored.split_depth,
+            units_done: stored.units_done,
+            work_done: stored.work_done,
+            finished: stored.finished,
+            outcome: Outcome { generators: stored.generators, best },
+        })
+    }
+}
+
+/// The two-ended walk needs an even depth inside its tree, and no other method may have one.
+fn check_split_depth(search: &Search, depth: usize) -> Result<(), Error> {
+    let splits_tree = depth.is_multiple_of(2) && (2..2 * search.degree).contains(&depth);
+    let has_tree = search.method == Method::TwoEnded;
+
+    if splits_tree != has_tree {
+        return Err(Error::Inconsistent("the split depth does not fit the method"));
+    }
+
+    Ok(())
+}
