@@ -2,11 +2,32 @@
 //!
 //! Under a digital shift, the variance of an estimate is the sum of the integrand's squared Walsh
 //! coefficients over the dual vectors. Short vectors have the large coefficients.
+//!
+//! # How they are listed
+//!
+//! The digits of the output at lag l are the rows of A^l times the state. A dual vector is a linear
+//! dependency among those rows. Its factors for the rows of one coordinate, up to the last that is
+//! not zero, are that coordinate's Walsh index.
+//!
+//! A short vector may use only so many rows in all. Each way of sharing them out among the
+//! coordinates is a split, and the dependencies of a split come from one Gaussian elimination. The
+//! final coordinate takes all the rows that the others leave. A vector belongs to the split in
+//! which the other indices have exactly their lengths, and so it is listed once.
 
-use gf::{Matrix, packed::Packing, with_packing};
+use crate::rows;
+use gf::{
+    Matrix,
+    packed::{MAX_DIGITS, Packing},
+    with_packing,
+};
 use std::ops::ControlFlow::{self, Break, Continue};
 
+/// Dual vectors are listed for pairs and for triples.
+pub(crate) const MOST_COORDINATES: usize = 3;
+
+/// The largest lag between the coordinates of a pair.
 const PAIR_SPAN: usize = 64;
+/// The largest lag between the first and last coordinates of a triple.
 const TRIPLE_SPAN: usize = 8;
 /// A split of rows with more dual vectors than this ends the listing.
 const MOST_VECTORS: u64 = 1 << 17;
@@ -23,177 +44,231 @@ pub(crate) fn visit_short(
     slack: usize,
     visit: &mut Visitor<'_>,
 ) -> ControlFlow<()> {
-    let degree = transition.row_count();
-    with_packing!(transition.field(), degree + slack, |packing| Lister::new(
-        packing, transition, slack
-    )
-    .all(visit))
+    let most_rows = transition.row_count() + slack;
+
+    with_packing!(transition.field(), most_rows, |packing| {
+        Lister::new(packing, transition, most_rows).visit_all(visit)
+    })
+}
+
+/// One coordinate's share of a split: the leading `rows` of A^`lag`.
+#[derive(Clone, Copy)]
+struct Part {
+    lag: usize,
+    rows: usize,
 }
 
 struct Lister<P: Packing> {
     packing: P,
-    total: usize,
-    /// The rows of I, A, A², ….
+    degree: usize,
+    /// The most rows in a split, m + slack.
+    most_rows: usize,
+    /// The rows of I, A, A², …. They are added as needed, since many listings end early.
     powers: Vec<Vec<P::Vector>>,
+    /// A unit vector for each row of a split.
     units: Vec<P::Vector>,
 }
 
 impl<P: Packing> Lister<P> {
-    fn new(packing: P, transition: &Matrix, slack: usize) -> Self {
-        let total = transition.row_count() + slack;
-        let mut units = vec![packing.pack(&[1])];
-        (1..total).for_each(|i| units.push(packing.shift_up(units[i - 1])));
-        let powers = vec![
-            units[..transition.row_count()].to_vec(),
-            transition.rows().map(|row| packing.pack(row)).collect(),
-        ];
-        Self { packing, total, powers, units }
+    fn new(packing: P, transition: &Matrix, most_rows: usize) -> Self {
+        let degree = transition.row_count();
+        let units = rows::identity(packing, most_rows);
+
+        let identity = units[..degree].to_vec();
+        let first_power = transition.rows().map(|row| packing.pack(row)).collect();
+
+        Self { packing, degree, most_rows, powers: vec![identity, first_power], units }
     }
 
-    fn all(mut self, visit: &mut Visitor<'_>) -> ControlFlow<()> {
-        let (packing, degree, total) = (self.packing, self.powers[0].len(), self.total);
+    fn visit_all(mut self, visit: &mut Visitor<'_>) -> ControlFlow<()> {
         for span in 1..=PAIR_SPAN {
-            for first in 1..=degree {
-                self.split(
-                    &[(0, first), (span, degree.min(total - first))],
-                    1.0 / span as f64,
-                    visit,
-                )?;
-            }
-            let times_transition = |&row: &P::Vector| {
-                let terms = self.powers[1]
-                    .iter()
-                    .enumerate()
-                    .map(|(i, &term)| packing.scale(term, packing.digit(row, i)));
-                terms.fold(P::ZERO, |sum, term| packing.add(sum, term))
-            };
-            self.powers.push(self.powers[span].iter().map(times_transition).collect());
+            self.visit_pair(span, visit)?;
+            self.add_power();
         }
-        for (middle, span) in
-            (2..=TRIPLE_SPAN).flat_map(|span| (1..span).map(move |middle| (middle, span)))
-        {
-            for first in 1..=degree {
-                for second in 1..=degree.min(total - first - 1) {
-                    let rows =
-                        [(0, first), (middle, second), (span, degree.min(total - first - second))];
-                    self.split(&rows, 0.5 / span.pow(3) as f64, visit)?;
-                }
+
+        for span in 2..=TRIPLE_SPAN {
+            for middle in 1..span {
+                self.visit_triple(middle, span, visit)?;
             }
         }
+
         Continue(())
     }
 
-    /// Visits the dependencies among the given numbers of leading rows at the given lags. Those that
-    /// do not use the last row of each part but the final one belong to another split.
-    fn split(
-        &self,
-        parts: &[(usize, usize)],
-        weight: f64,
-        visit: &mut Visitor<'_>,
-    ) -> ControlFlow<()> {
-        let (packing, field) = (self.packing, self.packing.field());
-        let basis =
-            self.dependencies(parts.iter().flat_map(|&(lag, count)| &self.powers[lag][..count]));
-        if !field.size(basis.len()).is_ok_and(|size| size <= MOST_VECTORS) {
+    fn add_power(&mut self) {
+        let transition = &self.powers[1];
+        let highest = &self.powers[self.powers.len() - 1];
+
+        let next = highest.iter().map(|&row| rows::times_matrix(self.packing, row, transition));
+        self.powers.push(next.collect());
+    }
+
+    /// The most rows that a coordinate can have when `taken` go to the others.
+    fn rows_left(&self, taken: usize) -> usize {
+        self.degree.min(self.most_rows - taken)
+    }
+
+    /// Visits the vectors of the coordinates at lags 0 and `span`.
+    fn visit_pair(&self, span: usize, visit: &mut Visitor<'_>) -> ControlFlow<()> {
+        let weight = 1.0 / span as f64;
+
+        for first in 1..=self.degree {
+            let split =
+                [Part { lag: 0, rows: first }, Part { lag: span, rows: self.rows_left(first) }];
+            self.visit_split(&split, weight, visit)?;
+        }
+
+        Continue(())
+    }
+
+    /// Visits the vectors of the coordinates at lags 0, `middle` and `span`.
+    fn visit_triple(&self, middle: usize, span: usize, visit: &mut Visitor<'_>) -> ControlFlow<()> {
+        let weight = 0.5 / span.pow(3) as f64;
+
+        for first in 1..=self.degree {
+            // The final coordinate needs at least one row.
+            for second in 1..=self.rows_left(first + 1) {
+                let split = [
+                    Part { lag: 0, rows: first },
+                    Part { lag: middle, rows: second },
+                    Part { lag: span, rows: self.rows_left(first + second) },
+                ];
+                self.visit_split(&split, weight, visit)?;
+            }
+        }
+
+        Continue(())
+    }
+
+    /// Visits the dependencies among the rows of a split that belong to it.
+    fn visit_split(&self, split: &[Part], weight: f64, visit: &mut Visitor<'_>) -> ControlFlow<()> {
+        let packing = self.packing;
+
+        let chosen = split.iter().flat_map(|part| &self.powers[part.lag][..part.rows]);
+        let basis = rows::dependencies(packing, chosen.copied(), self.degree, &self.units);
+
+        let few_enough = packing.field().size(basis.len()).is_ok_and(|size| size <= MOST_VECTORS);
+        if !few_enough {
             return Break(());
         }
-        let mut span = vec![P::ZERO];
-        for vector in basis {
-            let multiples = field.elements().map(|factor| packing.scale(vector, factor));
-            span = multiples
-                .flat_map(|multiple| span.iter().map(move |&other| packing.add(other, multiple)))
-                .collect();
-        }
-        let mut digits = [0; gf::packed::MAX_DIGITS];
-        'vectors: for &vector in &span[1..] {
-            digits[..self.total]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, digit)| *digit = packing.digit(vector, i));
-            let (mut indices, mut rest) = ([&digits[..0]; 3], &digits[..]);
-            for (part, &(_, count)) in parts.iter().enumerate() {
-                let len =
-                    rest[..count].iter().rposition(|&digit| digit != 0).map_or(0, |last| last + 1);
-                if len == 0 || (len < count && part + 1 < parts.len()) {
-                    continue 'vectors;
-                }
-                (indices[part], rest) = (&rest[..len], &rest[count..]);
+
+        let vectors = rows::combinations(packing, &basis);
+        let mut digits = [0; MAX_DIGITS];
+
+        // The first vector is zero.
+        for &vector in &vectors[1..] {
+            for (position, digit) in digits[..self.most_rows].iter_mut().enumerate() {
+                *digit = packing.digit(vector, position);
             }
-            visit(weight, &indices[..parts.len()])?;
+
+            if let Some(indices) = cut_into_indices(&digits, split) {
+                visit(weight, &indices[..split.len()])?;
+            }
         }
+
         Continue(())
     }
+}
 
-    /// A basis of the combinations of `rows` that vanish.
-    fn dependencies<'a>(&self, rows: impl Iterator<Item = &'a P::Vector>) -> Vec<P::Vector>
-    where
-        P::Vector: 'a,
-    {
-        let (packing, field) = (self.packing, self.packing.field());
-        let mut rows: Vec<_> = rows.copied().zip(self.units.iter().copied()).collect();
-        for column in 0..self.powers[0].len() {
-            let Some(found) = rows.iter().position(|&(row, _)| packing.digit(row, column) != 0)
-            else {
-                continue;
-            };
-            let (pivot, recipe) = rows.swap_remove(found);
-            let scale = field.neg(field.inv(packing.digit(pivot, column)).unwrap_or(0));
-            let [pivot, recipe] =
-                [pivot, recipe].map(|vector| packing.multiples(packing.scale(vector, scale)));
-            for (row, combination) in &mut rows {
-                let factor = packing.digit(*row, column);
-                *row = packing.add(*row, packing.multiple(&pivot, factor));
-                *combination = packing.add(*combination, packing.multiple(&recipe, factor));
-            }
+/// The Walsh index of each part, from the digits of a dependency.
+///
+/// None if it leaves a coordinate out. None too if it does not use the last row of each part but
+/// the final one, since it then belongs to another split.
+#[inline(always)]
+fn cut_into_indices<'a>(digits: &'a [u8], split: &[Part]) -> Option<[&'a [u8]; MOST_COORDINATES]> {
+    let mut indices: [&[u8]; MOST_COORDINATES] = [&[]; MOST_COORDINATES];
+    let mut rest = digits;
+
+    for (number, part) in split.iter().enumerate() {
+        let (own, later) = rest.split_at(part.rows);
+        let last_used = own.iter().rposition(|&digit| digit != 0)?;
+
+        let is_final = number + 1 == split.len();
+        if !is_final && last_used + 1 < part.rows {
+            return None;
         }
-        rows.into_iter().map(|(_, combination)| combination).collect()
+
+        indices[number] = &own[..=last_used];
+        rest = later;
     }
+
+    Some(indices)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Draws, candidate};
+    use crate::{candidate, draws::Draws};
     use gf::{Field, Poly};
+
+    /// A Walsh index for each coordinate, with its digits as the coefficients of a polynomial.
+    type DualVector = Vec<Poly>;
+
+    fn listed(transition: &Matrix, slack: usize) -> Vec<DualVector> {
+        let field = transition.field();
+
+        let mut vectors = Vec::new();
+        let flow = visit_short(transition, slack, &mut |_, indices| {
+            vectors.push(indices.iter().map(|&index| Poly::new(field, index).unwrap()).collect());
+            Continue(())
+        });
+        assert!(flow.is_continue());
+
+        vectors
+    }
+
+    /// The index times A^`lag`: the index at lag 0 that gives the same character.
+    fn at_lag_zero(transition: &Matrix, index: &Poly, lag: usize) -> Poly {
+        let mut digits = index.coefficients().to_vec();
+        digits.resize(transition.row_count(), 0);
+
+        let power = transition.pow(lag as u64).unwrap();
+        Poly::new(transition.field(), power.transposed().apply(&digits).unwrap()).unwrap()
+    }
+
+    /// Tries every index for the later coordinates, which fixes that of the first.
+    fn by_trying_every_index(transition: &Matrix, slack: usize) -> Vec<DualVector> {
+        let field = transition.field();
+        let degree = transition.row_count();
+        let numbers = 1..field.size(degree).unwrap();
+        let all: Vec<_> = numbers.map(|number| Poly::from_index(field, number.into())).collect();
+
+        let mut vectors = Vec::new();
+        for span in 1..=PAIR_SPAN {
+            for last in &all {
+                let cancels_last = &Poly::zero(field) - &at_lag_zero(transition, last, span);
+                vectors.push(vec![cancels_last.clone(), last.clone()]);
+
+                if span > TRIPLE_SPAN {
+                    continue;
+                }
+                for middle in 1..span {
+                    for second in &all {
+                        let first = &cancels_last - &at_lag_zero(transition, second, middle);
+                        vectors.push(vec![first, second.clone(), last.clone()]);
+                    }
+                }
+            }
+        }
+
+        vectors.retain(|indices| {
+            let digits: usize = indices.iter().map(|index| index.coefficients().len()).sum();
+            !indices[0].is_zero() && digits <= degree + slack
+        });
+        vectors
+    }
 
     #[test]
     fn the_listing_is_that_of_trying_every_index() {
         for (b, m, slack) in [(3, 4, 2), (4, 3, 1), (9, 2, 1)] {
-            let f = Field::new(b).unwrap();
-            let a = candidate::draw(f, m, &mut Draws::new(1, 0));
-            let mut listed = Vec::new();
-            let flow = visit_short(&a, slack, &mut |_, indices| {
-                listed.push(
-                    indices.iter().map(|index| Poly::new(f, *index).unwrap()).collect::<Vec<_>>(),
-                );
-                Continue(())
-            });
-            let all: Vec<_> =
-                (1..f.size(m).unwrap()).map(|i| Poly::from_index(f, i.into())).collect();
-            let through = |k: &Poly, lag: usize| {
-                let padded = [k.coefficients(), &vec![0; m]].concat();
-                Poly::new(f, a.pow(lag as u64).unwrap().transposed().apply(&padded[..m]).unwrap())
-                    .unwrap()
-            };
-            let minus = |k: &Poly| &Poly::zero(f) - k;
-            let mut expected = Vec::new();
-            for (span, k) in (1..=PAIR_SPAN).flat_map(|span| all.iter().map(move |k| (span, k))) {
-                let last = minus(&through(k, span));
-                expected.push(vec![last.clone(), k.clone()]);
-                for (middle, j) in (1..span)
-                    .filter(|_| span <= TRIPLE_SPAN)
-                    .flat_map(|l| all.iter().map(move |j| (l, j)))
-                {
-                    expected.push(vec![&last - &through(j, middle), j.clone(), k.clone()]);
-                }
-            }
-            expected.retain(|ks| {
-                !ks[0].is_zero()
-                    && ks.iter().map(|k| k.coefficients().len()).sum::<usize>() <= m + slack
-            });
+            let transition = candidate::draw(Field::new(b).unwrap(), m, &mut Draws::new(1, 0));
+
+            let mut found = listed(&transition, slack);
+            let mut expected = by_trying_every_index(&transition, slack);
+            found.sort();
             expected.sort();
-            listed.sort();
-            assert!(flow.is_continue() && listed == expected);
+
+            assert!(found == expected);
         }
     }
 }

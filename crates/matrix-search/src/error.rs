@@ -1,3 +1,8 @@
+//! The crate's error type, and the check of sizes that reports through it.
+
+use cud_base::range::{self, OutOfRange};
+use std::ops::RangeInclusive;
+
 /// Why no generator was constructed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -35,10 +40,15 @@ pub enum Error {
     Field(#[from] gf::Error),
 }
 
-pub(crate) fn from_one_to(most: usize, what: &'static str, value: usize) -> Result<(), Error> {
-    if (1..=most).contains(&value) {
-        Ok(())
-    } else {
-        Err(Error::Range { what, value: value as u64, least: 1, most: most as u64 })
-    }
+/// Refuses a size outside its limits.
+pub(crate) fn in_range(
+    what: &'static str,
+    value: usize,
+    limits: RangeInclusive<usize>,
+) -> Result<(), Error> {
+    range::check(what, value, limits).map_err(range_error)
+}
+
+fn range_error(OutOfRange { what, value, least, most }: OutOfRange<usize>) -> Error {
+    Error::Range { what, value: value as u64, least: least as u64, most: most as u64 }
 }

@@ -25,37 +25,22 @@
 
 mod candidate;
 mod construction;
+mod covariance;
+mod criterion;
+mod draws;
 mod dual;
 mod error;
 mod low_digits;
 mod polish;
+mod rows;
+mod spectrum;
 mod start;
 mod walsh;
 
 pub use construction::Construction;
+pub use criterion::criterion;
 pub use error::Error;
-pub use polish::criterion;
 pub use tausworthe::{self, gf};
-
-use rand_xoshiro::{
-    Xoshiro256PlusPlus,
-    rand_core::{Rng, SeedableRng},
-};
 
 /// Over large fields a local move tries only this many factors.
 const MOST_FACTORS: usize = 8;
-
-/// Field elements at random, from one of many independent streams of a seed.
-struct Draws(Xoshiro256PlusPlus);
-
-impl Draws {
-    fn new(seed: u64, stream: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(
-            Xoshiro256PlusPlus::seed_from_u64(seed).next_u64() ^ stream,
-        ))
-    }
-
-    fn below(&mut self, bound: u32) -> u8 {
-        (((self.0.next_u64() >> 32) * u64::from(bound)) >> 32) as u8
-    }
-}
