@@ -6,7 +6,6 @@ use crate::{
     regress::{self, Decimal, Design, Formula, Overrides},
 };
 use anyhow::{Context, Result, anyhow, bail};
-use encoding_rs::Encoding;
 use mcqmc::{
     Driver, Experiment,
     regression::{Prior, Regression, Summary},
@@ -61,8 +60,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "X", default_value_t = 0.0, help_heading = "Prior")]
     s0: f64,
     /// The text encoding [default: by byte-order mark, else UTF-8, else Windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Input")]
-    encoding: Option<&'static Encoding>,
+    #[arg(long, value_name = "NAME", value_parser = regress::encoding_label, help_heading = "Input")]
+    encoding: Option<String>,
     /// The character between cells, or `tab` [default: detected]
     #[arg(long, value_name = "CHAR", value_parser = delimiter, help_heading = "Input")]
     delimiter: Option<u8>,
@@ -78,11 +77,6 @@ pub(crate) struct Args {
     /// Print one JSON object
     #[arg(long, help_heading = "Output")]
     json: bool,
-}
-
-fn encoding(name: &str) -> Result<&'static Encoding> {
-    Encoding::for_label_no_replacement(name.as_bytes())
-        .context("unknown encoding; try utf-8, utf-16le, windows-1250 or shift_jis")
 }
 
 fn delimiter(text: &str) -> Result<u8> {
@@ -119,8 +113,11 @@ impl Args {
         let (formula, prior, experiment): (Formula, _, _) =
             (self.formula.parse()?, self.prior()?, self.experiment()?);
         self.check_outputs()?;
-        let overrides =
-            Overrides { encoding: self.encoding, delimiter: self.delimiter, decimal: self.decimal };
+        let overrides = Overrides {
+            encoding: self.encoding.clone(),
+            delimiter: self.delimiter,
+            decimal: self.decimal,
+        };
         let design = regress::read(&self.file, &formula, &overrides)
             .with_context(|| self.file.display().to_string())?;
         let model = model(&design, &prior)?;

@@ -1,0 +1,21 @@
+//! CSV files as people save them, read row by row and as often as needed.
+//!
+//! `file` gives the text, and `records` cuts it into rows. From a sample at the start,
+//! `header_search` finds the delimiter and the header, `layout` fits that to the rows, and
+//! `conventions` infers how numbers are written. With those known, `source` reads the cells, each
+//! through `cell`.
+
+mod cell;
+mod conventions;
+mod file;
+mod header_search;
+mod layout;
+mod options;
+mod records;
+mod source;
+
+pub use options::{CsvOptions, Decimal};
+
+pub(crate) use file::CsvFile;
+pub(crate) use layout::Layout;
+pub(crate) use source::CsvSource;

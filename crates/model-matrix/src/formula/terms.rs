@@ -1,0 +1,262 @@
+//! A formula against a header: names become columns, and operators become a list of terms.
+//!
+//! Each distinct variable gets a number when it is first met, and a term is a set of those numbers.
+//! So `a:b` and `b:a` are one term, and `a:a` is `a`. Every node of the formula expands to a list
+//! of distinct terms, and the operators join, subtract and multiply such lists.
+
+use super::{Expression, Formula, Node, Summand, Variable};
+use crate::{Error, MAX_DESIGN_COLUMNS, header::Header};
+use std::collections::{HashMap, HashSet};
+
+/// The numbers of the variables whose product it is, in ascending order.
+pub(crate) type Term = Vec<usize>;
+
+pub(crate) struct Terms {
+    pub(crate) response: Expression<usize>,
+    /// Those that are part of some term, in the order of their first mention.
+    pub(crate) variables: Vec<Variable<usize>>,
+    /// Main effects first, then pairs and so on; otherwise in the order written.
+    pub(crate) terms: Vec<Term>,
+    pub(crate) has_intercept: bool,
+}
+
+/// How the formula uses a column.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Usage {
+    /// In arithmetic, or as the response.
+    pub(crate) as_number: bool,
+    /// In `factor()`.
+    pub(crate) as_factor: bool,
+    /// By its bare name, so that its cells decide.
+    pub(crate) bare: bool,
+}
+
+impl Usage {
+    pub(crate) fn may_be_numeric(self) -> bool {
+        self.as_number || self.bare
+    }
+}
+
+impl Formula {
+    pub(crate) fn terms(&self, header: &Header) -> Result<Terms, Error> {
+        let response = self.response.resolve(header)?;
+        let response_columns = response.columns();
+        if response_columns.is_empty() {
+            return Err(Error::ConstantResponse);
+        }
+
+        let mut expander = Expander {
+            header,
+            response_columns,
+            variables: Vec::new(),
+            numbers: HashMap::new(),
+            has_intercept: true,
+        };
+        let mut terms = expander.expand(&self.right_side, true)?;
+        terms.sort_by_key(Vec::len);
+
+        let has_intercept = expander.has_intercept;
+        if terms.is_empty() && !has_intercept {
+            return Err(Error::NothingToFit);
+        }
+
+        let variables = keep_used(expander.variables, &mut terms);
+        for term in &terms {
+            if term.len() == 1 && variables[term[0]].expression == response {
+                return Err(Error::ResponseIsTerm { response: response.label(header) });
+            }
+        }
+
+        Ok(Terms { response, variables, terms, has_intercept })
+    }
+}
+
+impl Terms {
+    /// The usage of each column of a table of this width.
+    pub(crate) fn usages(&self, width: usize) -> Vec<Usage> {
+        let mut usages = vec![Usage::default(); width];
+        let mut in_arithmetic = self.response.columns();
+
+        for variable in &self.variables {
+            match variable.expression {
+                Expression::Column(column) if variable.as_factor => usages[column].as_factor = true,
+                Expression::Column(column) => usages[column].bare = true,
+                ref arithmetic => in_arithmetic.extend(arithmetic.columns()),
+            }
+        }
+        for column in in_arithmetic {
+            usages[column].as_number = true;
+        }
+
+        usages
+    }
+}
+
+/// Drops the variables that `-` has removed from every term, and numbers the others anew.
+fn keep_used(variables: Vec<Variable<usize>>, terms: &mut [Term]) -> Vec<Variable<usize>> {
+    let used: HashSet<usize> = terms.iter().flatten().copied().collect();
+
+    let mut kept = Vec::new();
+    let mut new_numbers = HashMap::new();
+    for (number, variable) in variables.into_iter().enumerate() {
+        if used.contains(&number) {
+            new_numbers.insert(number, kept.len());
+            kept.push(variable);
+        }
+    }
+
+    for number in terms.iter_mut().flatten() {
+        *number = new_numbers[number];
+    }
+
+    kept
+}
+
+struct Expander<'a> {
+    header: &'a Header,
+    response_columns: Vec<usize>,
+    variables: Vec<Variable<usize>>,
+    /// The number of each variable, by its `Debug` text, since one with floats cannot be hashed.
+    numbers: HashMap<String, usize>,
+    has_intercept: bool,
+}
+
+impl Expander<'_> {
+    /// `is_added` is false inside something that is being removed.
+    fn expand(&mut self, node: &Node, is_added: bool) -> Result<Vec<Term>, Error> {
+        match node {
+            Node::Variable(Variable { expression, as_factor }) => {
+                let expression = expression.resolve(self.header)?;
+                Ok(vec![self.term_of(Variable { expression, as_factor: *as_factor })])
+            }
+            Node::OtherColumns => self.other_columns(),
+            Node::Intercept(is_one) => {
+                // `+ 1` and `- 0` ask for an intercept; `- 1` and `+ 0` for none.
+                self.has_intercept = *is_one == is_added;
+                Ok(Vec::new())
+            }
+            Node::Sum(summands) => self.sum(summands, is_added),
+            Node::Product { parts, with_margins } => self.product(parts, *with_margins, is_added),
+            Node::Crossed { inner, order } => self.crossed(inner, *order, is_added),
+        }
+    }
+
+    /// The term that is this variable alone.
+    fn term_of(&mut self, variable: Variable<usize>) -> Term {
+        let unused_number = self.variables.len();
+        let number = *self.numbers.entry(format!("{variable:?}")).or_insert(unused_number);
+        if number == unused_number {
+            self.variables.push(variable);
+        }
+
+        vec![number]
+    }
+
+    fn other_columns(&mut self) -> Result<Vec<Term>, Error> {
+        let header = self.header;
+        let columns: Vec<usize> = (0..header.width())
+            .filter(|&column| !header.name(column).is_empty())
+            .filter(|column| !self.response_columns.contains(column))
+            .collect();
+        if columns.len() > MAX_DESIGN_COLUMNS {
+            return Err(Error::TooManyTerms);
+        }
+
+        let mut terms = Vec::new();
+        for column in columns {
+            // Looking the name up refuses one that two columns share.
+            let expression = Expression::Column(header.find(header.name(column))?);
+            terms.push(self.term_of(Variable { expression, as_factor: false }));
+        }
+
+        Ok(terms)
+    }
+
+    fn sum(&mut self, summands: &[Summand], is_added: bool) -> Result<Vec<Term>, Error> {
+        let mut terms = Vec::new();
+
+        for summand in summands {
+            // Two removals cancel.
+            let its_terms = self.expand(&summand.node, is_added == summand.is_added)?;
+
+            if summand.is_added {
+                terms = distinct(terms.into_iter().chain(its_terms))?;
+            } else {
+                terms.retain(|term| !its_terms.contains(term));
+            }
+        }
+
+        Ok(terms)
+    }
+
+    fn product(
+        &mut self,
+        parts: &[Node],
+        with_margins: bool,
+        is_added: bool,
+    ) -> Result<Vec<Term>, Error> {
+        if parts.iter().any(|part| matches!(part, Node::Intercept(_))) {
+            return Err(Error::InterceptInProduct);
+        }
+
+        let mut terms = self.expand(&parts[0], is_added)?;
+        for part in &parts[1..] {
+            let its_terms = self.expand(part, is_added)?;
+            terms = if with_margins {
+                cross(&terms, &its_terms)?
+            } else {
+                distinct(interactions(&terms, &its_terms))?
+            };
+        }
+
+        Ok(terms)
+    }
+
+    fn crossed(&mut self, inner: &Node, order: usize, is_added: bool) -> Result<Vec<Term>, Error> {
+        let base = self.expand(inner, is_added)?;
+
+        let mut terms = base.clone();
+        for _ in 1..order {
+            terms = cross(&terms, &base)?;
+        }
+
+        Ok(terms)
+    }
+}
+
+/// `left * right`: the terms of both, and then their interactions.
+fn cross(left: &[Term], right: &[Term]) -> Result<Vec<Term>, Error> {
+    let margins = left.iter().chain(right).cloned();
+
+    distinct(margins.chain(interactions(left, right)))
+}
+
+/// `left:right`, possibly with repeats.
+fn interactions(left: &[Term], right: &[Term]) -> impl Iterator<Item = Term> {
+    left.iter().flat_map(move |first| right.iter().map(move |second| union(first, second)))
+}
+
+fn union(first: &[usize], second: &[usize]) -> Term {
+    let mut term = [first, second].concat();
+    term.sort_unstable();
+    term.dedup();
+
+    term
+}
+
+/// The first of each set of equal terms. Stops as soon as there are too many.
+fn distinct(terms: impl Iterator<Item = Term>) -> Result<Vec<Term>, Error> {
+    let mut seen = HashSet::new();
+    let mut kept = Vec::new();
+
+    for term in terms {
+        if seen.insert(term.clone()) {
+            kept.push(term);
+        }
+        if kept.len() > MAX_DESIGN_COLUMNS {
+            return Err(Error::TooManyTerms);
+        }
+    }
+
+    Ok(kept)
+}

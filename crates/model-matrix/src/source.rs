@@ -1,0 +1,140 @@
+//! What a design needs of a table, so that files and columns in memory share the rest of the code.
+
+use crate::{Error, Place, formula::Usage, header::Header};
+use std::borrow::Cow;
+
+/// Progress is reported once in this many rows.
+pub(crate) const ROWS_PER_PROGRESS: u64 = 1024;
+
+/// What is done with each row in a pass over a table.
+pub(crate) type Visit<'a> = dyn FnMut(&dyn Record) -> Result<(), Error> + 'a;
+
+/// A table that is set up for one formula.
+pub(crate) trait Source: Send + Sync {
+    fn header(&self) -> &Header;
+
+    fn roles(&self) -> &Roles;
+
+    /// The order of the column's levels, if it has one of its own.
+    fn declared_levels(&self, column: usize) -> Option<&[String]>;
+
+    /// One pass over all rows. `progress` is told the part that is done, from 0 to 1.
+    fn for_each_record(
+        &self,
+        visit: &mut Visit<'_>,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<(), Error>;
+}
+
+/// One row of a table.
+pub(crate) trait Record {
+    fn place(&self) -> Place;
+
+    /// The text of the first cell, where a row of totals would have its label.
+    fn label(&self) -> &[u8];
+
+    /// The finite number in a column that is read as numbers, or `None` if it is missing.
+    fn number(&self, column: usize) -> Result<Option<f64>, Error>;
+
+    /// Whether the cell in a column that is read as levels is present.
+    fn has_level(&self, column: usize) -> Result<bool, Error>;
+
+    /// The level of a cell that has one.
+    fn level(&self, column: usize) -> Result<Cow<'_, str>, Error>;
+
+    /// Checks every used cell, and puts the numbers in `numbers`, by column. Returns the first used
+    /// column that is missing, where the numeric ones come first.
+    fn read(&self, roles: &Roles, numbers: &mut [f64]) -> Result<Option<usize>, Error> {
+        let mut missing = None;
+
+        for &column in &roles.numeric {
+            match self.number(column)? {
+                Some(value) => numbers[column] = value,
+                None => missing = missing.or(Some(column)),
+            }
+        }
+        for &column in &roles.factors {
+            if !self.has_level(column)? {
+                missing = missing.or(Some(column));
+            }
+        }
+
+        Ok(missing)
+    }
+}
+
+/// What a column holds, which decides what its bare name stands for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Content {
+    Numbers,
+    /// Taken for categories, though it could be dates or mistyped numbers.
+    Text,
+    /// Known to be categories.
+    Categories,
+}
+
+/// How one column is read. It may be read both as numbers and as levels, or not at all.
+#[derive(Clone, Copy)]
+pub(crate) struct Role {
+    pub(crate) usage: Usage,
+    pub(crate) content: Content,
+}
+
+impl Role {
+    pub(crate) fn is_bare_number(self) -> bool {
+        self.usage.bare && self.content == Content::Numbers
+    }
+
+    pub(crate) fn is_bare_factor(self) -> bool {
+        self.usage.bare && self.content != Content::Numbers
+    }
+
+    /// Whether it is a factor only because it holds text, so that its cells deserve suspicion.
+    pub(crate) fn is_inferred_factor(self) -> bool {
+        self.usage.bare && self.content == Content::Text
+    }
+
+    /// The end of a message about a suspicious cell in the column of this name.
+    pub(crate) fn factor_hint(self, name: &str) -> String {
+        if self.usage.as_number {
+            return String::new();
+        }
+
+        format!("; if the column holds categories, write factor(`{name}`)")
+    }
+}
+
+/// The role of every column.
+pub(crate) struct Roles {
+    by_column: Vec<Role>,
+    /// The columns that are read as numbers.
+    numeric: Vec<usize>,
+    /// The columns that are read as levels.
+    factors: Vec<usize>,
+}
+
+impl Roles {
+    pub(crate) fn new(by_column: Vec<Role>) -> Self {
+        let mut numeric = Vec::new();
+        let mut factors = Vec::new();
+
+        for (column, role) in by_column.iter().enumerate() {
+            if role.usage.as_number || role.is_bare_number() {
+                numeric.push(column);
+            }
+            if role.usage.as_factor || role.is_bare_factor() {
+                factors.push(column);
+            }
+        }
+
+        Self { by_column, numeric, factors }
+    }
+
+    pub(crate) fn of(&self, column: usize) -> Role {
+        self.by_column[column]
+    }
+
+    pub(crate) fn factors(&self) -> &[usize] {
+        &self.factors
+    }
+}
