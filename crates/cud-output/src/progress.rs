@@ -4,14 +4,23 @@ use crate::output::say;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::{
     io::IsTerminal,
-    sync::{Mutex, PoisonError},
+    sync::{Mutex, MutexGuard, PoisonError},
     time::Instant,
 };
 
-const HOUR: f64 = 3600.0;
-/// A rate is trusted after this many seconds.
-const SETTLED: f64 = 0.4;
+// All times are in seconds.
+const MINUTE: f64 = 60.0;
+const HOUR: f64 = 60.0 * MINUTE;
+const DAY: f64 = 24.0 * HOUR;
+const YEAR: f64 = 365.25 * DAY;
+
+/// A rate is trusted after this long.
+const SETTLING_TIME: f64 = 0.4;
+/// The least time between two lines of a log.
 const LOG_INTERVAL: f64 = 30.0;
+
+/// The position of a full bar.
+const BAR_STEPS: u64 = 1000;
 
 /// Shows nothing for short work, and warns at once of work that will take hours.
 pub struct Progress {
@@ -19,14 +28,16 @@ pub struct Progress {
     start: Instant,
     /// The part that was done before this run began.
     inherited: f64,
-    state: Mutex<State>,
+    shown: Mutex<Shown>,
 }
 
+/// What the user has been shown so far.
 #[derive(Default)]
-struct State {
+struct Shown {
     bar: Option<ProgressBar>,
     warned: bool,
-    logged: f64,
+    /// The time from the start to the latest line of the log.
+    logged_at: f64,
 }
 
 impl Progress {
@@ -37,75 +48,85 @@ impl Progress {
 
     /// For work of which the part `inherited` is already done.
     pub fn resumed(label: impl Into<String>, inherited: f64) -> Self {
-        Self { label: label.into(), start: Instant::now(), inherited, state: Mutex::default() }
+        Self { label: label.into(), start: Instant::now(), inherited, shown: Mutex::default() }
     }
 
     /// Announces work that is expected to keep one core busy for `seconds`, if that is long.
     pub fn expecting(self, seconds: f64) -> Self {
-        let warned = warn_if_long(&self.label, seconds);
+        let warned = self.warn_if_long(seconds);
         if !warned && seconds >= LOG_INTERVAL {
             say(format_args!("note: {} may take {} on one core", self.label, duration(seconds)));
         }
-        self.state.lock().unwrap_or_else(PoisonError::into_inner).warned = warned;
+
+        self.shown().warned = warned;
         self
     }
 
     /// Reports the part of the work that is done, from 0 to 1.
     pub fn update(&self, done: f64) {
         let elapsed = self.start.elapsed().as_secs_f64();
-        if elapsed < SETTLED || done <= self.inherited {
+        if elapsed < SETTLING_TIME || done <= self.inherited {
             return;
         }
-        let left = elapsed * (1.0 - done) / (done - self.inherited);
-        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        if state.bar.is_none() && !state.warned {
-            state.warned = warn_if_long(&self.label, left);
+
+        let seconds_left = elapsed * (1.0 - done) / (done - self.inherited);
+        let mut shown = self.shown();
+
+        // Once there is a bar, it tells the time left, and a warning would break its line.
+        if shown.bar.is_none() && !shown.warned {
+            shown.warned = self.warn_if_long(seconds_left);
         }
-        let status = format!("{:.1}%, about {} left", 100.0 * done, duration(left));
+
+        let status = format!("{:.1}%, about {} left", 100.0 * done, duration(seconds_left));
         if std::io::stderr().is_terminal() {
-            let style = || {
-                ProgressStyle::with_template("{prefix} {bar:30} {msg}")
-                    .expect("the template is valid")
-            };
-            let bar = state.bar.get_or_insert_with(|| {
-                ProgressBar::new(1000).with_style(style()).with_prefix(self.label.clone())
-            });
-            bar.set_position((1000.0 * done) as u64);
+            let bar = shown.bar.get_or_insert_with(|| self.new_bar());
+            bar.set_position((BAR_STEPS as f64 * done) as u64);
             bar.set_message(status);
-        } else if elapsed >= state.logged + LOG_INTERVAL {
-            state.logged = elapsed;
+        } else if elapsed >= shown.logged_at + LOG_INTERVAL {
+            shown.logged_at = elapsed;
             say(format_args!("{}: {status}", self.label));
         }
+    }
+
+    fn shown(&self) -> MutexGuard<'_, Shown> {
+        self.shown.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn new_bar(&self) -> ProgressBar {
+        let style =
+            ProgressStyle::with_template("{prefix} {bar:30} {msg}").expect("the template is valid");
+        ProgressBar::new(BAR_STEPS).with_style(style).with_prefix(self.label.clone())
+    }
+
+    /// Says so if `seconds` is an hour or more, and returns whether it did.
+    fn warn_if_long(&self, seconds: f64) -> bool {
+        let is_long = seconds >= HOUR;
+        if is_long {
+            say(format_args!("warning: {} will take roughly {}", self.label, duration(seconds)));
+        }
+        is_long
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Ok(State { bar: Some(bar), .. }) = self.state.get_mut() {
+        if let Ok(Shown { bar: Some(bar), .. }) = self.shown.get_mut() {
             bar.finish_and_clear();
         }
     }
 }
 
-/// Says so if `seconds` is an hour or more, and returns whether it did.
-fn warn_if_long(label: &str, seconds: f64) -> bool {
-    if seconds >= HOUR {
-        say(format_args!("warning: {label} will take roughly {}", duration(seconds)));
+/// A rough length of time, such as "3 hours".
+fn duration(seconds: f64) -> String {
+    for (length, name) in [(YEAR, "years"), (DAY, "days"), (HOUR, "hours"), (MINUTE, "minutes")] {
+        // From 1.5 up a count rounds to 2 or more, which suits the plural.
+        if seconds >= 1.5 * length {
+            return rounded_count(seconds / length, name);
+        }
     }
-    seconds >= HOUR
+    rounded_count(seconds, "s")
 }
 
-fn duration(seconds: f64) -> String {
-    let units = [
-        (365.25 * 24.0 * HOUR, "years"),
-        (24.0 * HOUR, "days"),
-        (HOUR, "hours"),
-        (60.0, "minutes"),
-    ];
-    let (unit, name) =
-        units.into_iter().find(|(unit, _)| seconds >= 1.5 * unit).unwrap_or((1.0, "s"));
-    match seconds / unit {
-        count if count >= 1e6 => format!("{count:.0e} {name}"),
-        count => format!("{count:.0} {name}"),
-    }
+fn rounded_count(count: f64, unit: &str) -> String {
+    if count >= 1e6 { format!("{count:.0e} {unit}") } else { format!("{count:.0} {unit}") }
 }

@@ -1,0 +1,9 @@
+//! Standard output, standard error and files.
+
+mod file;
+mod layout;
+mod terminal;
+
+pub use file::{check_writable, write_file};
+pub use layout::{spaced, write_table};
+pub use terminal::{print, print_json, printable, reader_left, say};
