@@ -2,23 +2,26 @@
 
 const STYLE: &str = include_str!("page.css");
 
+/// A longer cell of a table gets the class `long`, which lets it wrap.
+const SHORT_CELL_BYTES: usize = 48;
+
 /// Makes text safe inside an element or a quoted attribute.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::new();
-    for c in without_controls(text).chars() {
-        match c {
+    for character in without_controls(text).chars() {
+        match character {
             '&' => escaped += "&amp;",
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
             '"' => escaped += "&quot;",
             '\'' => escaped += "&#39;",
-            _ => escaped.push(c),
+            _ => escaped.push(character),
         }
     }
     escaped
 }
 
-/// XML allows almost no control character.
+/// Turns control characters into spaces, since XML allows almost none.
 pub(crate) fn without_controls(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
@@ -27,24 +30,32 @@ pub(crate) fn without_controls(text: &str) -> String {
 pub fn page(title: &str, body: &str) -> String {
     let title = escape(title);
     format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n{body}</html>\n"
+        r#"<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+<h1>{title}</h1>
+{body}</html>
+"#
     )
 }
 
 /// A table of text, whose first row is its heading.
 pub fn table(rows: &[Vec<String>]) -> String {
-    let row = |(number, cells): (usize, &Vec<String>)| {
+    let mut body = String::new();
+    for (number, row) in rows.iter().enumerate() {
         let tag = if number == 0 { "th" } else { "td" };
-        let cell = |text: &String| {
-            let class = if text.len() > 48 { " class=\"long\"" } else { "" };
-            format!("<{tag}{class}>{}</{tag}>", escape(text))
-        };
-        format!("<tr>{}</tr>\n", cells.iter().map(cell).collect::<String>())
-    };
-    format!(
-        "<div class=\"wide\"><table>\n{}</table></div>\n",
-        rows.iter().enumerate().map(row).collect::<String>()
-    )
+        let cells: String = row.iter().map(|text| cell(tag, text)).collect();
+        body += &format!("<tr>{cells}</tr>\n");
+    }
+
+    format!("<div class=\"wide\"><table>\n{body}</table></div>\n")
+}
+
+fn cell(tag: &str, text: &str) -> String {
+    let class = if text.len() > SHORT_CELL_BYTES { " class=\"long\"" } else { "" };
+    format!("<{tag}{class}>{}</{tag}>", escape(text))
 }

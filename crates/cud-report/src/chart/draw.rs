@@ -1,0 +1,149 @@
+//! Drawing the legend and a single panel. All sizes are in pixels.
+
+use super::{Error, Mark, Panel, Series, axis};
+use crate::html::without_controls;
+use plotters::{
+    coord::{Shift, types::RangedCoordf64},
+    prelude::*,
+};
+use std::ops::Range;
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers, after a grey.
+const COLOURS: [RGBColor; 5] = [
+    RGBColor(110, 110, 110),
+    RGBColor(230, 159, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(0, 114, 178),
+    RGBColor(213, 60, 0),
+];
+
+const FONT: &str = "sans-serif";
+const TITLE_FONT: (&str, i32) = (FONT, 18);
+const LEGEND_FONT: (&str, i32) = (FONT, 17);
+const AXIS_FONT: (&str, i32) = (FONT, 16);
+const TICK_FONT: (&str, i32) = (FONT, 14);
+
+pub(super) const LEGEND_HEIGHT: u32 = 34;
+
+/// A panel wider than this has room for more ticks.
+const NARROW_PANEL: u32 = 450;
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+
+/// A point in the units of the data, as plotters takes it: (x, y).
+type Point = (f64, f64);
+
+/// Draws a swatch and a label for each series, in a row.
+pub(super) fn legend(entries: &[&Series], area: &Area<'_>) -> Result<(), Error> {
+    const INDENT: i32 = 70;
+    const SWATCH_WIDTH: i32 = 18;
+    const SWATCH_TOP: i32 = 15;
+    const SWATCH_BOTTOM: i32 = 21;
+    const LABEL_OFFSET: i32 = 24;
+    const LABEL_TOP: i32 = 12;
+    /// A guess, since the viewer chooses the font.
+    const CHARACTER_WIDTH: i32 = 8;
+    const GAP: i32 = 24;
+
+    let mut left = INDENT;
+    for series in entries {
+        let swatch = [(left, SWATCH_TOP), (left + SWATCH_WIDTH, SWATCH_BOTTOM)];
+        area.draw(&Rectangle::new(swatch, COLOURS[series.colour].filled()))?;
+
+        let label = without_controls(&series.label);
+        area.draw(&Text::new(label, (left + LABEL_OFFSET, LABEL_TOP), LEGEND_FONT))?;
+
+        let label_width = CHARACTER_WIDTH * series.label.chars().count() as i32;
+        left += LABEL_OFFSET + label_width + GAP;
+    }
+    Ok(())
+}
+
+/// Draws the title, the axes and every series of a panel.
+pub(super) fn panel(panel: &Panel, area: &Area<'_>) -> Result<(), Error> {
+    let shown = points_to_show(panel);
+    let x_range = axis::span(shown.iter().map(|&(x, _)| x));
+    let y_range = axis::span(shown.iter().map(|&(_, y)| y));
+
+    let mut chart = ChartBuilder::on(area)
+        .caption(without_controls(&panel.title), TITLE_FONT)
+        .margin(10)
+        .margin_right(22)
+        .x_label_area_size(40)
+        .y_label_area_size(y_axis_width(&y_range))
+        .build_cartesian_2d(x_range.clone(), y_range.clone())?;
+
+    let (width, _) = area.dim_in_pixel();
+    let [x_name, y_name] = panel.axes;
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(BLACK.mix(0.08))
+        .x_labels(if width > NARROW_PANEL { 8 } else { 6 })
+        .y_labels(8)
+        .x_label_formatter(&|&x| axis::tick_label(x, &x_range))
+        .y_label_formatter(&|&y| axis::tick_label(y, &y_range))
+        .label_style(TICK_FONT)
+        .axis_desc_style(AXIS_FONT)
+        .x_desc(x_name)
+        .y_desc(y_name)
+        .draw()?;
+
+    for series in &panel.series {
+        draw_series(series, &mut chart)?;
+    }
+    Ok(())
+}
+
+/// The points that the axes must reach.
+fn points_to_show(panel: &Panel) -> Vec<Point> {
+    let mut shown = Vec::new();
+    for series in &panel.series {
+        for &point in &series.points {
+            match series.mark {
+                Mark::Line | Mark::Dots => shown.push(point),
+                Mark::Bars(width) => shown.extend(bar_corners(point, width)),
+            }
+        }
+    }
+    shown
+}
+
+/// Two opposite corners of the bar from zero to a point.
+fn bar_corners((x, y): Point, width: f64) -> [Point; 2] {
+    [(x - width / 2.0, 0.0), (x + width / 2.0, y)]
+}
+
+/// Room for the name of the y axis, and for tick labels as long as those at its ends.
+fn y_axis_width(range: &Range<f64>) -> u32 {
+    const NAME_WIDTH: u32 = 30;
+    const DIGIT_WIDTH: u32 = 6;
+    const LEAST_DIGITS: usize = 4;
+
+    let lowest = axis::tick_label(range.start, range);
+    let highest = axis::tick_label(range.end, range);
+    let digits = lowest.len().max(highest.len()).max(LEAST_DIGITS);
+
+    NAME_WIDTH + DIGIT_WIDTH * digits as u32
+}
+
+fn draw_series(series: &Series, chart: &mut Chart<'_, '_>) -> Result<(), Error> {
+    let colour = COLOURS[series.colour];
+    let points = series.points.iter().copied();
+
+    match series.mark {
+        Mark::Line => {
+            chart.draw_series(LineSeries::new(points, colour))?;
+        }
+        Mark::Dots => {
+            let style = colour.filled().stroke_width(2);
+            chart.draw_series(LineSeries::new(points, style).point_size(3))?;
+        }
+        Mark::Bars(width) => {
+            let bars = points.map(|top| Rectangle::new(bar_corners(top, width), colour.filled()));
+            chart.draw_series(bars)?;
+        }
+    }
+    Ok(())
+}
