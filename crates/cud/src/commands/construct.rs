@@ -1,9 +1,12 @@
-use super::Size;
+//! `cud construct`: builds a matrix generator, and writes it to a file.
+
+use super::{generator_file, size::Size};
 use crate::{input, output, progress::Progress};
 use anyhow::{Result, ensure};
 use fibsearch::RANKED_DIMENSIONS;
 use matrix_search::Construction;
 use std::path::PathBuf;
+use tausworthe::Generator;
 
 /// Construct a matrix generator with full period and t = 0 at s = 3
 #[derive(clap::Args)]
@@ -35,33 +38,45 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let Size { base: field, degree } = self.size;
-        let mut construction = Construction::new(field, degree)?
-            .with_seed(self.seed)
-            .with_trials(self.trials)
-            .with_finalists(self.finalists)?;
-        if let Some(name) = &self.below {
-            let rival = input::generator(name)?;
-            ensure!(
-                (rival.field(), rival.degree()) == (field, degree),
-                "{name} has another base or degree"
-            );
-            construction = construction
-                .with_t_values_below(rival.net(RANKED_DIMENSIONS)?.t_values().collect());
-        }
-        super::check_generator_target(&self.save)?;
+        let construction = self.construction()?;
+        generator_file::check_target(&self.save)?;
+
         let progress = Progress::new("the construction");
         let generator = construction.run_with_progress(|done| progress.update(done))?;
         drop(progress);
-        output::write_file(&self.save, |out| Ok(out.write_all(generator.to_toml().as_bytes())?))?;
-        let t_values: Vec<usize> = generator.net(RANKED_DIMENSIONS)?.t_values().collect();
-        let criterion = matrix_search::criterion(&generator)?;
-        output::print(|out| {
-            Ok(writeln!(
-                out,
-                "t          {}\ncriterion  {criterion:.1}",
-                output::spaced(&t_values)
-            )?)
-        })
+
+        generator_file::write(&self.save, &generator)?;
+        print_quality(&generator)
     }
+
+    fn construction(&self) -> Result<Construction> {
+        let Size { base: field, degree } = self.size;
+        let construction = Construction::new(field, degree)?
+            .with_seed(self.seed)
+            .with_trials(self.trials)
+            .with_finalists(self.finalists)?;
+
+        let Some(name) = &self.below else { return Ok(construction) };
+        let rival = input::generator(name)?;
+        let same_size = rival.field() == field && rival.degree() == degree;
+        ensure!(same_size, "{name} has another base or degree");
+
+        Ok(construction.with_t_values_below(ranked_t_values(&rival)?))
+    }
+}
+
+/// The t-values by which generators are compared.
+fn ranked_t_values(generator: &Generator) -> Result<Vec<usize>> {
+    Ok(generator.net(RANKED_DIMENSIONS)?.t_values().collect())
+}
+
+fn print_quality(generator: &Generator) -> Result<()> {
+    let t_values = ranked_t_values(generator)?;
+    let criterion = matrix_search::criterion(generator)?;
+
+    output::print(|out| {
+        writeln!(out, "t          {}", output::spaced(&t_values))?;
+        writeln!(out, "criterion  {criterion:.1}")?;
+        Ok(())
+    })
 }

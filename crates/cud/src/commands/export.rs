@@ -1,3 +1,5 @@
+//! `cud export`: writes a generator's net for other programs to read.
+
 use crate::{input, output};
 use anyhow::Result;
 
@@ -20,8 +22,13 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let net = input::generator(&self.generator)?.net(self.dim)?;
-        let net = if self.binary { net.to_base_two()? } else { net };
+        let generator = input::generator(&self.generator)?;
+
+        let mut net = generator.net(self.dim)?;
+        if self.binary {
+            net = net.to_base_two()?;
+        }
+
         output::print(|out| Ok(net.write_dnet(out)?))
     }
 }

@@ -1,3 +1,5 @@
+//! `cud list`: the catalogue of named generators.
+
 use crate::output;
 use anyhow::Result;
 use rayon::prelude::*;
@@ -6,14 +8,24 @@ use tausworthe::Entry;
 
 /// List the named generators, with N, t-values and source
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  cud list\n  cud list --dim 12 --json")]
+#[command(after_help = "\
+Examples:
+  cud list
+  cud list --dim 12 --json")]
 pub(crate) struct Args {
     /// Show t-values for s = 1 to S; `cud tvalue` goes further
-    #[arg(long, value_name = "S", default_value_t = 6, value_parser = clap::value_parser!(u8).range(1..=12))]
+    #[arg(long, value_name = "S", default_value_t = 6)]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=12))]
     dim: u8,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+}
+
+/// What `--json` prints.
+#[derive(Serialize)]
+struct Listing {
+    generators: Vec<Listed>,
 }
 
 #[derive(Serialize)]
@@ -26,35 +38,43 @@ struct Listed {
     source: &'static str,
 }
 
-#[derive(Serialize)]
-struct Listing {
-    generators: Vec<Listed>,
-}
-
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let describe = |entry: Entry| -> Result<Listed> {
-            let generator = entry.generator();
-            Ok(Listed {
-                name: entry.name(),
-                base: generator.field().order(),
-                degree: generator.degree(),
-                points: generator.point_count(),
-                t_values: generator.net(self.dim.into())?.t_values().collect(),
-                source: entry.source(),
-            })
-        };
-        let generators: Vec<_> =
-            tausworthe::catalogue().into_par_iter().map(describe).collect::<Result<_>>()?;
+        let dimension = usize::from(self.dim);
+        let generators = tausworthe::catalogue()
+            .into_par_iter()
+            .map(|entry| describe(entry, dimension))
+            .collect::<Result<Vec<_>>>()?;
+
         if self.json {
-            return output::print_json(&Listing { generators });
+            output::print_json(&Listing { generators })
+        } else {
+            print_text(generators, dimension)
         }
-        let mut rows = vec![
-            ["name", "N", &format!("t, s = 1..{}", self.dim), "source"].map(String::from).to_vec(),
-        ];
-        for Listed { name, points, t_values, source, .. } in generators {
-            rows.push(vec![name, points.to_string(), output::spaced(&t_values), source.to_owned()]);
-        }
-        output::print(|out| output::write_table(out, &rows, &[false, true, false, false]))
     }
+}
+
+fn describe(entry: Entry, dimension: usize) -> Result<Listed> {
+    let generator = entry.generator();
+    Ok(Listed {
+        name: entry.name(),
+        base: generator.field().order(),
+        degree: generator.degree(),
+        points: generator.point_count(),
+        t_values: generator.net(dimension)?.t_values().collect(),
+        source: entry.source(),
+    })
+}
+
+fn print_text(generators: Vec<Listed>, dimension: usize) -> Result<()> {
+    let t_heading = format!("t, s = 1..{dimension}");
+    let heading = ["name", "N", &t_heading, "source"];
+    let aligned_right = [false, true, false, false];
+
+    let mut rows = vec![heading.map(String::from).to_vec()];
+    for Listed { name, points, t_values, source, .. } in generators {
+        rows.push(vec![name, points.to_string(), output::spaced(&t_values), source.to_owned()]);
+    }
+
+    output::print(|out| output::write_table(out, &rows, &aligned_right))
 }

@@ -1,12 +1,14 @@
 //! One module for each command: its arguments, and what it prints.
+//!
+//! A command's `Args` is also its help page: clap prints the doc comments of the struct and of its
+//! fields. To add a command, give it a module, a variant of [`Command`] and an arm in
+//! [`Command::run`].
 
 mod construct;
-mod draws;
 mod export;
 mod list;
 mod merge;
 mod multiplicity;
-mod outcome;
 mod points;
 mod regress;
 mod search;
@@ -14,8 +16,13 @@ mod stream;
 mod tree;
 mod tvalue;
 
+// Parts of commands.
+mod draws;
+mod generator_file;
+mod outcome;
+mod size;
+
 use anyhow::Result;
-use gf::Field;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -48,34 +55,4 @@ impl Command {
             Self::Construct(args) => args.run(),
         }
     }
-}
-
-/// `--base` and `--degree`.
-#[derive(clap::Args)]
-struct Size {
-    /// The number of field elements, a prime power up to 256
-    #[arg(long, value_name = "B", value_parser = field)]
-    base: Field,
-    /// The degree m; there are B^m points
-    #[arg(long, value_name = "M")]
-    degree: usize,
-}
-
-fn field(text: &str) -> Result<Field> {
-    Ok(Field::new(text.parse()?)?)
-}
-
-/// `-o` replaces an older generator, but no file of another kind.
-fn check_generator_target(path: &std::path::Path) -> Result<()> {
-    let holds_data = path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
-    let is_generator = || {
-        crate::input::read_text(path)
-            .is_ok_and(|text| tausworthe::Generator::from_toml(&text).is_ok())
-    };
-    anyhow::ensure!(
-        !holds_data || is_generator(),
-        "{} exists and is not a generator file; remove it or choose another name",
-        path.display()
-    );
-    crate::output::check_writable(path)
 }

@@ -1,10 +1,17 @@
-use super::Size;
+//! `cud multiplicity`: how many irreducible polynomials have each multiplicity M(p).
+
+use super::size::Size;
 use crate::{output, progress::Progress};
 use anyhow::Result;
+use gf::Field;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
+/// The largest b^m that [`fibsearch::multiplicities`] takes.
+const MAX_SIZE: u64 = 1 << 24;
+
 const SECONDS_A_WORD: f64 = 4e-9;
+const SECONDS_A_POLYNOMIAL: f64 = 1e-7;
 
 /// Print the histogram of M(p) over the monic irreducible p of a degree
 #[derive(clap::Args)]
@@ -22,6 +29,7 @@ pub(crate) struct Args {
     json: bool,
 }
 
+/// What `--json` prints.
 #[derive(Serialize)]
 struct Report {
     base: u32,
@@ -38,29 +46,46 @@ struct Bar {
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let Size { base: field, degree } = self.size;
-        if field.size(degree).is_ok_and(|size| size <= 1 << 24) {
-            let words = f64::from(field.order() * (field.order() - 1)).powi(degree as i32 - 1);
-            let polynomials = f64::from(field.order()).powi(degree as i32 + 1);
-            Progress::new("counting multiplicities")
-                .expecting(words * SECONDS_A_WORD + polynomials * 1e-7);
+
+        // A size past the limit is about to be refused, and needs no warning first.
+        if field.size(degree).is_ok_and(|size| size <= MAX_SIZE) {
+            Progress::new("counting multiplicities").expecting(expected_seconds(field, degree));
         }
-        let mut counts = BTreeMap::new();
-        for (_, multiplicity) in fibsearch::multiplicities(field, degree)? {
-            *counts.entry(multiplicity).or_default() += 1;
-        }
-        let histogram: Vec<_> = counts
-            .into_iter()
-            .map(|(multiplicity, polynomials)| Bar { multiplicity, polynomials })
-            .collect();
+        let histogram = histogram(field, degree)?;
+
         if self.json {
-            return output::print_json(&Report { base: field.order(), degree, histogram });
+            output::print_json(&Report { base: field.order(), degree, histogram })
+        } else {
+            print_text(&histogram)
         }
-        let mut rows = vec![vec!["M(p)".to_owned(), "polynomials".to_owned()]];
-        rows.extend(
-            histogram
-                .iter()
-                .map(|bar| vec![bar.multiplicity.to_string(), bar.polynomials.to_string()]),
-        );
-        output::print(|out| output::write_table(out, &rows, &[true, true]))
     }
+}
+
+/// The count visits (b (b − 1))^(m − 1) words of partial quotients, and then at most b^m
+/// polynomials, each under b translations.
+fn expected_seconds(field: Field, degree: usize) -> f64 {
+    let base = field.order();
+    let words = f64::from(base * (base - 1)).powi(degree as i32 - 1);
+    let polynomials = f64::from(base).powi(degree as i32 + 1);
+
+    words * SECONDS_A_WORD + polynomials * SECONDS_A_POLYNOMIAL
+}
+
+/// The bars, in ascending order of multiplicity.
+fn histogram(field: Field, degree: usize) -> Result<Vec<Bar>> {
+    let mut bars = BTreeMap::new();
+    for (_, multiplicity) in fibsearch::multiplicities(field, degree)? {
+        let bar = bars.entry(multiplicity).or_insert(Bar { multiplicity, polynomials: 0 });
+        bar.polynomials += 1;
+    }
+    Ok(bars.into_values().collect())
+}
+
+fn print_text(histogram: &[Bar]) -> Result<()> {
+    let mut rows = vec![vec!["M(p)".to_owned(), "polynomials".to_owned()]];
+    for bar in histogram {
+        rows.push(vec![bar.multiplicity.to_string(), bar.polynomials.to_string()]);
+    }
+
+    output::print(|out| output::write_table(out, &rows, &[true, true]))
 }

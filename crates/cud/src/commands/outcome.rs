@@ -1,12 +1,17 @@
 //! What `search` and `merge` print.
 
-use crate::output;
+use super::generator_file;
+use crate::{output, shards::Shard};
 use anyhow::{Context, Result};
 use fibsearch::{Method, Outcome, Ranked, Search};
 use serde::Serialize;
-use std::path::PathBuf;
+use std::{
+    io::{self, Write},
+    path::PathBuf,
+};
 use tausworthe::Generator;
 
+/// `-o` and `--json`.
 #[derive(clap::Args)]
 pub(super) struct Printing {
     /// Write the best generator to this TOML file
@@ -17,18 +22,124 @@ pub(super) struct Printing {
     json: bool,
 }
 
+/// How much of a search an outcome stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Coverage {
+    WholeSearch,
+    Only(Shard),
+}
+
+impl Printing {
+    /// Whether `-o` was given.
+    pub(super) fn saves_generator(&self) -> bool {
+        self.save.is_some()
+    }
+
+    /// Fails now, not after the work, if the file of `-o` could not be written.
+    pub(super) fn check(&self) -> Result<()> {
+        match &self.save {
+            Some(path) => generator_file::check_target(path),
+            None => Ok(()),
+        }
+    }
+
+    /// Prints the outcome, and saves its best generator if that was asked for.
+    pub(super) fn print(
+        &self,
+        search: &Search,
+        outcome: &Outcome,
+        coverage: Coverage,
+    ) -> Result<()> {
+        let report = Report::new(search, outcome, coverage);
+
+        // Both are tried, so that a failure of one does not lose the result of a long search.
+        let saved = self.save_best(outcome);
+        if self.json {
+            output::print_json(&report)?;
+        } else {
+            output::print(|out| Ok(report.write_text(out)?))?;
+        }
+        saved
+    }
+
+    fn save_best(&self, outcome: &Outcome) -> Result<()> {
+        let Some(path) = &self.save else { return Ok(()) };
+
+        let best = outcome
+            .best
+            .first()
+            .with_context(|| format!("there is no generator to write to {}", path.display()))?;
+        let generator = Generator::new(&best.p, &best.q)?;
+
+        generator_file::write(path, &generator)
+    }
+}
+
+/// What is printed, as text or with `--json`.
 #[derive(Serialize)]
 struct Report<'a> {
     base: u32,
     degree: usize,
+    /// How many were found. A random search counts hits, repeats included.
     generators: u64,
+    /// Only for a random search.
     #[serde(skip_serializing_if = "Option::is_none")]
     draws: Option<u64>,
+    /// Only for a part of a search, as I/N.
     #[serde(skip_serializing_if = "Option::is_none")]
     shard: Option<String>,
     best: Vec<Best<'a>>,
 }
 
+impl<'a> Report<'a> {
+    fn new(search: &Search, outcome: &'a Outcome, coverage: Coverage) -> Self {
+        let draws = match search.method() {
+            Method::Random { draws, .. } => Some(draws),
+            _ => None,
+        };
+        let shard = match coverage {
+            Coverage::WholeSearch => None,
+            Coverage::Only(shard) => Some(shard.to_string()),
+        };
+
+        Self {
+            base: search.field().order(),
+            degree: search.degree(),
+            generators: outcome.generators,
+            draws,
+            shard,
+            best: outcome.best.iter().map(Best::new).collect(),
+        }
+    }
+
+    fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_headline(out)?;
+
+        for (index, best) in self.best.iter().enumerate() {
+            writeln!(out)?;
+            best.write_text(out, index + 1)?;
+        }
+        Ok(())
+    }
+
+    fn write_headline(&self, out: &mut dyn Write) -> io::Result<()> {
+        write!(out, "F{}, degree {}", self.base, self.degree)?;
+        if let Some(shard) = &self.shard {
+            write!(out, ", shard {shard}")?;
+        }
+
+        write!(out, ": {} ", self.generators)?;
+        if let Some(draws) = self.draws {
+            write!(out, "hits in {draws} draws, repeats included, on ")?;
+        }
+
+        // Over F2 no generator has t = 0 at s = 3, so the search asks for less.
+        let dimension = if self.base == 2 { 2 } else { 3 };
+        writeln!(out, "maximal-period generators with t = 0 at s = {dimension}")
+    }
+}
+
+/// One of the best generators. Coefficients run from degree 0 up.
 #[derive(Serialize)]
 struct Best<'a> {
     p: &'a [u8],
@@ -38,72 +149,25 @@ struct Best<'a> {
     t_values: &'a [usize],
 }
 
-impl Printing {
-    pub(super) fn check(&self, top: usize) -> Result<()> {
-        anyhow::ensure!(
-            top > 0 || self.save.is_none(),
-            "--top 0 keeps no generator for -o to write"
-        );
-        self.save.as_deref().map_or(Ok(()), super::check_generator_target)
-    }
-
-    pub(super) fn print(&self, search: &Search, outcome: &Outcome, is_part: bool) -> Result<()> {
-        let draws =
-            if let Method::Random { draws, .. } = search.method() { Some(draws) } else { None };
-        let shard = is_part.then(|| format!("{}/{}", search.shard().0, search.shard().1));
-        let (base, degree, generators) =
-            (search.field().order(), search.degree(), outcome.generators);
-        let report = Report {
-            base,
-            degree,
-            generators,
-            draws,
-            shard,
-            best: outcome.best.iter().map(describe).collect(),
-        };
-        let saved = self.save(outcome);
-        if self.json { output::print_json(&report) } else { print_text(&report) }?;
-        saved
-    }
-
-    fn save(&self, outcome: &Outcome) -> Result<()> {
-        let Some(path) = &self.save else { return Ok(()) };
-        let best = outcome
-            .best
-            .first()
-            .with_context(|| format!("there is no generator to write to {}", path.display()))?;
-        let text = Generator::new(&best.p, &best.q)?.to_toml();
-        output::write_file(path, |out| Ok(out.write_all(text.as_bytes())?))
-    }
-}
-
-fn describe(ranked: &Ranked) -> Best<'_> {
-    let Ranked { p, q, t_values, .. } = ranked;
-    Best { p: p.coefficients(), q: q.coefficients(), sigma: ranked.sigma().ok(), t_values }
-}
-
-fn print_text(report: &Report<'_>) -> Result<()> {
-    let Report { base, degree, generators, draws, shard, best } = report;
-    let part = shard.as_ref().map(|shard| format!(", shard {shard}")).unwrap_or_default();
-    let hits = draws
-        .map(|draws| format!("hits in {draws} draws, repeats included, on "))
-        .unwrap_or_default();
-    let dimension = if *base == 2 { 2 } else { 3 };
-    output::print(|out| {
-        writeln!(
-            out,
-            "F{base}, degree {degree}{part}: {generators} {hits}maximal-period generators with t = 0 at s = {dimension}"
-        )?;
-        for (Best { p, q, sigma, t_values }, rank) in best.iter().zip(1..) {
-            let sigma = sigma.map_or("out of reach".to_owned(), |sigma| sigma.to_string());
-            writeln!(
-                out,
-                "\n{rank:<3} p      {}\n    q      {}",
-                output::spaced(p),
-                output::spaced(q)
-            )?;
-            writeln!(out, "    sigma  {sigma}\n    t      {}", output::spaced(t_values))?;
+impl<'a> Best<'a> {
+    fn new(ranked: &'a Ranked) -> Self {
+        Self {
+            p: ranked.p.coefficients(),
+            q: ranked.q.coefficients(),
+            sigma: ranked.sigma().ok(),
+            t_values: &ranked.t_values,
         }
-        Ok(())
-    })
+    }
+
+    fn write_text(&self, out: &mut dyn Write, rank: usize) -> io::Result<()> {
+        let sigma = match self.sigma {
+            Some(sigma) => sigma.to_string(),
+            None => "out of reach".to_owned(),
+        };
+
+        writeln!(out, "{rank:<3} p      {}", output::spaced(self.p))?;
+        writeln!(out, "    q      {}", output::spaced(self.q))?;
+        writeln!(out, "    sigma  {sigma}")?;
+        writeln!(out, "    t      {}", output::spaced(self.t_values))
+    }
 }

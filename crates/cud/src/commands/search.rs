@@ -1,14 +1,31 @@
-use super::{Size, outcome::Printing};
-use crate::{output, progress::Progress, shards};
+//! `cud search`: runs a search, or one shard of it, and keeps a checkpoint if asked to.
+//!
+//! The search advances in slices of time. After each slice the checkpoint is replaced and the
+//! progress is shown, so a search that is killed loses only the slice that it was in.
+
+use super::{
+    outcome::{Coverage, Printing},
+    size::Size,
+};
+use crate::{
+    output,
+    progress::Progress,
+    shards::{self, Shard},
+};
 use anyhow::{Context, Result, ensure};
 use fibsearch::{Method, Run, Search};
 use std::{
+    fs,
     path::{Path, PathBuf},
     time::Duration,
 };
 
 /// The first slice is short, so that a warning about a long search comes at once.
-const SLICES: [Duration; 2] = [Duration::from_millis(500), Duration::from_secs(1)];
+const FIRST_SLICE: Duration = Duration::from_millis(500);
+const LATER_SLICE: Duration = Duration::from_secs(1);
+
+/// The time of one of the steps that [`Search::cost`] counts.
+const SECONDS_A_STEP: f64 = 1e-8;
 
 /// Count and rank the maximal-period generators with t = 0 at s = 3
 #[derive(clap::Args)]
@@ -29,8 +46,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Do only part I of N, with I from 0 to N - 1; `cud merge` joins the parts
-    #[arg(long, value_name = "I/N", requires = "out", value_parser = shard)]
-    shard: Option<(u32, u32)>,
+    #[arg(long, value_name = "I/N", requires = "out", value_parser = Shard::parse)]
+    shard: Option<Shard>,
     /// Use the paper's Algorithm 1 as it stands, which finds the same and is far slower
     #[arg(long)]
     literal: bool,
@@ -44,66 +61,104 @@ pub(crate) struct Args {
     printing: Printing,
 }
 
-fn shard(text: &str) -> Result<(u32, u32)> {
-    let (index, count) = text.split_once('/').context("expected I/N, such as 0/4")?;
-    Ok((index.parse()?, count.parse()?))
-}
-
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
+        let search = self.search()?;
+        if self.printing.saves_generator() {
+            ensure!(self.top > 0, "--top 0 keeps no generator for -o to write");
+        }
+        self.printing.check()?;
+
+        let mut run = match &self.out {
+            Some(folder) => resume_or_start(folder, &search)?,
+            None => search.start(),
+        };
+        self.finish(&search, &mut run)?;
+
+        let shard = Shard::of(&search);
+        let coverage = if shard == Shard::WHOLE {
+            Coverage::WholeSearch
+        } else {
+            output::say(format_args!(
+                "note: this is shard {shard} alone; `cud merge` gives the whole"
+            ));
+            Coverage::Only(shard)
+        };
+        self.printing.print(&search, &run.outcome(), coverage)
+    }
+
+    /// The search that the flags ask for.
+    fn search(&self) -> Result<Search> {
         let method = match self.random {
             Some(draws) => Method::random(draws, self.seed),
             None if self.literal => Method::Literal,
             None => Method::TwoEnded,
         };
-        let (index, count) = self.shard.unwrap_or((0, 1));
-        let search = Search::new(self.size.base, self.size.degree)?;
-        let search = search.with_top(self.top)?.with_method(method).with_shard(index, count)?;
-        self.printing.check(self.top)?;
-        let mut run = self
-            .out
-            .as_deref()
-            .map_or_else(|| Ok(search.start()), |folder| open(folder, &search))?;
-        let left = search.cost() * (1.0 - run.fraction_done()) * 1e-8;
-        let progress = Progress::resumed("the search", run.fraction_done()).expecting(left);
+        let shard = self.shard.unwrap_or(Shard::WHOLE);
+
+        let search = Search::new(self.size.base, self.size.degree)?
+            .with_top(self.top)?
+            .with_method(method)
+            .with_shard(shard.index, shard.count)?;
+        Ok(search)
+    }
+
+    /// Does the work that is left, a slice at a time.
+    fn finish(&self, search: &Search, run: &mut Run) -> Result<()> {
+        let done = run.fraction_done();
+        let seconds_left = search.cost() * (1.0 - done) * SECONDS_A_STEP;
+        let progress = Progress::resumed("the search", done).expecting(seconds_left);
+
         let mut finished = run.checkpoint().is_finished();
-        let mut slice = SLICES[0];
+        let mut slice = FIRST_SLICE;
         while !finished {
-            finished = run.advance(std::mem::replace(&mut slice, SLICES[1]));
+            finished = run.advance(slice);
+            slice = LATER_SLICE;
+
             if let Some(folder) = &self.out {
-                shards::save(&shards::path(folder, &search), &run.checkpoint())?;
+                shards::save(&shards::path(folder, search), &run.checkpoint())?;
             }
             progress.update(run.fraction_done());
         }
-        drop(progress);
-        if count > 1 {
-            output::say(format_args!(
-                "note: this is shard {index}/{count} alone; `cud merge` gives the whole"
-            ));
-        }
-        self.printing.print(&search, &run.outcome(), count > 1)
+        Ok(())
     }
 }
 
 /// Resumes the search, or starts it if the folder holds no other.
-fn open(folder: &Path, search: &Search) -> Result<Run> {
-    std::fs::create_dir_all(folder)
-        .with_context(|| format!("cannot create {}", folder.display()))?;
+fn resume_or_start(folder: &Path, search: &Search) -> Result<Run> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+
     let path = shards::path(folder, search);
     if path.exists() {
+        let checkpoint = shards::load(&path)?;
         return search
-            .resume(&shards::load(&path)?)
+            .resume(&checkpoint)
             .with_context(|| format!("cannot resume from {}", path.display()));
     }
-    if let Some(other) = shards::list(folder)?.iter().find_map(|path| shards::load(path).ok()) {
-        let (other, (index, count)) = (other.search(), search.shard());
-        ensure!(
-            other.shard().1 == count && other.with_shard(index, count)? == *search,
-            "{} holds another search ({other}); choose another directory",
-            folder.display()
-        );
-    }
+
+    check_no_other_search(folder, search)?;
+
     let run = search.start();
     shards::save(&path, &run.checkpoint())?;
     Ok(run)
+}
+
+/// A folder holds the shards of one search, so its first readable checkpoint stands for all.
+fn check_no_other_search(folder: &Path, search: &Search) -> Result<()> {
+    let paths = shards::list(folder)?;
+    let Some(checkpoint) = paths.iter().find_map(|path| shards::load(path).ok()) else {
+        return Ok(());
+    };
+
+    // Two shards of one search differ in their index alone.
+    let other = checkpoint.search();
+    let Shard { index, count } = Shard::of(search);
+    let is_same = Shard::of(&other).count == count && other.with_shard(index, count)? == *search;
+
+    ensure!(
+        is_same,
+        "{} holds another search ({other}); choose another directory",
+        folder.display()
+    );
+    Ok(())
 }

@@ -1,8 +1,10 @@
+//! `cud stream`: a generator's outputs, one after another.
+
 use crate::{
     input,
     values::{self, Encoding},
 };
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 /// Print a generator's outputs u_0, u_1, … for one period
 #[derive(clap::Args)]
@@ -34,26 +36,41 @@ enum Format {
     Npy,
 }
 
+impl Format {
+    fn encoding(self) -> Encoding {
+        match self {
+            Self::Text => Encoding::EightDecimals,
+            Self::F64 => Encoding::Raw,
+            Self::Npy => Encoding::Npy,
+        }
+    }
+}
+
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let generator = input::generator(&self.generator)?;
-        let period = generator.period();
-        let Some(count) = self.count.or(period.checked_sub(self.skip)) else {
-            anyhow::bail!(
-                "--skip {} is past the period, {period}; add --count to wrap around",
-                self.skip
-            );
-        };
+        let count = self.output_count(generator.period())?;
+
         let mut stream = generator.stream();
         stream.jump(self.skip);
-        let encoding = match self.format {
-            Format::Text => Encoding::EightDecimals,
-            Format::F64 => Encoding::Raw,
-            Format::Npy => Encoding::Npy,
-        };
-        values::print(encoding, count, None, |block| {
+
+        values::print(self.format.encoding(), count, None, |block| {
             stream.fill(block);
             Ok(())
         })
+    }
+
+    /// `--count`, or else what is left of the period after `--skip`.
+    fn output_count(&self, period: u64) -> Result<u64> {
+        if let Some(count) = self.count {
+            return Ok(count);
+        }
+
+        let skip = self.skip;
+        ensure!(
+            skip <= period,
+            "--skip {skip} is past the period, {period}; add --count to wrap around"
+        );
+        Ok(period - skip)
     }
 }

@@ -1,3 +1,5 @@
+//! `cud tvalue`: the exact t-values of a generator or of a net file.
+
 use crate::{
     input::{self, Source},
     output,
@@ -6,8 +8,13 @@ use crate::{
 use anyhow::{Result, ensure};
 use digital_net::{DigitalNet, NetFile};
 use serde::Serialize;
+use tausworthe::Generator;
 
 const DEFAULT_DIMENSION: usize = fibsearch::RANKED_DIMENSIONS;
+
+/// Without `--dim`, a file is taken whole if it is within both of these limits.
+const QUICK_DIMENSION: usize = 1024;
+const QUICK_SECONDS: f64 = 10.0;
 
 /// Compute exact t-values of a generator or of a net file
 #[derive(clap::Args)]
@@ -32,68 +39,92 @@ pub(crate) struct Args {
     json: bool,
 }
 
+/// What is printed, as text or with `--json`.
 #[derive(Serialize)]
 struct Report {
     base: u32,
     degree: usize,
+    /// For s = 1, 2, ….
     t_values: Vec<usize>,
 }
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let net = match input::source(&self.source)? {
-            Source::Net(file) => self.cut(&file)?,
-            Source::Generator(generator) => {
-                let degree = generator.degree();
-                ensure!(
-                    self.degree.unwrap_or(degree) == degree,
-                    "--degree is for net files; this generator's is {degree}"
-                );
-                generator.net(self.dim.unwrap_or(DEFAULT_DIMENSION))?
-            }
+            Source::Generator(generator) => self.net_of_generator(&generator)?,
+            Source::Net(file) => self.net_of_file(&file)?,
         };
-        let (progress, mut t_values) =
-            (Progress::new("computing t-values").expecting(seconds(&net)), Vec::new());
-        for t in net.t_values() {
-            t_values.push(t);
-            progress.update(t_values.len() as f64 / net.dimension() as f64);
-        }
-        drop(progress);
+
+        let t_values = t_values_with_progress(&net);
         let report = Report { base: net.field().order(), degree: net.degree(), t_values };
-        if self.json {
-            return output::print_json(&report);
-        }
-        let mut rows = vec![vec!["s".to_owned(), "t".to_owned()]];
-        rows.extend(
-            report.t_values.iter().zip(1usize..).map(|(t, s)| vec![s.to_string(), t.to_string()]),
-        );
-        output::print(|out| {
-            writeln!(out, "base {}, degree {}", report.base, report.degree)?;
-            output::write_table(out, &rows, &[true, true])
-        })
+
+        if self.json { output::print_json(&report) } else { print_text(&report) }
     }
 
-    fn cut(&self, file: &NetFile) -> Result<DigitalNet> {
+    fn net_of_generator(&self, generator: &Generator) -> Result<DigitalNet> {
+        let degree = generator.degree();
+        if let Some(asked) = self.degree {
+            ensure!(asked == degree, "--degree is for net files; this generator's is {degree}");
+        }
+
+        Ok(generator.net(self.dim.unwrap_or(DEFAULT_DIMENSION))?)
+    }
+
+    fn net_of_file(&self, file: &NetFile) -> Result<DigitalNet> {
         ensure!(
-            self.degree.or(file.degree()).is_some(),
+            self.degree.is_some() || file.degree().is_some(),
             "{}: direction numbers do not fix the number of points; give --degree",
             self.source
         );
-        let net = file.net(self.dim.unwrap_or(file.dimension().min(1024)), self.degree)?;
-        let whole_is_quick = net.dimension() == file.dimension() && seconds(&net) < 10.0;
-        if self.dim.is_some() || whole_is_quick || file.dimension() <= DEFAULT_DIMENSION {
+
+        if let Some(dimension) = self.dim {
+            return Ok(file.net(dimension, self.degree)?);
+        }
+
+        let available = file.dimension();
+        let net = file.net(available.min(QUICK_DIMENSION), self.degree)?;
+        let is_quick = net.dimension() == available && expected_seconds(&net) < QUICK_SECONDS;
+        if is_quick || available <= DEFAULT_DIMENSION {
             return Ok(net);
         }
+
         output::say(format_args!(
-            "note: using {DEFAULT_DIMENSION} of {} dimensions; --dim sets this",
-            file.dimension()
+            "note: using {DEFAULT_DIMENSION} of {available} dimensions; --dim sets this"
         ));
         Ok(file.net(DEFAULT_DIMENSION, self.degree)?)
     }
 }
 
-/// Good to an order of magnitude or two.
-fn seconds(net: &DigitalNet) -> f64 {
-    let step = if matches!(net.field().order(), 2 | 4) { 1e-8 } else { 1e-7 };
-    net.t_value_cost() * step * (1.0 + net.dimension() as f64 / 64.0)
+fn t_values_with_progress(net: &DigitalNet) -> Vec<usize> {
+    let progress = Progress::new("computing t-values").expecting(expected_seconds(net));
+
+    let mut t_values = Vec::new();
+    for t in net.t_values() {
+        t_values.push(t);
+        progress.update(t_values.len() as f64 / net.dimension() as f64);
+    }
+    t_values
+}
+
+/// The time that the t-values take, good to an order of magnitude or two.
+fn expected_seconds(net: &DigitalNet) -> f64 {
+    let seconds_a_step = match net.field().order() {
+        2 | 4 => 1e-8,
+        _ => 1e-7,
+    };
+    let slowdown_with_dimension = 1.0 + net.dimension() as f64 / 64.0;
+
+    net.t_value_cost() * seconds_a_step * slowdown_with_dimension
+}
+
+fn print_text(report: &Report) -> Result<()> {
+    let mut rows = vec![vec!["s".to_owned(), "t".to_owned()]];
+    for (s, t) in (1usize..).zip(&report.t_values) {
+        rows.push(vec![s.to_string(), t.to_string()]);
+    }
+
+    output::print(|out| {
+        writeln!(out, "base {}, degree {}", report.base, report.degree)?;
+        output::write_table(out, &rows, &[true, true])
+    })
 }
