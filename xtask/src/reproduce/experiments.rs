@@ -1,6 +1,9 @@
 //! The runs of Section 4. Several items read each, so each is done once.
+//!
+//! A sweep runs one problem under every sequence at every size N. It gives a [`Cell`] for each
+//! quantity of each run, in order of sequence, then size, then quantity.
 
-use super::Effort;
+use super::{Effort, fixtures::ExpectedCell};
 use crate::models;
 use anyhow::Result;
 use cud_output::progress::Progress;
@@ -8,10 +11,12 @@ use mcqmc::{Driver, Estimate, Experiment, Model};
 use std::{cell::RefCell, collections::HashMap, rc::Rc};
 use tausworthe::Scheme;
 
+/// The replicates of each run, as in the paper.
 const SHIFTS: usize = 300;
 
 /// The order of the palette: the paper's four, then ours.
-pub(super) const SEQUENCES: [&str; 5] = ["iid", "chen", "harase-f2", "harase-f4", OURS];
+pub(super) const SEQUENCES: [&str; 5] = [RANDOM, "chen", "harase-f2", "harase-f4", OURS];
+pub(super) const RANDOM: &str = "iid";
 pub(super) const OURS: &str = "matrix-f4";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,6 +24,18 @@ pub(super) enum Problem {
     Gaussian,
     Queue,
     Boston,
+}
+
+impl Problem {
+    /// The values of log2 N.
+    fn sizes(self, effort: Effort) -> Vec<u32> {
+        match (self, effort) {
+            (Self::Boston, Effort::Quick) => vec![12],
+            (Self::Boston, _) => vec![12, 14, 16, 18],
+            (_, Effort::Quick) => (10..=14).collect(),
+            (_, _) => (10..=20).collect(),
+        }
+    }
 }
 
 /// One quantity, under one sequence at one size.
@@ -38,26 +55,41 @@ impl Cell {
 
     /// The cell of `cells` with this size and quantity, and the given sequence.
     pub(super) fn counterpart<'a>(&self, cells: &'a [Self], sequence: &str) -> Option<&'a Self> {
-        cells.iter().find(|cell| {
-            (cell.sequence, cell.log2_n, &cell.quantity) == (sequence, self.log2_n, &self.quantity)
-        })
+        cells.iter().find(|cell| cell.is_at(sequence, self.log2_n, &self.quantity))
+    }
+
+    /// The value that a fixture has for this cell.
+    pub(super) fn expected_in(&self, fixture: &[ExpectedCell]) -> Option<f64> {
+        let row =
+            fixture.iter().find(|row| self.is_at(&row.sequence, row.log2_n, &row.quantity))?;
+        Some(row.value)
+    }
+
+    fn is_at(&self, sequence: &str, log2_n: u32, quantity: &str) -> bool {
+        self.sequence == sequence && self.log2_n == log2_n && self.quantity == quantity
     }
 }
 
-/// None where the sequence has no generator of that size.
+/// The driver of 2^`log2_n` steps, or None where the sequence has no generator of that size.
 pub(super) fn driver(sequence: &str, log2_n: u32, scheme: Scheme) -> Result<Option<Driver>> {
-    let digit_bits = if sequence.ends_with("f4") { 2 } else { 1 };
-    Ok(match sequence {
-        "iid" => Some(Driver::mersenne_twister(1 << log2_n)),
-        _ if !log2_n.is_multiple_of(digit_bits) => None,
-        _ => Some(
-            Driver::named(&format!("{sequence}:{}", log2_n / digit_bits))?.with_scheme(scheme)?,
-        ),
-    })
+    if sequence == RANDOM {
+        return Ok(Some(Driver::mersenne_twister(1 << log2_n)));
+    }
+
+    // N = b^m, so a sequence over F4 has only the even powers of two.
+    let bits_per_digit = if sequence.ends_with("f4") { 2 } else { 1 };
+    if !log2_n.is_multiple_of(bits_per_digit) {
+        return Ok(None);
+    }
+
+    let degree = log2_n / bits_per_digit;
+    let driver = Driver::named(&format!("{sequence}:{degree}"))?.with_scheme(scheme)?;
+    Ok(Some(driver))
 }
 
 type Cells = Rc<[Cell]>;
 
+/// The sweeps that have been done so far.
 pub(super) struct Experiments {
     effort: Effort,
     done: RefCell<HashMap<(Problem, Scheme), Cells>>,
@@ -68,71 +100,109 @@ impl Experiments {
         Self { effort, done: RefCell::default() }
     }
 
+    /// The cells of a sweep, which is run when it is first asked for.
     pub(super) fn cells(&self, problem: Problem, scheme: Scheme) -> Result<Cells> {
         if let Some(cells) = self.done.borrow().get(&(problem, scheme)) {
             return Ok(Rc::clone(cells));
         }
-        let quick = self.effort == Effort::Quick;
-        let sizes: Vec<u32> = match problem {
-            Problem::Boston => (12..=if quick { 12 } else { 18 }).step_by(2).collect(),
-            _ => (10..=if quick { 14 } else { 20 }).collect(),
-        };
+
+        let runs = plan_runs(&problem.sizes(self.effort), scheme)?;
         let cells = match problem {
-            Problem::Gaussian => {
-                let quantities =
-                    models::MOMENTS.map(|(name, _, truth)| (name.to_owned(), Some(truth)));
-                sweep(&models::gaussian()?, &quantities, 0, &sizes, scheme)
-            }
-            Problem::Queue => {
-                let queue = models::queue()?;
-                sweep(&queue, &[("queue".to_owned(), Some(queue.mean_wait()))], 0, &sizes, scheme)
-            }
-            Problem::Boston => {
-                let quantities: Vec<_> =
-                    (0..15).map(|index| (models::boston_parameter(index), None)).collect();
-                sweep(&models::boston()?, &quantities, models::BURN_IN, &sizes, scheme)
-            }
-        }?;
+            Problem::Gaussian => sweep_gaussian(runs)?,
+            Problem::Queue => sweep_queue(runs)?,
+            Problem::Boston => sweep_boston(runs)?,
+        };
+
         self.done.borrow_mut().insert((problem, scheme), Rc::clone(&cells));
         Ok(cells)
     }
 }
 
-/// Every sequence at every size, each with the library's default seed.
-fn sweep(
-    model: &impl Model,
-    quantities: &[(String, Option<f64>)],
-    burn_in: u64,
-    sizes: &[u32],
-    scheme: Scheme,
-) -> Result<Cells> {
+/// One sequence at one size.
+struct Run {
+    sequence: &'static str,
+    log2_n: u32,
+    driver: Driver,
+}
+
+/// Every sequence at each of the sizes that it has.
+fn plan_runs(sizes: &[u32], scheme: Scheme) -> Result<Vec<Run>> {
     let mut runs = Vec::new();
-    // Random numbers have no scheme.
-    for sequence in
-        SEQUENCES.into_iter().filter(|&sequence| sequence != "iid" || scheme == Scheme::Loops)
-    {
+    for sequence in SEQUENCES {
+        // Random numbers have no scheme, so only the sweep under loops has them.
+        if sequence == RANDOM && scheme != Scheme::Loops {
+            continue;
+        }
         for &log2_n in sizes {
-            runs.extend(driver(sequence, log2_n, scheme)?.map(|driver| (sequence, log2_n, driver)));
+            if let Some(driver) = driver(sequence, log2_n, scheme)? {
+                runs.push(Run { sequence, log2_n, driver });
+            }
         }
     }
-    let total: f64 = runs.iter().map(|run| run.2.steps() as f64).sum();
-    let (progress, mut done, mut cells) = (Progress::new("  sampling"), 0.0, Vec::new());
-    for (sequence, log2_n, driver) in runs {
+    Ok(runs)
+}
+
+/// Something that a model estimates.
+struct Quantity {
+    name: String,
+    /// Without a true value, the error is measured by the variance.
+    truth: Option<f64>,
+}
+
+impl Quantity {
+    fn squared_error(&self, estimate: &Estimate) -> f64 {
+        match self.truth {
+            Some(truth) => estimate.rmse(truth).powi(2),
+            None => estimate.variance(),
+        }
+    }
+}
+
+const NO_BURN_IN: u64 = 0;
+
+fn sweep_gaussian(runs: Vec<Run>) -> Result<Cells> {
+    let quantities = models::MOMENTS
+        .map(|(name, _coordinates, truth)| Quantity { name: name.to_owned(), truth: Some(truth) });
+    sweep(&models::gaussian()?, &quantities, NO_BURN_IN, runs)
+}
+
+fn sweep_queue(runs: Vec<Run>) -> Result<Cells> {
+    let queue = models::queue()?;
+    let wait = Quantity { name: "queue".to_owned(), truth: Some(queue.mean_wait()) };
+    sweep(&queue, &[wait], NO_BURN_IN, runs)
+}
+
+fn sweep_boston(runs: Vec<Run>) -> Result<Cells> {
+    let quantities: Vec<Quantity> = (0..models::BOSTON_PARAMETERS)
+        .map(|index| Quantity { name: models::boston_parameter(index), truth: None })
+        .collect();
+    sweep(&models::boston()?, &quantities, models::BURN_IN, runs)
+}
+
+/// Does every run, each with the library's default seed.
+fn sweep(
+    model: &impl Model,
+    quantities: &[Quantity],
+    burn_in: u64,
+    runs: Vec<Run>,
+) -> Result<Cells> {
+    let total_steps: f64 = runs.iter().map(|run| run.driver.steps() as f64).sum();
+    let mut steps_done = 0.0;
+    let progress = Progress::new("  sampling");
+
+    let mut cells = Vec::new();
+    for Run { sequence, log2_n, driver } in runs {
         let steps = driver.steps() as f64;
         let experiment = Experiment::new(driver).with_replicates(SHIFTS).with_burn_in(burn_in);
-        let estimates = experiment
-            .run_with_progress(model, |part| progress.update((done + part * steps) / total))?;
-        done += steps;
-        for (estimate, (quantity, truth)) in estimates.into_iter().zip(quantities) {
-            let squared_error =
-                truth.map_or(estimate.variance(), |truth| estimate.rmse(truth).powi(2));
-            cells.push(Cell {
-                sequence,
-                log2_n,
-                quantity: quantity.clone(),
-                estimate,
-                squared_error,
-            });
+        let estimates = experiment.run_with_progress(model, |part| {
+            progress.update((steps_done + part * steps) / total_steps)
+        })?;
+        steps_done += steps;
+
+        for (estimate, quantity) in estimates.into_iter().zip(quantities) {
+            let squared_error = quantity.squared_error(&estimate);
+            let quantity = quantity.name.clone();
+            cells.push(Cell { sequence, log2_n, quantity, estimate, squared_error });
         }
     }
     Ok(cells.into())

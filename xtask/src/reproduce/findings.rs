@@ -1,3 +1,5 @@
+//! What an item hands back: its data, its tables and plot, and its checks.
+
 use anyhow::Result;
 
 /// Builds a row of text from anything that displays.
@@ -8,6 +10,11 @@ pub(super) use row;
 
 /// Rows of text, the first of which is the heading.
 pub(super) type Table = Vec<Vec<String>>;
+
+pub(super) struct CaptionedTable {
+    pub(super) caption: String,
+    pub(super) rows: Table,
+}
 
 pub(super) struct Check {
     pub(super) passed: bool,
@@ -21,13 +28,14 @@ pub(super) struct Findings {
     pub(super) about: String,
     /// The CSV file.
     pub(super) data: Table,
-    /// For the page, with a caption each: ours beside what was expected.
-    pub(super) tables: Vec<(String, Table)>,
+    /// For the page: ours beside what was expected.
+    pub(super) tables: Vec<CaptionedTable>,
     pub(super) svg: Option<String>,
     pub(super) checks: Vec<Check>,
 }
 
 impl Findings {
+    /// `heading` is the first line of the CSV file.
     pub(super) fn new(about: impl Into<String>, heading: &str) -> Self {
         let data = vec![heading.split(',').map(str::to_owned).collect()];
         Self { about: about.into(), data, tables: Vec::new(), svg: None, checks: Vec::new() }
@@ -40,27 +48,34 @@ impl Findings {
     /// Passes if there is at least one case, and all hold. `claim` continues "3 of 4 …".
     pub(super) fn check_all(&mut self, cases: &[bool], claim: &str) {
         let held = cases.iter().filter(|&&holds| holds).count();
-        self.check(held > 0 && held == cases.len(), format!("{held} of {} {claim}", cases.len()));
+        let passed = held > 0 && held == cases.len();
+        self.check(passed, format!("{held} of {} {claim}", cases.len()));
     }
 
+    /// Puts a table on the page.
     pub(super) fn show(&mut self, caption: impl Into<String>, table: Table) {
-        self.tables.push((caption.into(), table));
+        self.tables.push(CaptionedTable { caption: caption.into(), rows: table });
     }
 
     /// Puts the CSV's own rows on the page.
     pub(super) fn show_data(&mut self, caption: &str) {
         let mut table = self.data.clone();
-        table[0].iter_mut().for_each(|heading| *heading = heading.replace('_', " "));
+        for heading in &mut table[0] {
+            *heading = heading.replace('_', " ");
+        }
         self.show(caption, table);
     }
 
+    /// Whether there is at least one check, and all passed.
     pub(super) fn passed(&self) -> bool {
         !self.checks.is_empty() && self.checks.iter().all(|check| check.passed)
     }
 
     pub(super) fn csv(&self) -> Result<String> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        self.data.iter().try_for_each(|row| writer.write_record(row))?;
+        for row in &self.data {
+            writer.write_record(row)?;
+        }
         Ok(String::from_utf8(writer.into_inner()?)?)
     }
 }
@@ -69,26 +84,46 @@ pub(super) fn verdict(passed: bool) -> &'static str {
     if passed { "agrees" } else { "DISAGREES" }
 }
 
+pub(super) fn yes_or_no(holds: bool) -> &'static str {
+    if holds { "yes" } else { "no" }
+}
+
+pub(super) fn within_factor_2(ratio: f64) -> bool {
+    (0.5..=2.0).contains(&ratio)
+}
+
 pub(super) fn geometric_mean(values: &[f64]) -> f64 {
-    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+    let sum_of_logs: f64 = values.iter().map(|value| value.ln()).sum();
+    (sum_of_logs / values.len() as f64).exp()
 }
 
 /// The least and the greatest.
 pub(super) fn extremes(values: &[f64]) -> (f64, f64) {
-    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
-        (low.min(value), high.max(value))
-    })
+    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+    let greatest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    (least, greatest)
+}
+
+/// Three cells of a table: the geometric mean of some ratios, the least and the greatest.
+pub(super) fn summary_of_ratios(ratios: &[f64]) -> [String; 3] {
+    let (least, greatest) = extremes(ratios);
+    [geometric_mean(ratios), least, greatest].map(|ratio| format!("{ratio:.2}"))
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    fn passes(cases: &[bool]) -> bool {
+        let mut findings = Findings::new("", "a");
+        findings.check_all(cases, "hold");
+        findings.passed()
+    }
+
     #[test]
     fn one_miss_or_no_evidence_is_a_disagreement() {
-        for (cases, expected) in [(&[true, true][..], true), (&[true, false], false), (&[], false)]
-        {
-            let mut findings = super::Findings::new("", "a");
-            findings.check_all(cases, "hold");
-            assert_eq!(findings.passed(), expected);
-        }
+        assert!(passes(&[true, true]));
+        assert!(!passes(&[true, false]));
+        assert!(!passes(&[]));
     }
 }

@@ -13,8 +13,10 @@ pub(super) const SEARCHES: &str = include_str!("../../../fixtures/searches.jsonl
 pub(super) const TREES: &str = include_str!("../../../fixtures/trees.jsonl");
 pub(super) const CONSTRUCTIONS: &str = include_str!("../../../fixtures/matrix-f4.csv");
 
+/// The rows of a CSV file. The fields of a struct are matched to the columns by name.
 pub(super) fn rows<T: DeserializeOwned>(csv: &str) -> Result<Vec<T>> {
-    Ok(csv::Reader::from_reader(csv.as_bytes()).deserialize().collect::<Result<_, _>>()?)
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    Ok(reader.deserialize().collect::<Result<_, _>>()?)
 }
 
 /// A command of `cud`, and what it printed.
@@ -24,15 +26,31 @@ pub(super) struct Recorded<T> {
     pub(super) result: T,
 }
 
+/// The lines of [`SEARCHES`] or [`TREES`].
 pub(super) fn recorded<T: DeserializeOwned>(lines: &str) -> Result<Vec<Recorded<T>>> {
     Ok(lines.lines().map(serde_json::from_str).collect::<Result<_, _>>()?)
 }
 
+/// A row of [`TABLE4`] or [`RMSE`]: what one cell of an experiment should come to.
+#[derive(serde::Deserialize)]
+pub(super) struct ExpectedCell {
+    pub(super) sequence: String,
+    pub(super) log2_n: u32,
+    #[serde(alias = "parameter")]
+    pub(super) quantity: String,
+    #[serde(alias = "variance", alias = "log2_rmse")]
+    pub(super) value: f64,
+}
+
+/// A row of [`TABLE3`]. Those of one degree are in order of dimension.
+#[derive(serde::Deserialize)]
+struct TValue {
+    degree: usize,
+    t: usize,
+}
+
 /// Table 3's row for a degree, from s = 1 on.
 pub(super) fn papers_t_values(degree: usize) -> Result<Vec<usize>> {
-    Ok(rows::<(usize, usize, usize)>(TABLE3)?
-        .iter()
-        .filter(|row| row.0 == degree)
-        .map(|row| row.2)
-        .collect())
+    let table: Vec<TValue> = rows(TABLE3)?;
+    Ok(table.iter().filter(|row| row.degree == degree).map(|row| row.t).collect())
 }

@@ -1,4 +1,11 @@
 //! `cargo xtask reproduce`: every table and figure of the paper, and our own results after them.
+//!
+//! Each result is an `Item`: a function that computes `Findings`, which hold the rows of a CSV
+//! file, perhaps a plot, and checks against what was expected. This module runs the chosen items,
+//! saves their files and prints their verdicts, and `page` gathers them into index.html.
+//!
+//! To add an item, give it a module under `paper` or `beyond` and list it in the `ITEMS` there.
+//! `paper/table1.rs` is a short one to copy.
 
 mod beyond;
 mod experiments;
@@ -7,7 +14,7 @@ mod fixtures;
 mod page;
 mod paper;
 
-use anyhow::{Context as _, Result, bail, ensure};
+use anyhow::{Context as _, Result, ensure};
 use cud_output::output::write_file;
 use experiments::Experiments;
 use findings::Findings;
@@ -33,6 +40,7 @@ pub struct Args {
     items: Vec<String>,
 }
 
+/// How much is computed, from least to most.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Effort {
     Quick,
@@ -56,6 +64,7 @@ impl Context {
     }
 }
 
+/// One table, figure or claim.
 struct Item {
     /// The argument that selects it, and the stem of its files.
     name: &'static str,
@@ -63,68 +72,105 @@ struct Item {
     run: fn(&Context) -> Result<Findings>,
 }
 
-const SECTIONS: [(&str, &[Item]); 2] =
-    [("The paper", paper::ITEMS), ("Past the paper", beyond::ITEMS)];
+/// The items under one heading of the page.
+struct Section {
+    title: &'static str,
+    items: &'static [Item],
+}
+
+const SECTIONS: [Section; 2] = [
+    Section { title: "The paper", items: paper::ITEMS },
+    Section { title: "Past the paper", items: beyond::ITEMS },
+];
+
+/// An item that has been run.
+struct Finished {
+    item: &'static Item,
+    findings: Findings,
+}
 
 impl Args {
     /// Runs the items, and fails if any disagrees.
     pub fn run(self) -> Result<()> {
-        let all = || SECTIONS.iter().flat_map(|(_, items)| items.iter());
-        if let Some(unknown) = self.items.iter().find(|name| all().all(|item| item.name != **name))
-        {
-            bail!(
-                "no item is named {unknown:?}; the items are {}",
-                all().map(|item| item.name).collect::<Vec<_>>().join(", ")
-            );
-        }
+        let items = choose_items(&self.items)?;
+        let context = Context::new(self.effort());
+
         let out = self.out.unwrap_or_else(|| crate::root().join("target/paper"));
         std::fs::create_dir_all(&out)
             .with_context(|| format!("cannot create {}", out.display()))?;
-        let context = Context::new(if self.quick {
+
+        let mut results = Vec::new();
+        for (item, number) in items.iter().zip(1..) {
+            eprintln!("[{number}/{}] {}", items.len(), item.title);
+            results.push(run_item(item, &context, &out)?);
+        }
+
+        let index = out.join("index.html");
+        save(&index, &page::render(&results, context.is_quick()))?;
+        println!("Wrote {}", index.display());
+
+        ensure_agreement(&results)
+    }
+
+    fn effort(&self) -> Effort {
+        if self.quick {
             Effort::Quick
         } else if self.long {
             Effort::Long
         } else {
             Effort::Full
-        });
-        let chosen: Vec<_> = all()
-            .filter(|item| self.items.is_empty() || self.items.iter().any(|name| name == item.name))
-            .collect();
-        let mut results = Vec::new();
-        for (item, number) in chosen.iter().zip(1..) {
-            eprintln!("[{number}/{}] {}", chosen.len(), item.title);
-            let start = Instant::now();
-            let findings = (item.run)(&context).context(item.name)?;
-            save(&out.join(format!("{}.csv", item.name)), &findings.csv()?)?;
-            if let Some(svg) = &findings.svg {
-                save(&out.join(format!("{}.svg", item.name)), svg)?;
-            }
-            for (check, number) in findings.checks.iter().zip(0..) {
-                let time = if number == 0 {
-                    format!(" ({:.1} s)", start.elapsed().as_secs_f64())
-                } else {
-                    String::new()
-                };
-                println!(
-                    "{:9} {}{time}: {}",
-                    findings::verdict(check.passed),
-                    item.name,
-                    check.statement
-                );
-            }
-            results.push((*item, findings));
         }
-        let index = out.join("index.html");
-        save(&index, &page::render(&results, context.is_quick()))?;
-        println!("Wrote {}", index.display());
-        let failed: Vec<_> = results
-            .iter()
-            .filter(|(_, findings)| !findings.passed())
-            .map(|(item, _)| item.name)
-            .collect();
-        ensure!(failed.is_empty(), "these items disagree: {}", failed.join(", "));
-        Ok(())
     }
+}
+
+/// The items with these names, in the order of the page. No names means all of them.
+fn choose_items(names: &[String]) -> Result<Vec<&'static Item>> {
+    let mut items: Vec<&Item> = SECTIONS.iter().flat_map(|section| section.items).collect();
+
+    let known: Vec<&str> = items.iter().map(|item| item.name).collect();
+    for name in names {
+        ensure!(
+            known.contains(&name.as_str()),
+            "no item is named {name:?}; the items are {}",
+            known.join(", ")
+        );
+    }
+
+    if !names.is_empty() {
+        items.retain(|item| names.iter().any(|name| name == item.name));
+    }
+    Ok(items)
+}
+
+/// Runs an item, saves its files in `out`, and prints a line for each of its checks.
+fn run_item(item: &'static Item, context: &Context, out: &Path) -> Result<Finished> {
+    let name = item.name;
+    let start = Instant::now();
+    let findings = (item.run)(context).context(name)?;
+
+    save(&out.join(format!("{name}.csv")), &findings.csv()?)?;
+    if let Some(svg) = &findings.svg {
+        save(&out.join(format!("{name}.svg")), svg)?;
+    }
+
+    let elapsed = format!(" ({:.1} s)", start.elapsed().as_secs_f64());
+    for (index, check) in findings.checks.iter().enumerate() {
+        let verdict = findings::verdict(check.passed);
+        let time = if index == 0 { elapsed.as_str() } else { "" };
+        println!("{verdict:9} {name}{time}: {}", check.statement);
+    }
+
+    Ok(Finished { item, findings })
+}
+
+fn ensure_agreement(results: &[Finished]) -> Result<()> {
+    let failed: Vec<&str> = results
+        .iter()
+        .filter(|result| !result.findings.passed())
+        .map(|result| result.item.name)
+        .collect();
+    ensure!(failed.is_empty(), "these items disagree: {}", failed.join(", "));
+    Ok(())
 }
 
 fn save(path: &Path, text: &str) -> Result<()> {
@@ -138,12 +184,13 @@ mod tests {
     #[test]
     fn tables_1_to_3_are_the_papers() {
         let context = Context::new(Effort::Full);
-        for (item, papers) in
-            paper::ITEMS.iter().zip([fixtures::TABLE1, fixtures::TABLE2, fixtures::TABLE3])
-        {
+        let papers_tables = [fixtures::TABLE1, fixtures::TABLE2, fixtures::TABLE3];
+
+        for (item, papers_table) in paper::ITEMS.iter().zip(papers_tables) {
             let findings = (item.run)(&context).unwrap();
+
             assert!(findings.passed());
-            assert_eq!(findings.csv().unwrap(), papers);
+            assert_eq!(findings.csv().unwrap(), papers_table);
             insta::assert_snapshot!(item.name, findings.csv().unwrap());
         }
     }

@@ -1,7 +1,7 @@
-//! index.html.
+//! index.html: a table of verdicts, and then the checks, plot and tables of each item.
 
 use super::{
-    Item, SECTIONS,
+    Finished, Item, SECTIONS, Section,
     findings::{Findings, verdict},
 };
 use cud_report::html::{self, escape};
@@ -9,66 +9,100 @@ use cud_report::html::{self, escape};
 /// Longer tables start folded.
 const OPEN_ROWS: usize = 36;
 
-pub(super) fn render(results: &[(&Item, Findings)], quick: bool) -> String {
-    let passed = results.iter().filter(|(_, findings)| findings.passed()).count();
-    let mut body = format!(
-        "<p>Shin Harase, <i>A search for short-period Tausworthe generators over F<sub>b</sub> with application to \
-         Markov chain quasi-Monte Carlo</i>, J. Stat. Comput. Simul. 94 (2024) 2040–2062. \
-         <b>{passed} of {} items agree.</b>{} The sequences are <code>iid</code> (Mersenne Twister), <code>chen</code>, \
-         <code>harase-f2</code> and <code>harase-f4</code> (the paper’s “New”). <code>matrix-f4</code> is ours, and \
-         takes no part in a verdict on the paper.</p>\n",
-        results.len(),
-        if quick { " This is a quick run, of the smaller sizes only." } else { "" },
-    );
-    let of_section = |items: &'static [Item]| {
-        results.iter().filter(move |(item, _)| items.iter().any(|listed| listed.name == item.name))
-    };
-    let sections = || SECTIONS.iter().filter(|(_, items)| of_section(items).next().is_some());
-    body += "<table class=\"verdicts\">\n";
-    for (section, items) in sections() {
-        body += &format!("<tr><th colspan=\"3\">{section}</th></tr>\n");
-        for (Item { name, title, .. }, findings) in of_section(items) {
-            body += &format!(
-                "<tr><td><a href=\"#{name}\">{name}</a></td><td>{}</td><td>{}</td></tr>\n",
-                badge(findings.passed()),
-                escape(title)
-            );
+/// The results under one heading.
+struct Group<'a> {
+    title: &'static str,
+    results: Vec<&'a Finished>,
+}
+
+pub(super) fn render(results: &[Finished], quick: bool) -> String {
+    let groups = group_by_section(results);
+
+    let mut body = introduction(results, quick);
+    body += &table_of_verdicts(&groups);
+    for group in &groups {
+        body += &format!("<h2>{}</h2>\n", group.title);
+        for result in &group.results {
+            body += &render_item(result.item, &result.findings);
         }
     }
-    body += "</table>\n";
-    for (section, items) in sections() {
-        body += &format!("<h2>{section}</h2>\n");
-        body.extend(of_section(items).map(|(item, findings)| render_item(item, findings)));
-    }
+
     html::page("Harase (2024), reproduced", &body)
 }
 
-fn badge(passed: bool) -> String {
-    format!("<span class=\"{}\">{}</span>", if passed { "pass" } else { "fail" }, verdict(passed))
+/// Leaves out a section in which nothing was run.
+fn group_by_section(results: &[Finished]) -> Vec<Group<'_>> {
+    let mut groups = Vec::new();
+    for Section { title, items } in SECTIONS {
+        let results: Vec<&Finished> = results
+            .iter()
+            .filter(|result| items.iter().any(|item| item.name == result.item.name))
+            .collect();
+        if !results.is_empty() {
+            groups.push(Group { title, results });
+        }
+    }
+    groups
 }
 
-fn render_item(Item { name, title, .. }: &Item, findings: &Findings) -> String {
-    let title = escape(title);
-    let mut text = format!(
-        "<h3 id=\"{name}\">{title}</h3>\n<p>{} Data: <a href=\"{name}.csv\">{name}.csv</a>.</p>\n<ul>\n",
-        escape(&findings.about)
-    );
-    text.extend(
-        findings.checks.iter().map(|check| {
-            format!("<li>{}: {}</li>\n", badge(check.passed), escape(&check.statement))
-        }),
-    );
+fn introduction(results: &[Finished], quick: bool) -> String {
+    let passed = results.iter().filter(|result| result.findings.passed()).count();
+    let total = results.len();
+    let caveat = if quick { " This is a quick run, of the smaller sizes only." } else { "" };
+
+    format!(
+        "<p>Shin Harase, <i>A search for short-period Tausworthe generators over F<sub>b</sub> \
+         with application to Markov chain quasi-Monte Carlo</i>, J. Stat. Comput. Simul. 94 (2024) \
+         2040–2062. <b>{passed} of {total} items agree.</b>{caveat} The sequences are \
+         <code>iid</code> (Mersenne Twister), <code>chen</code>, <code>harase-f2</code> and \
+         <code>harase-f4</code> (the paper’s “New”). <code>matrix-f4</code> is ours, and takes no \
+         part in a verdict on the paper.</p>\n"
+    )
+}
+
+fn table_of_verdicts(groups: &[Group]) -> String {
+    let mut text = String::from("<table class=\"verdicts\">\n");
+    for group in groups {
+        text += &format!("<tr><th colspan=\"3\">{}</th></tr>\n", group.title);
+        for Finished { item, findings } in &group.results {
+            let link = format!("<a href=\"#{name}\">{name}</a>", name = item.name);
+            let badge = badge(findings.passed());
+            let title = escape(item.title);
+            text += &format!("<tr><td>{link}</td><td>{badge}</td><td>{title}</td></tr>\n");
+        }
+    }
+    text + "</table>\n"
+}
+
+fn render_item(item: &Item, findings: &Findings) -> String {
+    let name = item.name;
+    let title = escape(item.title);
+    let about = escape(&findings.about);
+
+    let mut text = format!("<h3 id=\"{name}\">{title}</h3>\n");
+    text += &format!("<p>{about} Data: <a href=\"{name}.csv\">{name}.csv</a>.</p>\n");
+
+    text += "<ul>\n";
+    for check in &findings.checks {
+        text += &format!("<li>{}: {}</li>\n", badge(check.passed), escape(&check.statement));
+    }
     text += "</ul>\n";
-    if findings.svg.is_some() {
+
+    let has_plot = findings.svg.is_some();
+    if has_plot {
         text += &format!("<img src=\"{name}.svg\" alt=\"{title}\">\n");
     }
-    for (caption, table) in &findings.tables {
-        let open = if table.len() <= OPEN_ROWS && findings.svg.is_none() { " open" } else { "" };
-        text += &format!(
-            "<details{open}><summary>{}</summary>\n{}</details>\n",
-            escape(caption),
-            html::table(table)
-        );
+
+    for table in &findings.tables {
+        let open = if table.rows.len() <= OPEN_ROWS && !has_plot { " open" } else { "" };
+        text += &format!("<details{open}><summary>{}</summary>\n", escape(&table.caption));
+        text += &html::table(&table.rows);
+        text += "</details>\n";
     }
     text
+}
+
+fn badge(passed: bool) -> String {
+    let class = if passed { "pass" } else { "fail" };
+    format!("<span class=\"{class}\">{}</span>", verdict(passed))
 }

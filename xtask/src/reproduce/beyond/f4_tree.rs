@@ -1,58 +1,92 @@
+//! The size of the two-ended tree over F4, estimated, and checked on the levels that were counted.
+
 use crate::reproduce::{
     Context,
     findings::{Findings, row},
 };
 use anyhow::Result;
 use cud_report::chart::{Mark, Panel, Series, figure};
-use fibsearch::Tree;
+use fibsearch::{SizeEstimate, Tree};
 use gf::Field;
 
 const PROBES: usize = 32;
+const SEED: u64 = 1;
+
+const STANDARD_ERRORS: f64 = 4.0;
+/// A level that every probe keeps whole has no standard error, but is still rounded.
+const RELATIVE_ROUNDING: f64 = 1e-9;
+
+const PANEL_SIZE: (u32, u32) = (720, 380);
 
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let width = if context.is_quick() { 200 } else { 2000 };
-    let mut findings = Findings::new(
-        format!(
-            "{PROBES} independent probes that each keep {width} random nodes of every level, beside the exact counts in fixtures/trees.jsonl."
-        ),
-        "depth,estimated_nodes,standard_error,exact_nodes",
+    let about = format!(
+        "{PROBES} independent probes that each keep {width} random nodes of every level, beside \
+         the exact counts in fixtures/trees.jsonl."
     );
-    let fibsearch::TreeEstimate { levels, total, .. } =
-        Tree::new(Field::new(4)?, Tree::MAX_DEPTH)?.estimate(PROBES, width, 1)?;
-    let exact = super::recorded_tree(4)?;
-    let (mut close, mut points) = (Vec::new(), Vec::new());
-    for (depth, level) in levels.iter().enumerate().filter(|(_, level)| level.nodes > 0.0) {
-        let known = exact.get(depth);
+    let mut findings = Findings::new(about, "depth,estimated_nodes,standard_error,exact_nodes");
+
+    let tree = Tree::new(Field::new(4)?, Tree::MAX_DEPTH)?;
+    let estimate = tree.estimate(PROBES, width, SEED)?;
+    let exact_counts = super::recorded_tree(4)?;
+
+    let mut close = Vec::new();
+    for (depth, level) in levels_reached(&estimate.levels) {
+        let exact = exact_counts.get(depth);
+        if let Some(&exact) = exact {
+            close.push(is_close(level, exact));
+        }
+
         findings.data.push(row![
             depth,
             format!("{:.4e}", level.nodes),
             format!("{:.1e}", level.standard_error),
-            known.map(u128::to_string).unwrap_or_default()
+            exact.map(u128::to_string).unwrap_or_default()
         ]);
-        close.extend(known.map(|&nodes| {
-            (level.nodes - nodes as f64).abs() <= 4.0 * level.standard_error + 1e-9 * level.nodes
-        }));
-        points.push((depth as f64, level.nodes.log10()));
     }
-    let whole = format!("{:.2e} ± {:.0e}", total.nodes, total.standard_error);
-    findings.check_all(&close, &format!("levels with an exact count are within 4 standard errors; the whole tree has {whole} nodes"));
-    let counted = exact
+
+    let claim = format!(
+        "levels with an exact count are within {STANDARD_ERRORS} standard errors; the whole tree \
+         has {:.2e} ± {:.0e} nodes",
+        estimate.total.nodes, estimate.total.standard_error
+    );
+    findings.check_all(&close, &claim);
+
+    findings.svg = Some(plot(&estimate.levels, &exact_counts)?);
+    Ok(findings)
+}
+
+/// The levels at which some probe found a node, each with its depth.
+fn levels_reached(levels: &[SizeEstimate]) -> impl Iterator<Item = (usize, &SizeEstimate)> {
+    levels.iter().enumerate().filter(|(_, level)| level.nodes > 0.0)
+}
+
+fn is_close(level: &SizeEstimate, exact: u128) -> bool {
+    let tolerance = STANDARD_ERRORS * level.standard_error + RELATIVE_ROUNDING * level.nodes;
+    (level.nodes - exact as f64).abs() <= tolerance
+}
+
+fn plot(levels: &[SizeEstimate], exact_counts: &[u128]) -> Result<String> {
+    let estimated =
+        levels_reached(levels).map(|(depth, level)| (depth as f64, level.nodes.log10())).collect();
+    let counted = exact_counts
         .iter()
         .enumerate()
         .map(|(depth, &nodes)| (depth as f64, (nodes as f64).log10()))
         .collect();
-    let series = vec![
-        Series { label: "estimated".to_owned(), colour: 3, mark: Mark::Line, points },
-        Series { label: "counted".to_owned(), colour: 4, mark: Mark::Dots, points: counted },
-    ];
-    findings.svg = Some(figure(
-        &[Panel {
-            title: "The two-ended tree over F4".to_owned(),
-            axes: ["depth, 2m − 1", "log₁₀ nodes"],
-            series,
-        }],
-        1,
-        (720, 380),
-    )?);
-    Ok(findings)
+
+    let panel = Panel {
+        title: "The two-ended tree over F4".to_owned(),
+        axes: ["depth, 2m − 1", "log₁₀ nodes"],
+        series: vec![
+            Series {
+                label: "estimated".to_owned(),
+                colour: 3,
+                mark: Mark::Line,
+                points: estimated,
+            },
+            Series { label: "counted".to_owned(), colour: 4, mark: Mark::Dots, points: counted },
+        ],
+    };
+    Ok(figure(&[panel], 1, PANEL_SIZE)?)
 }

@@ -1,3 +1,5 @@
+//! What the paper quotes about F2: M(p) is always 2, and no generator has t = 0 at s = 3.
+
 use crate::reproduce::{
     Context,
     findings::{Findings, row},
@@ -8,41 +10,46 @@ use gf::Field;
 
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        "The theorems of Mesirov and Sweet, and of Kajiura et al., that the paper quotes. Algorithm 1 ranks \
-         every generator with t = 0 at s = 2, so its best has the least t at s = 3.",
+        "The theorems of Mesirov and Sweet, and of Kajiura et al., that the paper quotes. \
+         Algorithm 1 ranks every generator with t = 0 at s = 2, so its best has the least t at \
+         s = 3.",
         "degree,irreducibles,with_multiplicity_two,generators,least_t_at_3",
     );
-    let (f2, most) = (Field::new(2)?, if context.is_quick() { 12 } else { 18 });
-    let (mut two, mut none) = (Vec::new(), Vec::new());
-    for degree in 2..=most {
+    let f2 = Field::new(2)?;
+    let highest_degree = if context.is_quick() { 12 } else { 18 };
+
+    let mut always_two = Vec::new();
+    let mut never_zero = Vec::new();
+    for degree in 2..=highest_degree {
         let multiplicities = fibsearch::multiplicities(f2, degree)?;
-        let twos = multiplicities.iter().filter(|entry| entry.1 == 2).count();
+        let irreducibles = multiplicities.len();
+        let twos = multiplicities.iter().filter(|(_, multiplicity)| *multiplicity == 2).count();
+        always_two.push(twos == irreducibles);
+
+        // The t-values start at s = 1.
         let outcome = Search::new(f2, degree)?.run();
-        let least = outcome.best.first().map(|best| best.t_values[2]);
-        findings.data.push(row![
-            degree,
-            multiplicities.len(),
-            twos,
-            outcome.generators,
-            least.map_or(String::new(), |t| t.to_string())
-        ]);
-        two.push(twos == multiplicities.len());
-        none.extend((degree >= 3).then_some(least != Some(0)));
+        let least_t_at_3 = outcome.best.first().map(|best| best.t_values[2]);
+        if degree >= 3 {
+            never_zero.push(least_t_at_3 != Some(0));
+        }
+
+        let least_t_at_3 = least_t_at_3.map(|t| t.to_string()).unwrap_or_default();
+        findings.data.push(row![degree, irreducibles, twos, outcome.generators, least_t_at_3]);
     }
-    findings.check_all(&two, "degrees have M(p) = 2 for every irreducible p");
-    findings.check_all(&none, "degrees from 3 on have no generator with t = 0 at s = 3");
-    let last = Tree::new(f2, Tree::MAX_DEPTH)?
-        .count()
-        .len()
-        .checked_sub(1)
-        .context("the tree has no root")?;
-    findings.check(
-        last < 2 * most,
-        format!(
-            "the two-ended tree ends at depth {last}, which rules out every degree above {}",
-            last.div_ceil(2)
-        ),
+    findings.check_all(&always_two, "degrees have M(p) = 2 for every irreducible p");
+    findings.check_all(&never_zero, "degrees from 3 on have no generator with t = 0 at s = 3");
+
+    // With t = 0 at s = 3, a generator of degree m needs a node at depth 2m − 1. So a tree that
+    // ends early settles all the degrees that were not searched.
+    let levels = Tree::new(f2, Tree::MAX_DEPTH)?.count();
+    let last_depth = levels.len().checked_sub(1).context("the tree has no root")?;
+    let last_degree = last_depth.div_ceil(2);
+    let statement = format!(
+        "the two-ended tree ends at depth {last_depth}, which rules out every degree above \
+         {last_degree}"
     );
+    findings.check(last_depth < 2 * highest_degree, statement);
+
     findings.show_data("By degree");
     Ok(findings)
 }

@@ -1,3 +1,5 @@
+//! Figure 1: histograms of the orthogonal multiplicity M(p) over the irreducible p of a degree.
+
 use crate::reproduce::{
     Context,
     findings::{Findings, row},
@@ -7,7 +9,14 @@ use cud_report::chart::{Mark, Panel, Series, figure};
 use gf::Field;
 use std::collections::BTreeMap;
 
+/// The base and the degree of each panel.
 const CASES: [(u32, usize); 4] = [(3, 8), (3, 11), (4, 7), (5, 6)];
+
+const COLUMNS: usize = 2;
+const PANEL_SIZE: (u32, u32) = (520, 300);
+
+/// For each value of M(p), how many polynomials have it.
+type Histogram = BTreeMap<u64, u32>;
 
 pub(super) fn run(_: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
@@ -15,44 +24,50 @@ pub(super) fn run(_: &Context) -> Result<Findings> {
          enough polynomials to show a shape.",
         "base,degree,multiplicity,polynomials",
     );
-    let (mut panels, mut irregular) = (Vec::new(), Vec::new());
+
+    let mut panels = Vec::new();
+    let mut as_described = Vec::new();
     for (base, degree) in CASES {
-        let mut counts: BTreeMap<u64, u32> = BTreeMap::new();
-        fibsearch::multiplicities(Field::new(base)?, degree)?
-            .iter()
-            .for_each(|&(_, multiplicity)| *counts.entry(multiplicity).or_default() += 1);
-        findings.data.extend(
-            counts
-                .iter()
-                .map(|(multiplicity, polynomials)| row![base, degree, multiplicity, polynomials]),
-        );
-        irregular.push(counts.len() > 1 && counts.keys().all(|&multiplicity| multiplicity > 2));
-        let gap = counts
-            .keys()
-            .zip(counts.keys().skip(1))
-            .map(|(low, high)| high - low)
-            .min()
-            .unwrap_or(1);
-        let points = counts
-            .iter()
-            .map(|(&multiplicity, &count)| (multiplicity as f64, count.into()))
-            .collect();
-        let series = vec![Series {
-            label: String::new(),
-            colour: 3,
-            mark: Mark::Bars(0.8 * gap as f64),
-            points,
-        }];
+        let histogram = histogram(Field::new(base)?, degree)?;
+        for (multiplicity, polynomials) in &histogram {
+            findings.data.push(row![base, degree, multiplicity, polynomials]);
+        }
+
+        let all_above_two = histogram.keys().all(|&multiplicity| multiplicity > 2);
+        as_described.push(histogram.len() > 1 && all_above_two);
+
         panels.push(Panel {
             title: format!("b = {base}, m = {degree}"),
             axes: ["M(p)", "polynomials"],
-            series,
+            series: vec![bars(&histogram)],
         });
     }
+
     findings.check_all(
-        &irregular,
+        &as_described,
         "histograms have several values of M(p), all above the 2 of F2, as the text describes",
     );
-    findings.svg = Some(figure(&panels, 2, (520, 300))?);
+    findings.svg = Some(figure(&panels, COLUMNS, PANEL_SIZE)?);
     Ok(findings)
+}
+
+fn histogram(field: Field, degree: usize) -> Result<Histogram> {
+    let mut histogram = Histogram::new();
+    for (_, multiplicity) in fibsearch::multiplicities(field, degree)? {
+        *histogram.entry(multiplicity).or_default() += 1;
+    }
+    Ok(histogram)
+}
+
+fn bars(histogram: &Histogram) -> Series {
+    // Even the two closest bars must not touch.
+    let neighbours = histogram.keys().zip(histogram.keys().skip(1));
+    let least_gap = neighbours.map(|(low, high)| high - low).min().unwrap_or(1);
+    let width = 0.8 * least_gap as f64;
+
+    let points = histogram
+        .iter()
+        .map(|(&multiplicity, &polynomials)| (multiplicity as f64, f64::from(polynomials)))
+        .collect();
+    Series { label: String::new(), colour: 3, mark: Mark::Bars(width), points }
 }

@@ -1,6 +1,7 @@
-//! One module for each table, figure or claim of the paper.
+//! One module for each table, figure or claim of the paper, and the list of them.
 
 mod binary;
+mod boston_draws;
 mod figure1;
 mod figure2;
 mod figure7;

@@ -1,3 +1,5 @@
+//! The runs of Table 4 find the right posterior means, which their variances alone do not show.
+
 use crate::reproduce::{
     Context,
     experiments::{OURS, Problem},
@@ -10,32 +12,58 @@ use tausworthe::Scheme;
 /// Among 240 normal errors, one exceeds this with probability 1.5%.
 const STANDARD_ERRORS: f64 = 4.0;
 
+#[derive(serde::Deserialize)]
+struct ExactMean {
+    parameter: String,
+    mean: f64,
+}
+
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
         "The means over the 300 shifts of Table 4, against exact values by quadrature over τ².",
         "sequence,log2_n,parameter,mean,standard_error,exact,z",
     );
-    let exact = fixtures::rows::<(String, f64)>(fixtures::POSTERIOR)?;
-    let mut sizes = Vec::new();
-    for cell in context.experiments.cells(Problem::Boston, Scheme::Loops)?.iter() {
-        let truth = exact.iter().find(|row| row.0 == cell.quantity).context("no exact value")?.1;
-        let (mean, error) = (cell.estimate.mean(), cell.estimate.standard_error());
-        let z = (mean - truth) / error;
-        sizes.extend((cell.sequence != OURS).then_some(z.abs()));
+    let exact_means: Vec<ExactMean> = fixtures::rows(fixtures::POSTERIOR)?;
+    let cells = context.experiments.cells(Problem::Boston, Scheme::Loops)?;
+
+    // How many standard errors each mean is from the truth.
+    let mut distances = Vec::new();
+    for cell in cells.iter() {
+        let exact = exact_means.iter().find(|exact| exact.parameter == cell.quantity);
+        let truth = exact.context("no exact value")?.mean;
+
+        let mean = cell.estimate.mean();
+        let standard_error = cell.estimate.standard_error();
+        let z = (mean - truth) / standard_error;
+        if cell.sequence != OURS {
+            distances.push(z.abs());
+        }
+
         findings.data.push(row![
             cell.sequence,
             cell.log2_n,
             cell.quantity,
             format!("{mean:.9e}"),
-            format!("{error:.1e}"),
+            format!("{standard_error:.1e}"),
             format!("{truth:.9e}"),
             format!("{z:.2}")
         ]);
     }
-    let (close, largest) =
-        (sizes.iter().map(|&z| z <= STANDARD_ERRORS).collect::<Vec<_>>(), extremes(&sizes).1);
-    let typical = (sizes.iter().map(|z| z * z).sum::<f64>() / sizes.len() as f64).sqrt();
-    findings.check_all(&close, &format!("means are within {STANDARD_ERRORS} standard errors; the root mean square is {typical:.2} and the largest {largest:.2}"));
+
+    let close: Vec<bool> = distances.iter().map(|&z| z <= STANDARD_ERRORS).collect();
+    let typical = root_mean_square(&distances);
+    let (_, largest) = extremes(&distances);
+    let claim = format!(
+        "means are within {STANDARD_ERRORS} standard errors; the root mean square is {typical:.2} \
+         and the largest {largest:.2}"
+    );
+    findings.check_all(&close, &claim);
+
     findings.show_data("Every mean");
     Ok(findings)
+}
+
+fn root_mean_square(values: &[f64]) -> f64 {
+    let sum_of_squares: f64 = values.iter().map(|value| value * value).sum();
+    (sum_of_squares / values.len() as f64).sqrt()
 }

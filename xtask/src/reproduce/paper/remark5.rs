@@ -1,3 +1,5 @@
+//! Remark 5: over F3, general matrices reach full order with t = 0 at s = 3.
+
 use crate::reproduce::{
     Context,
     findings::{Findings, row},
@@ -8,33 +10,54 @@ use digital_net::DigitalNet;
 use gf::{Field, Matrix};
 use matrix_search::Construction;
 
+const TRIALS: u64 = 500;
+
 pub(super) fn run(_: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        "The paper finds these by blind trial; we draw from the set of all matrices with t = 0. The order is \
-         checked by walking one whole orbit, and t from the net (I, A, A²).",
+        "The paper finds these by blind trial; we draw from the set of all matrices with t = 0. \
+         The order is checked by walking one whole orbit, and t from the net (I, A, A²).",
         "degree,order,t,rows",
     );
-    let (f3, mut good) = (Field::new(3)?, Vec::new());
+    let f3 = Field::new(3)?;
+
+    let mut as_claimed = Vec::new();
     for degree in 2..=10 {
-        let generator = Construction::new(f3, degree)?.with_trials(500).run()?;
-        let (matrix, start) = (generator.transition(), vec![1; degree]);
-        let orbit =
-            std::iter::successors(matrix.apply(&start).ok(), |state| matrix.apply(state).ok());
-        let order =
-            1 + orbit.take(3usize.pow(degree as u32)).take_while(|state| *state != start).count()
-                as u64;
-        let t =
-            DigitalNet::new(vec![Matrix::identity(f3, degree)?, matrix.clone(), matrix.pow(2)?])?
-                .t_value();
-        good.push(order == f3.size(degree)? - 1 && t == 0);
-        let rows: Vec<String> =
-            matrix.rows().map(|row| row.iter().map(u8::to_string).collect()).collect();
-        findings.data.push(row![degree, order, t, spaced(&rows)]);
+        let generator = Construction::new(f3, degree)?.with_trials(TRIALS).run()?;
+        let matrix = generator.transition();
+
+        let states = f3.size(degree)?;
+        let order = orbit_length(matrix, states)?;
+        let powers = vec![Matrix::identity(f3, degree)?, matrix.clone(), matrix.pow(2)?];
+        let t = DigitalNet::new(powers)?.t_value();
+
+        as_claimed.push(order == states - 1 && t == 0);
+        findings.data.push(row![degree, order, t, rows_as_text(matrix)]);
     }
+
     findings.check_all(
-        &good,
+        &as_claimed,
         "degrees from 2 to 10 have a matrix of order 3^m − 1 with t = 0 at s = 3",
     );
     findings.show_data("The matrices");
     Ok(findings)
+}
+
+/// The steps after which (1, …, 1) comes back, or `limit` + 1 if it has not by then.
+fn orbit_length(matrix: &Matrix, limit: u64) -> Result<u64> {
+    let start = vec![1; matrix.column_count()];
+
+    let mut state = matrix.apply(&start)?;
+    let mut steps = 1;
+    while state != start && steps <= limit {
+        state = matrix.apply(&state)?;
+        steps += 1;
+    }
+    Ok(steps)
+}
+
+/// A word of digits for each row.
+fn rows_as_text(matrix: &Matrix) -> String {
+    let words: Vec<String> =
+        matrix.rows().map(|row| row.iter().map(u8::to_string).collect()).collect();
+    spaced(&words)
 }

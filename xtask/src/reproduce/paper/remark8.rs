@@ -1,60 +1,70 @@
+//! Remark 8: the stride scheme gives about the same errors as the loops scheme.
+
 use crate::reproduce::{
     Context,
-    experiments::{OURS, Problem, SEQUENCES},
-    findings::{Findings, extremes, geometric_mean, row},
+    experiments::{Cell, OURS, Problem, RANDOM, SEQUENCES},
+    findings::{Findings, Table, geometric_mean, row, summary_of_ratios, within_factor_2},
 };
 use anyhow::{Context as _, Result};
 use tausworthe::Scheme;
 
+const EXPERIMENTS: [(&str, Problem); 3] =
+    [("Gaussian Gibbs", Problem::Gaussian), ("queue", Problem::Queue), ("Boston", Problem::Boston)];
+
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        "The three experiments again. The paper reports “almost similar results with a slight fluctuation”, which we \
-         take as squared errors within a factor 2, in geometric mean over the cells of an experiment and sequence. \
-         For the queue the two schemes are the same, since s = 2 is prime to N − 1.",
+        "The three experiments again. The paper reports “almost similar results with a slight \
+         fluctuation”, which we take as squared errors within a factor 2, in geometric mean over \
+         the cells of an experiment and sequence. For the queue the two schemes are the same, \
+         since s = 2 is prime to N − 1.",
         "sequence,log2_n,quantity,loops_squared_error,stride_squared_error",
     );
-    let (mut shown, mut similar) =
-        (vec![row!["experiment", "sequence", "geometric mean", "least", "greatest"]], Vec::new());
-    for (name, problem) in [
-        ("Gaussian Gibbs", Problem::Gaussian),
-        ("queue", Problem::Queue),
-        ("Boston", Problem::Boston),
-    ] {
-        let (loops, stride) = (
-            context.experiments.cells(problem, Scheme::Loops)?,
-            context.experiments.cells(problem, Scheme::Stride)?,
-        );
-        for sequence in &SEQUENCES[1..] {
-            let mut ratios = Vec::new();
-            for cell in stride.iter().filter(|cell| cell.sequence == *sequence) {
-                let (before, after) = (
-                    cell.counterpart(&loops, sequence).context("no such cell")?.squared_error,
-                    cell.squared_error,
-                );
-                findings.data.push(row![
-                    sequence,
-                    cell.log2_n,
-                    cell.quantity,
-                    format!("{before:.3e}"),
-                    format!("{after:.3e}")
-                ]);
-                ratios.push(after / before);
+
+    let mut shown = vec![row!["experiment", "sequence", "geometric mean", "least", "greatest"]];
+    let mut similar = Vec::new();
+    for (name, problem) in EXPERIMENTS {
+        let loops = context.experiments.cells(problem, Scheme::Loops)?;
+        let stride = context.experiments.cells(problem, Scheme::Stride)?;
+
+        for sequence in SEQUENCES.into_iter().filter(|&sequence| sequence != RANDOM) {
+            let ratios = record_ratios(&mut findings.data, sequence, &loops, &stride)?;
+
+            let [mean, least, greatest] = summary_of_ratios(&ratios);
+            shown.push(row![name, sequence, mean, least, greatest]);
+            if sequence != OURS {
+                similar.push(within_factor_2(geometric_mean(&ratios)));
             }
-            let (mean, (low, high)) = (geometric_mean(&ratios), extremes(&ratios));
-            shown.push(row![
-                name,
-                sequence,
-                format!("{mean:.2}"),
-                format!("{low:.2}"),
-                format!("{high:.2}")
-            ]);
-            similar.extend((*sequence != OURS).then_some((0.5..=2.0).contains(&mean)));
         }
     }
+
     findings.check_all(
         &similar,
         "pairs of experiment and sequence are within a factor 2 of the loops scheme",
     );
     findings.show("Squared error under the stride scheme, over that under loops", shown);
     Ok(findings)
+}
+
+/// Adds both squared errors of each cell of a sequence to `data`, and returns stride over loops.
+fn record_ratios(
+    data: &mut Table,
+    sequence: &str,
+    loops: &[Cell],
+    stride: &[Cell],
+) -> Result<Vec<f64>> {
+    let mut ratios = Vec::new();
+    for cell in stride.iter().filter(|cell| cell.sequence == sequence) {
+        let under_loops = cell.counterpart(loops, sequence).context("no such cell")?.squared_error;
+        let under_stride = cell.squared_error;
+
+        data.push(row![
+            sequence,
+            cell.log2_n,
+            cell.quantity,
+            format!("{under_loops:.3e}"),
+            format!("{under_stride:.3e}")
+        ]);
+        ratios.push(under_stride / under_loops);
+    }
+    Ok(ratios)
 }

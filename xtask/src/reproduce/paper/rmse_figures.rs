@@ -1,10 +1,10 @@
-//! Figures 3 to 6.
+//! Figures 3 to 6: how the root mean squared error falls with N, under each sequence.
 
 use crate::reproduce::{
     Context,
     experiments::{Cell, OURS, Problem, SEQUENCES},
     findings::{Findings, extremes, row},
-    fixtures,
+    fixtures::{self, ExpectedCell},
 };
 use anyhow::{Context as _, Result};
 use cud_report::chart::{Mark, Panel, Series, figure};
@@ -13,33 +13,42 @@ use tausworthe::Scheme;
 /// In log2. The noise of either side is about 0.1.
 const TOLERANCE: f64 = 0.5;
 
+/// A quantity that has a panel in a figure.
+struct Plotted {
+    quantity: &'static str,
+    title: &'static str,
+}
+
 pub(super) fn figure3(context: &Context) -> Result<Findings> {
-    compare(context, Problem::Gaussian, &[("x1", "E[X₁]"), ("x2", "E[X₂]"), ("x3", "E[X₃]")])
+    let means = [
+        Plotted { quantity: "x1", title: "E[X₁]" },
+        Plotted { quantity: "x2", title: "E[X₂]" },
+        Plotted { quantity: "x3", title: "E[X₃]" },
+    ];
+    compare(context, Problem::Gaussian, &means)
 }
 
 pub(super) fn figure4(context: &Context) -> Result<Findings> {
-    compare(
-        context,
-        Problem::Gaussian,
-        &[("x1x2", "E[X₁X₂]"), ("x1x3", "E[X₁X₃]"), ("x2x3", "E[X₂X₃]")],
-    )
+    let second_moments = [
+        Plotted { quantity: "x1x2", title: "E[X₁X₂]" },
+        Plotted { quantity: "x1x3", title: "E[X₁X₃]" },
+        Plotted { quantity: "x2x3", title: "E[X₂X₃]" },
+    ];
+    compare(context, Problem::Gaussian, &second_moments)
 }
 
 pub(super) fn figure5(context: &Context) -> Result<Findings> {
-    compare(context, Problem::Gaussian, &[("x1x2x3", "E[X₁X₂X₃]")])
+    let third_moment = Plotted { quantity: "x1x2x3", title: "E[X₁X₂X₃]" };
+    compare(context, Problem::Gaussian, &[third_moment])
 }
 
 pub(super) fn figure6(context: &Context) -> Result<Findings> {
-    let mut findings = compare(context, Problem::Queue, &[("queue", "Mean waiting time")])?;
+    let wait = Plotted { quantity: "queue", title: "Mean waiting time" };
+    let mut findings = compare(context, Problem::Queue, &[wait])?;
+
     let cells = context.experiments.cells(Problem::Queue, Scheme::Loops)?;
-    let chen = |log2_n| {
-        cells
-            .iter()
-            .find(|cell| (cell.sequence, cell.log2_n) == ("chen", log2_n))
-            .map(Cell::log2_rmse)
-            .context("no such cell")
-    };
-    let (before, bump) = (chen(12)?, chen(13)?);
+    let before = chens_log2_rmse(&cells, 12)?;
+    let bump = chens_log2_rmse(&cells, 13)?;
     findings.check(
         bump > before,
         format!("Chen's bump: log2 RMSE goes from {before:.2} at 2^12 to {bump:.2} at 2^13"),
@@ -47,60 +56,70 @@ pub(super) fn figure6(context: &Context) -> Result<Findings> {
     Ok(findings)
 }
 
-fn compare(context: &Context, problem: Problem, quantities: &[(&str, &str)]) -> Result<Findings> {
+fn chens_log2_rmse(cells: &[Cell], log2_n: u32) -> Result<f64> {
+    let cell = cells.iter().find(|cell| cell.sequence == "chen" && cell.log2_n == log2_n);
+    Ok(cell.context("no such cell")?.log2_rmse())
+}
+
+/// Plots some quantities of a problem, and checks each point against the reference.
+fn compare(context: &Context, problem: Problem, plotted: &[Plotted]) -> Result<Findings> {
     let mut findings = Findings::new(
-        "300 shifts, with chains started at 0. The paper has these values only as a picture, so the \
-         reference is an independent scalar program.",
+        "300 shifts, with chains started at 0. The paper has these values only as a picture, so \
+         the reference is an independent scalar program.",
         "sequence,log2_n,quantity,log2_rmse",
     );
-    let reference = fixtures::rows::<(String, u32, String, f64)>(fixtures::RMSE)?;
-    let all = context.experiments.cells(problem, Scheme::Loops)?;
-    let (mut shown, mut gaps) =
-        (vec![row!["sequence", "log2 N", "quantity", "ours", "reference"]], Vec::new());
-    for cell in all.iter().filter(|cell| quantities.iter().any(|(name, _)| *name == cell.quantity))
-    {
-        let ours =
-            row![cell.sequence, cell.log2_n, cell.quantity, format!("{:.3}", cell.log2_rmse())];
+    let reference: Vec<ExpectedCell> = fixtures::rows(fixtures::RMSE)?;
+    let cells = context.experiments.cells(problem, Scheme::Loops)?;
+
+    let mut shown = vec![row!["sequence", "log2 N", "quantity", "ours", "reference"]];
+    let mut gaps = Vec::new();
+    for cell in cells.iter() {
+        if !plotted.iter().any(|plotted| plotted.quantity == cell.quantity) {
+            continue;
+        }
+
+        let log2_rmse = cell.log2_rmse();
+        let mut line = row![cell.sequence, cell.log2_n, cell.quantity, format!("{log2_rmse:.3}")];
+        findings.data.push(line.clone());
+
         if cell.sequence != OURS {
-            let same = |row: &&(String, u32, String, f64)| {
-                (&*row.0, row.1, &row.2) == (cell.sequence, cell.log2_n, &cell.quantity)
-            };
-            let expected = reference.iter().find(same).context("no reference value")?.3;
-            gaps.push((cell.log2_rmse() - expected).abs());
-            shown.push([ours.clone(), row![format!("{expected:.2}")]].concat());
+            let expected = cell.expected_in(&reference).context("no reference value")?;
+            gaps.push((log2_rmse - expected).abs());
+            line.push(format!("{expected:.2}"));
+            shown.push(line);
         }
-        findings.data.push(ours);
     }
+
     let close: Vec<bool> = gaps.iter().map(|&gap| gap <= TOLERANCE).collect();
-    findings.check_all(
-        &close,
-        &format!(
-            "points are within {TOLERANCE} in log2 of the reference; the largest gap is {:.2}",
-            extremes(&gaps).1
-        ),
+    let (_, largest) = extremes(&gaps);
+    let claim = format!(
+        "points are within {TOLERANCE} in log2 of the reference; the largest gap is {largest:.2}"
     );
+    findings.check_all(&close, &claim);
+
     findings.show("log2 RMSE, ours beside the reference", shown);
-    let panel = |&(name, title): &(&str, &str)| {
-        let series = |(colour, sequence): (usize, &str)| {
-            let cells =
-                all.iter().filter(|cell| cell.sequence == sequence && cell.quantity == name);
-            let label =
-                if sequence == OURS { format!("{OURS} (ours)") } else { sequence.to_owned() };
-            Series {
-                label,
-                colour,
-                mark: Mark::Dots,
-                points: cells.map(|cell| (cell.log2_n.into(), cell.log2_rmse())).collect(),
-            }
-        };
-        Panel {
-            title: title.to_owned(),
-            axes: ["log₂ N", "log₂ RMSE"],
-            series: SEQUENCES.into_iter().enumerate().map(series).collect(),
-        }
-    };
-    let size = if quantities.len() == 1 { (720, 420) } else { (360, 400) };
-    findings.svg =
-        Some(figure(&quantities.iter().map(panel).collect::<Vec<_>>(), quantities.len(), size)?);
+    findings.svg = Some(plot(&cells, plotted)?);
     Ok(findings)
+}
+
+/// The panels side by side.
+fn plot(cells: &[Cell], plotted: &[Plotted]) -> Result<String> {
+    let panels: Vec<Panel> = plotted.iter().map(|plotted| panel(cells, plotted)).collect();
+    let panel_size = if panels.len() == 1 { (720, 420) } else { (360, 400) };
+    Ok(figure(&panels, panels.len(), panel_size)?)
+}
+
+/// A curve for each sequence.
+fn panel(cells: &[Cell], plotted: &Plotted) -> Panel {
+    let mut series = Vec::new();
+    for (colour, sequence) in SEQUENCES.into_iter().enumerate() {
+        let label = if sequence == OURS { format!("{OURS} (ours)") } else { sequence.to_owned() };
+        let points = cells
+            .iter()
+            .filter(|cell| cell.sequence == sequence && cell.quantity == plotted.quantity)
+            .map(|cell| (f64::from(cell.log2_n), cell.log2_rmse()))
+            .collect();
+        series.push(Series { label, colour, mark: Mark::Dots, points });
+    }
+    Panel { title: plotted.title.to_owned(), axes: ["log₂ N", "log₂ RMSE"], series }
 }

@@ -1,3 +1,5 @@
+//! Table 3: the t-values of the published generators over F4.
+
 use crate::reproduce::{
     Context,
     findings::{Findings, row},
@@ -11,17 +13,22 @@ use tausworthe::Generator;
 pub(super) fn run(_: &Context) -> Result<Findings> {
     let mut findings =
         Findings::new("Exact t-values of the generators of Table 2.", "degree,dim,t");
-    let (mut shown, mut equal) = (vec![row!["m", "ours", "paper"]], Vec::new());
+
+    let mut shown = vec![row!["m", "ours", "paper"]];
+    let mut equal = Vec::new();
     for degree in 2..=11 {
-        let ours: Vec<usize> = Generator::named(&format!("harase-f4:{degree}"))?
-            .net(RANKED_DIMENSIONS)?
-            .t_values()
-            .collect();
+        let generator = Generator::named(&format!("harase-f4:{degree}"))?;
+        let ours: Vec<usize> = generator.net(RANKED_DIMENSIONS)?.t_values().collect();
         let papers = fixtures::papers_t_values(degree)?;
-        findings.data.extend(ours.iter().zip(1..).map(|(t, dimension)| row![degree, dimension, t]));
-        equal.extend(ours.iter().enumerate().map(|(place, t)| papers.get(place) == Some(t)));
+
+        for (index, t) in ours.iter().enumerate() {
+            let dimension = index + 1;
+            findings.data.push(row![degree, dimension, t]);
+            equal.push(papers.get(index) == Some(t));
+        }
         shown.push(row![degree, spaced(&ours), spaced(&papers)]);
     }
+
     findings.check_all(&equal, "t-values equal the paper's");
     findings.show("t for s = 1 to 20", shown);
     Ok(findings)

@@ -1,62 +1,83 @@
+//! Table 4: the variance of each posterior mean of the Boston model, under each sequence.
+
 use crate::reproduce::{
     Context,
-    experiments::{OURS, Problem, SEQUENCES},
-    findings::{Findings, extremes, geometric_mean, row},
-    fixtures,
+    experiments::{Cell, OURS, Problem, RANDOM, SEQUENCES},
+    findings::{Findings, Table, extremes, geometric_mean, row, within_factor_2},
+    fixtures::{self, ExpectedCell},
 };
 use anyhow::{Context as _, Result};
 use tausworthe::Scheme;
 
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        "Variances over 300 shifts. Each replicate has its own burn-in of 5000 steps, and a step draws β and then τ².",
+        "Variances over 300 shifts. Each replicate has its own burn-in of 5000 steps, and a step \
+         draws β and then τ².",
         "sequence,log2_n,parameter,variance",
     );
     let cells = context.experiments.cells(Problem::Boston, Scheme::Loops)?;
-    let papers = fixtures::rows::<(String, u32, String, f64)>(fixtures::TABLE4)?;
-    findings.data.extend(cells.iter().map(|cell| {
-        row![cell.sequence, cell.log2_n, cell.quantity, format!("{:.3e}", cell.squared_error)]
-    }));
-    let mut ratios = Vec::new();
-    let first: Vec<_> = cells.iter().filter(|cell| cell.sequence == SEQUENCES[0]).collect();
-    for size in first.chunk_by(|a, b| a.log2_n == b.log2_n) {
-        let mut shown = vec![row![
-            "parameter",
-            "iid",
-            "paper",
-            "chen",
-            "paper",
-            "harase-f2",
-            "paper",
-            "harase-f4",
-            "paper",
-            "matrix-f4 (ours)"
-        ]];
-        for cell in size {
-            let mut line = row![cell.quantity];
-            for sequence in SEQUENCES {
-                let ours =
-                    cell.counterpart(&cells, sequence).context("no such cell")?.squared_error;
-                line.push(format!("{ours:.2e}"));
-                if sequence != OURS {
-                    let same = |row: &&(String, u32, String, f64)| {
-                        (&*row.0, row.1, &row.2) == (sequence, cell.log2_n, &cell.quantity)
-                    };
-                    let expected =
-                        papers.iter().find(same).context("the paper has no such cell")?.3;
-                    line.push(format!("{expected:.2e}"));
-                    ratios.push(ours / expected);
-                }
-            }
-            shown.push(line);
-        }
-        findings.show(format!("N = 2^{}", size[0].log2_n), shown);
+    let papers: Vec<ExpectedCell> = fixtures::rows(fixtures::TABLE4)?;
+
+    for cell in cells.iter() {
+        let variance = format!("{:.3e}", cell.squared_error);
+        findings.data.push(row![cell.sequence, cell.log2_n, cell.quantity, variance]);
     }
-    let (close, (low, high)) = (
-        ratios.iter().map(|ratio| (0.5..=2.0).contains(ratio)).collect::<Vec<_>>(),
-        extremes(&ratios),
-    );
+
+    // The page has a table for each size, and each cell of the first sequence starts a row.
+    let first_column: Vec<&Cell> = cells.iter().filter(|cell| cell.sequence == RANDOM).collect();
+    let mut ratios = Vec::new();
+    for of_one_size in first_column.chunk_by(|a, b| a.log2_n == b.log2_n) {
+        let comparison = compare(of_one_size, &cells, &papers)?;
+        findings.show(format!("N = 2^{}", of_one_size[0].log2_n), comparison.table);
+        ratios.extend(comparison.ratios);
+    }
+
+    let close: Vec<bool> = ratios.iter().copied().map(within_factor_2).collect();
+    let (low, high) = extremes(&ratios);
     let mean = geometric_mean(&ratios);
-    findings.check_all(&close, &format!("variances are within a factor 2 of the paper's; ratios run from {low:.2} to {high:.2}, geometric mean {mean:.2}"));
+    let claim = format!(
+        "variances are within a factor 2 of the paper's; ratios run from {low:.2} to {high:.2}, \
+         geometric mean {mean:.2}"
+    );
+    findings.check_all(&close, &claim);
     Ok(findings)
+}
+
+/// Our variances beside the paper's, at one size.
+struct Comparison {
+    table: Table,
+    /// Ours over the paper's.
+    ratios: Vec<f64>,
+}
+
+fn compare(first_column: &[&Cell], cells: &[Cell], papers: &[ExpectedCell]) -> Result<Comparison> {
+    let mut table = vec![row![
+        "parameter",
+        "iid",
+        "paper",
+        "chen",
+        "paper",
+        "harase-f2",
+        "paper",
+        "harase-f4",
+        "paper",
+        "matrix-f4 (ours)"
+    ]];
+    let mut ratios = Vec::new();
+
+    for first in first_column {
+        let mut line = row![first.quantity];
+        for sequence in SEQUENCES {
+            let cell = first.counterpart(cells, sequence).context("no such cell")?;
+            line.push(format!("{:.2e}", cell.squared_error));
+
+            if sequence != OURS {
+                let expected = cell.expected_in(papers).context("the paper has no such cell")?;
+                line.push(format!("{expected:.2e}"));
+                ratios.push(cell.squared_error / expected);
+            }
+        }
+        table.push(line);
+    }
+    Ok(Comparison { table, ratios })
 }

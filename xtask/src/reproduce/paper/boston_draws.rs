@@ -1,0 +1,19 @@
+//! The single runs of the Boston model that Figures 7 and 8 show.
+
+use crate::models;
+use anyhow::Result;
+use mcqmc::{Driver, Experiment};
+
+/// For each of the chosen parameters, its draws after the burn-in.
+pub(super) fn draws(driver: Driver, parameters: &[usize]) -> Result<Vec<Vec<f64>>> {
+    let experiment = Experiment::new(driver).with_burn_in(models::BURN_IN);
+    let replicate = 0;
+
+    let mut paths = vec![Vec::new(); parameters.len()];
+    experiment.trace(&models::boston()?, replicate, |values| {
+        for (path, &parameter) in paths.iter_mut().zip(parameters) {
+            path.push(values[parameter]);
+        }
+    })?;
+    Ok(paths)
+}
