@@ -1,7 +1,9 @@
-//! `cargo xtask bench`: runs the criterion benchmarks, and prints each tuned path beside its baseline.
+//! `cargo xtask bench`: runs the criterion benchmarks, and prints each tuned path beside its
+//! baseline.
 
 use crate::process;
 use anyhow::Result;
+use cud_output::output::{print, write_table};
 use serde_json::Value;
 use std::{
     collections::BTreeMap,
@@ -9,31 +11,92 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// The job, the tuned benchmark, its baseline, and the least ratio of their times aimed for.
-const RATIOS: [(&str, &str, &str, Option<f64>); 12] = [
-    ("32-bit output, beside the paper's method", "output/ours", "output/paper", Some(100.0)),
-    ("32-bit output, beside a constant fill", "output/ours", "output/constant", Some(1.0 / 3.0)),
-    ("text output, beside formatting each value", "text/ours", "text/format", Some(10.0)),
-    ("t-values over F4, beside ranks one by one", "t-values/f4", "t-values/f4-ranks", None),
-    (
-        "search, beside the literal Algorithm 1",
-        "search/one-thread",
-        "search/literal",
-        Some(10_000.0),
-    ),
-    ("search, two threads beside one", "search/two-threads", "search/one-thread", Some(1.8)),
-    ("Boston step, beside a scalar step", "boston/one-thread", "boston/scalar", Some(6.0)),
-    ("replicates, two threads beside one", "boston/two-threads", "boston/one-thread", Some(1.8)),
-    ("Gaussian Gibbs step, beside statrs", "gaussian/lanes", "gaussian/statrs", Some(10.0)),
-    ("M/M/1 step, beside statrs", "queue/lanes", "queue/statrs", Some(10.0)),
-    ("a user's scalar Gibbs step, beside statrs", "gaussian/own-model", "gaussian/statrs", None),
-    (
-        "normal quantiles of a slice, beside statrs",
-        "quantile/normal",
-        "quantile/normal-statrs",
-        None,
-    ),
+/// Two benchmarks of `benches/speed` that do the same job.
+struct Comparison {
+    job: &'static str,
+    tuned: &'static str,
+    baseline: &'static str,
+    /// The least ratio aimed for, of the baseline's time to the tuned path's.
+    target: Option<f64>,
+}
+
+const COMPARISONS: &[Comparison] = &[
+    Comparison {
+        job: "32-bit output, beside the paper's method",
+        tuned: "output/ours",
+        baseline: "output/paper",
+        target: Some(100.0),
+    },
+    Comparison {
+        job: "32-bit output, beside a constant fill",
+        tuned: "output/ours",
+        baseline: "output/constant",
+        target: Some(1.0 / 3.0),
+    },
+    Comparison {
+        job: "text output, beside formatting each value",
+        tuned: "text/ours",
+        baseline: "text/format",
+        target: Some(10.0),
+    },
+    Comparison {
+        job: "t-values over F4, beside ranks one by one",
+        tuned: "t-values/f4",
+        baseline: "t-values/f4-ranks",
+        target: None,
+    },
+    Comparison {
+        job: "search, beside the literal Algorithm 1",
+        tuned: "search/one-thread",
+        baseline: "search/literal",
+        target: Some(10_000.0),
+    },
+    Comparison {
+        job: "search, two threads beside one",
+        tuned: "search/two-threads",
+        baseline: "search/one-thread",
+        target: Some(1.8),
+    },
+    Comparison {
+        job: "Boston step, beside a scalar step",
+        tuned: "boston/one-thread",
+        baseline: "boston/scalar",
+        target: Some(6.0),
+    },
+    Comparison {
+        job: "replicates, two threads beside one",
+        tuned: "boston/two-threads",
+        baseline: "boston/one-thread",
+        target: Some(1.8),
+    },
+    Comparison {
+        job: "Gaussian Gibbs step, beside statrs",
+        tuned: "gaussian/lanes",
+        baseline: "gaussian/statrs",
+        target: Some(10.0),
+    },
+    Comparison {
+        job: "M/M/1 step, beside statrs",
+        tuned: "queue/lanes",
+        baseline: "queue/statrs",
+        target: Some(10.0),
+    },
+    Comparison {
+        job: "a user's scalar Gibbs step, beside statrs",
+        tuned: "gaussian/own-model",
+        baseline: "gaussian/statrs",
+        target: None,
+    },
+    Comparison {
+        job: "normal quantiles of a slice, beside statrs",
+        tuned: "quantile/normal",
+        baseline: "quantile/normal-statrs",
+        target: None,
+    },
 ];
+
+/// For each benchmark by name, the nanoseconds that one value, step or job takes.
+type Times = BTreeMap<String, f64>;
 
 /// Time each tuned path beside its baseline; run nothing else meanwhile
 #[derive(clap::Args)]
@@ -50,78 +113,113 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let (directions, mut times) =
-            (self.joe_kuo.map(fs::canonicalize).transpose()?, BTreeMap::new());
+        // The benchmarks run in another directory.
+        let joe_kuo = self.joe_kuo.map(fs::canonicalize).transpose()?;
+
+        let mut fastest = Times::new();
         for _ in 0..self.rounds {
-            // A fresh directory, so that no ratio takes in an earlier run.
-            let results = tempfile::tempdir()?;
-            let mut command = process::cargo();
-            command
-                .args(["bench", "--package", "xtask", "--bench", "speed", "--", "--quiet"])
-                .args(&self.filter);
-            command
-                .env("CRITERION_HOME", results.path())
-                .envs(directions.iter().map(|path| ("JOE_KUO", path)));
-            process::run(&mut command)?;
-            for (name, time) in nanoseconds_each(results.path())? {
-                times.entry(name).and_modify(|least| *least = time.min(*least)).or_insert(time);
+            for (name, time) in run_round(self.filter.as_deref(), joe_kuo.as_deref())? {
+                let least = fastest.entry(name).or_insert(time);
+                *least = time.min(*least);
             }
         }
-        let mut each =
-            vec![vec!["benchmark".to_owned(), "ns for each value, step or job".to_owned()]];
-        each.extend(times.iter().map(|(name, &time)| vec![name.clone(), rounded(time)]));
-        let mut ratios = vec![["job", "times faster", "target", ""].map(String::from).to_vec()];
-        for (job, tuned, baseline, target) in RATIOS {
-            if let (Some(tuned), Some(baseline)) = (times.get(tuned), times.get(baseline)) {
-                let verdict = target
-                    .map_or("", |target| if baseline / tuned >= target { "met" } else { "MISSED" });
-                ratios.push(vec![
-                    job.to_owned(),
-                    rounded(baseline / tuned),
-                    target.map(rounded).unwrap_or_default(),
-                    verdict.to_owned(),
-                ]);
-            }
-        }
-        cud_output::output::print(|out| {
-            cud_output::output::write_table(out, &each, &[false, true])?;
+
+        print(|out| {
+            write_table(out, &table_of_times(&fastest), &[false, true])?;
             writeln!(out)?;
-            cud_output::output::write_table(out, &ratios, &[false, true, true, false])
+            write_table(out, &table_of_ratios(&fastest), &[false, true, true, false])
         })
     }
 }
 
-/// The fastest sample of each benchmark, over the elements that it declares. Other users of a
-/// machine only ever add time, so this varies far less than the mean.
-fn nanoseconds_each(results: &Path) -> Result<BTreeMap<String, f64>> {
-    let mut times = BTreeMap::new();
+/// Goes through the benchmarks once.
+fn run_round(filter: Option<&str>, joe_kuo: Option<&Path>) -> Result<Times> {
+    // A fresh directory, so that no ratio takes in an earlier run.
+    let results = tempfile::tempdir()?;
+
+    let mut command = process::cargo();
+    command.args(["bench", "--package", "xtask", "--bench", "speed", "--", "--quiet"]);
+    command.args(filter);
+    command.env("CRITERION_HOME", results.path());
+    if let Some(path) = joe_kuo {
+        command.env("JOE_KUO", path);
+    }
+    process::run(&mut command)?;
+
+    read_times(results.path())
+}
+
+/// Reads what criterion leaves in `results/GROUP/BENCHMARK/new`.
+fn read_times(results: &Path) -> Result<Times> {
+    let mut times = Times::new();
     for group in fs::read_dir(results)? {
         for benchmark in fs::read_dir(group?.path())? {
-            let folder = benchmark?.path().join("new");
-            let read = |name: &str| -> Option<Value> {
-                serde_json::from_slice(&fs::read(folder.join(name)).ok()?).ok()
-            };
-            let entry = || {
-                let (about, sample) = (read("benchmark.json")?, read("sample.json")?);
-                let samples = sample["times"].as_array()?.iter().zip(sample["iters"].as_array()?);
-                let fastest = samples
-                    .filter_map(|(time, runs)| Some(time.as_f64()? / runs.as_f64()?))
-                    .reduce(f64::min)?;
-                Some((
-                    about["full_id"].as_str()?.to_owned(),
-                    fastest / about["throughput"]["Elements"].as_f64()?,
-                ))
-            };
-            times.extend(entry());
+            if let Some((name, time)) = read_time(&benchmark?.path().join("new")) {
+                times.insert(name, time);
+            }
         }
     }
     Ok(times)
 }
 
+/// The name of a benchmark, and its fastest sample over the elements that it declares. Other users
+/// of a machine only ever add time, so this varies far less than the mean.
+fn read_time(folder: &Path) -> Option<(String, f64)> {
+    let benchmark = read_json(&folder.join("benchmark.json"))?;
+    let name = benchmark["full_id"].as_str()?;
+    let elements = benchmark["throughput"]["Elements"].as_f64()?;
+
+    let samples = read_json(&folder.join("sample.json"))?;
+    let durations = samples["times"].as_array()?;
+    let iterations = samples["iters"].as_array()?;
+    let fastest = std::iter::zip(durations, iterations)
+        .filter_map(|(duration, iterations)| Some(duration.as_f64()? / iterations.as_f64()?))
+        .reduce(f64::min)?;
+
+    Some((name.to_owned(), fastest / elements))
+}
+
+fn read_json(path: &Path) -> Option<Value> {
+    let bytes = fs::read(path).ok()?;
+    serde_json::from_slice(&bytes).ok()
+}
+
+fn table_of_times(times: &Times) -> Vec<Vec<String>> {
+    let heading = ["benchmark", "ns for each value, step or job"];
+    let mut table = vec![heading.map(String::from).to_vec()];
+    for (name, &time) in times {
+        table.push(vec![name.clone(), rounded(time)]);
+    }
+    table
+}
+
+/// The comparisons of which both sides were run.
+fn table_of_ratios(times: &Times) -> Vec<Vec<String>> {
+    let heading = ["job", "times faster", "target", ""];
+    let mut table = vec![heading.map(String::from).to_vec()];
+    for comparison in COMPARISONS {
+        let Some(tuned) = times.get(comparison.tuned) else { continue };
+        let Some(baseline) = times.get(comparison.baseline) else { continue };
+
+        let ratio = baseline / tuned;
+        let verdict = match comparison.target {
+            None => "",
+            Some(target) if ratio >= target => "met",
+            Some(_) => "MISSED",
+        };
+        let target = comparison.target.map(rounded).unwrap_or_default();
+        table.push(vec![comparison.job.to_owned(), rounded(ratio), target, verdict.to_owned()]);
+    }
+    table
+}
+
+/// Three significant digits, except that a number below 100 000 keeps its whole part.
 fn rounded(value: f64) -> String {
     if value >= 1e5 {
-        format!("{value:.2e}")
-    } else {
-        format!("{value:.0$}", (2.0 - value.log10().floor()).max(0.0) as usize)
+        return format!("{value:.2e}");
     }
+
+    let exponent = value.log10().floor();
+    let decimals = (2.0 - exponent).max(0.0) as usize;
+    format!("{value:.decimals$}")
 }

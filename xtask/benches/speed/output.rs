@@ -1,86 +1,84 @@
 //! Streams, points and text.
 
-use crate::measure;
+use crate::{measure, shifted_points};
 use anyhow::{Result, ensure};
 use criterion::Criterion;
 use std::{hint::black_box, io::Write};
-use tausworthe::{DigitalShift, Generator, Scheme};
+use tausworthe::Generator;
+
+const GENERATOR: &str = "harase-f4:11";
 
 /// 1 MiB of 32-bit values, which fits the second-level cache.
 const VALUES: usize = 1 << 18;
-
-/// Section 3.3 of the paper: one conditional XOR for each bit of the state.
-struct PapersMethod {
-    columns: Vec<u32>,
-    word: u32,
-}
-
-impl PapersMethod {
-    fn new(generator: &Generator) -> Result<Self> {
-        let mut words = [0; 2];
-        let mut columns = Vec::new();
-        for bit in 0..2 * generator.degree() {
-            let mut state = vec![0; generator.degree()];
-            state[bit / 2] = 2 >> (bit % 2);
-            generator.starting_from(&state)?.stream().fill_u32(&mut words);
-            columns.push(words[1]);
-        }
-        generator.stream().fill_u32(&mut words);
-        Ok(Self { columns, word: words[0] })
-    }
-
-    fn fill(&mut self, out: &mut [u32]) {
-        for slot in out {
-            *slot = std::mem::take(&mut self.word);
-            for (bit, column) in self.columns.iter().enumerate() {
-                if *slot & (1 << (31 - bit)) != 0 {
-                    self.word ^= column;
-                }
-            }
-        }
-    }
-}
+/// The values that are turned into text at a time.
+const LINES: usize = 4096;
 
 pub(crate) fn all(criterion: &mut Criterion) -> Result<()> {
-    let generator = Generator::named("harase-f4:11")?;
-    let (mut stream, mut papers) = (generator.stream(), PapersMethod::new(&generator)?);
-    let (mut buffer, mut expected) = (vec![0; VALUES], vec![0; VALUES]);
+    words(criterion)?;
+    text(criterion)?;
+    points(criterion)
+}
+
+fn words(criterion: &mut Criterion) -> Result<()> {
+    let generator = Generator::named(GENERATOR)?;
+    let mut stream = generator.stream();
+    let mut papers = PapersMethod::new(&generator)?;
+
+    let mut buffer = vec![0; VALUES];
+    let mut expected = vec![0; VALUES];
     stream.fill_u32(&mut buffer);
     papers.fill(&mut expected);
     ensure!(buffer == expected, "the baseline makes another stream");
+
     measure(criterion, "output/ours", VALUES as u64, || stream.fill_u32(black_box(&mut buffer)));
     measure(criterion, "output/paper", VALUES as u64, || papers.fill(black_box(&mut buffer)));
     measure(criterion, "output/constant", VALUES as u64, || {
         black_box(&mut buffer).fill(black_box(0x0123_4567))
     });
+
     for degree in [5, 11, 16] {
         let mut stream = Generator::named(&format!("matrix-f4:{degree}"))?.stream();
-        measure(criterion, &format!("output/matrix-f4-{degree:02}"), VALUES as u64, || {
-            stream.fill_u32(black_box(&mut buffer))
-        });
+        let name = format!("output/matrix-f4-{degree:02}");
+        measure(criterion, &name, VALUES as u64, || stream.fill_u32(black_box(&mut buffer)));
     }
+    Ok(())
+}
 
-    let (mut values, mut text) = (vec![0.0; 4096], Vec::new());
-    measure(criterion, "text/ours", 4096, || {
+fn text(criterion: &mut Criterion) -> Result<()> {
+    let mut stream = Generator::named(GENERATOR)?.stream();
+    let mut values = vec![0.0; LINES];
+    let mut text = Vec::new();
+
+    measure(criterion, "text/ours", LINES as u64, || {
         text.clear();
         stream.fill(&mut values);
         cud_output::decimal::push_lines(&values, black_box(&mut text));
     });
-    measure(criterion, "text/format", 4096, || {
+
+    measure(criterion, "text/format", LINES as u64, || -> std::io::Result<()> {
         text.clear();
         stream.fill(&mut values);
-        values.iter().try_for_each(|value| writeln!(black_box(&mut text), "{value:10.8}"))
+        for value in &values {
+            writeln!(black_box(&mut text), "{value:10.8}")?;
+        }
+        Ok(())
     });
+    Ok(())
+}
 
+fn points(criterion: &mut Criterion) -> Result<()> {
     for (degree, dimension) in [(8, 15), (11, 15), (16, 15), (11, 1), (11, 1000)] {
         let generator = Generator::named(&format!("matrix-f4:{degree}"))?;
-        let shift = DigitalShift::random(generator.field(), dimension, 1, 0)?;
-        let fresh = generator.points(dimension, Scheme::Loops)?.shifted(&shift)?;
-        let (mut points, mut rows) = (
-            fresh.clone(),
-            vec![0.0; (VALUES / 2 / dimension).next_power_of_two() / 2 * dimension],
-        );
-        measure(criterion, &format!("points/m{degree:02}-s{dimension}"), rows.len() as u64, || {
+        let fresh = shifted_points(&generator, dimension)?;
+        let mut points = fresh.clone();
+
+        // The rows take less than 1 MiB. A power of two of them divides N, so each fill is whole.
+        let rows_in_a_mebibyte = VALUES / 2 / dimension;
+        let row_count = rows_in_a_mebibyte.next_power_of_two() / 2;
+        let mut rows = vec![0.0; row_count * dimension];
+
+        let name = format!("points/m{degree:02}-s{dimension}");
+        measure(criterion, &name, rows.len() as u64, || {
             if points.remaining() == 0 {
                 points = fresh.clone();
             }
@@ -88,4 +86,51 @@ pub(crate) fn all(criterion: &mut Criterion) -> Result<()> {
         });
     }
     Ok(())
+}
+
+/// Section 3.3 of the paper: one conditional XOR for each bit of the state.
+///
+/// The leading 2m bits of an output word are the state, and the next word is linear in them. So it
+/// is the XOR of one column for each of those bits that is set.
+struct PapersMethod {
+    /// For each bit of the state, from the top down, the word that follows when it alone is set.
+    columns: Vec<u32>,
+    next_word: u32,
+}
+
+impl PapersMethod {
+    fn new(generator: &Generator) -> Result<Self> {
+        let mut columns = Vec::new();
+        for digit in 0..generator.degree() {
+            // A digit of F4 has two bits.
+            for one_bit in [0b10, 0b01] {
+                let mut state = vec![0; generator.degree()];
+                state[digit] = one_bit;
+
+                let [_, successor] = first_two_words(&generator.starting_from(&state)?);
+                columns.push(successor);
+            }
+        }
+
+        let [next_word, _] = first_two_words(generator);
+        Ok(Self { columns, next_word })
+    }
+
+    fn fill(&mut self, out: &mut [u32]) {
+        for slot in out {
+            *slot = std::mem::take(&mut self.next_word);
+            for (bit, column) in self.columns.iter().enumerate() {
+                let bit_from_the_top = 1 << (31 - bit);
+                if *slot & bit_from_the_top != 0 {
+                    self.next_word ^= column;
+                }
+            }
+        }
+    }
+}
+
+fn first_two_words(generator: &Generator) -> [u32; 2] {
+    let mut words = [0; 2];
+    generator.stream().fill_u32(&mut words);
+    words
 }
