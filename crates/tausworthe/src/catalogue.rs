@@ -4,12 +4,14 @@ use crate::{Error, Generator, file::Stored};
 use serde::Deserialize;
 use std::{collections::BTreeMap, sync::LazyLock};
 
+/// The parameters of every named generator, as TOML.
 const DATA: [&str; 3] = [
     include_str!("../data/published.toml"),
     include_str!("../data/searched.toml"),
     include_str!("../data/matrix-f4.toml"),
 ];
 
+/// Generators of one family that come from one source.
 #[derive(Deserialize)]
 struct Group {
     family: String,
@@ -17,18 +19,23 @@ struct Group {
     generator: Vec<Stored>,
 }
 
+/// One file of [`DATA`].
 #[derive(Deserialize)]
-struct Groups {
+struct DataFile {
     group: Vec<Group>,
 }
 
-static GROUPS: LazyLock<Vec<Group>> = LazyLock::new(|| {
-    DATA.iter()
-        .flat_map(|text| {
-            toml::from_str::<Groups>(text).expect("the tests read the catalogue").group
-        })
-        .collect()
-});
+static GROUPS: LazyLock<Vec<Group>> = LazyLock::new(read_groups);
+
+fn read_groups() -> Vec<Group> {
+    let mut groups = Vec::new();
+    for text in DATA {
+        let file: DataFile = toml::from_str(text).expect("the tests read the catalogue");
+        groups.extend(file.group);
+    }
+
+    groups
+}
 
 /// A generator of the [`catalogue`].
 #[derive(Clone, Copy)]
@@ -67,10 +74,13 @@ impl std::fmt::Debug for Entry {
 
 /// Every named generator, by family and then by degree.
 pub fn catalogue() -> Vec<Entry> {
-    let mut entries: Vec<Entry> = GROUPS
-        .iter()
-        .flat_map(|group| group.generator.iter().map(move |stored| Entry { group, stored }))
-        .collect();
+    let mut entries = Vec::new();
+    for group in GROUPS.iter() {
+        for stored in &group.generator {
+            entries.push(Entry { group, stored });
+        }
+    }
+
     entries.sort_by_key(|entry| (entry.family(), entry.stored.degree));
     entries
 }
@@ -79,10 +89,11 @@ impl Generator {
     /// The generator of the [`catalogue`] with this name, such as `harase-f4:8`.
     pub fn named(name: &str) -> Result<Self, Error> {
         let entries = catalogue();
-        let entry = entries.iter().find(|entry| entry.name() == name);
-        entry
-            .map(Entry::generator)
-            .ok_or_else(|| Error::UnknownName { name: name.to_owned(), known: summary(&entries) })
+
+        match entries.iter().find(|entry| entry.name() == name) {
+            Some(entry) => Ok(entry.generator()),
+            None => Err(Error::UnknownName { name: name.to_owned(), known: summary(&entries) }),
+        }
     }
 }
 
@@ -93,22 +104,26 @@ impl Default for Generator {
     }
 }
 
-/// Such as `chen:10..32, harase-f3:2..3,6..7`.
+/// All the names in short, such as `chen:10..32, harase-f3:2..3,6..7`.
 fn summary(entries: &[Entry]) -> String {
-    let mut families: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    entries
-        .iter()
-        .for_each(|entry| families.entry(entry.family()).or_default().push(entry.stored.degree));
-    let runs = |degrees: &[usize]| -> Vec<String> {
-        let run = |run: &[usize]| match run {
-            [first, .., last] => format!("{first}..{last}"),
-            _ => run[0].to_string(),
-        };
-        degrees.chunk_by(|a, b| a + 1 == *b).map(run).collect()
-    };
-    families
-        .iter()
-        .map(|(family, degrees)| format!("{family}:{}", runs(degrees).join(",")))
-        .collect::<Vec<_>>()
-        .join(", ")
+    let mut degrees_by_family: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    for entry in entries {
+        degrees_by_family.entry(entry.family()).or_default().push(entry.stored.degree);
+    }
+
+    let mut families = Vec::new();
+    for (family, degrees) in degrees_by_family {
+        let runs: Vec<String> = degrees.chunk_by(|a, b| a + 1 == *b).map(describe_run).collect();
+        families.push(format!("{family}:{}", runs.join(",")));
+    }
+
+    families.join(", ")
+}
+
+/// One or more consecutive degrees, such as `6` or `10..32`.
+fn describe_run(degrees: &[usize]) -> String {
+    match degrees {
+        [first, .., last] => format!("{first}..{last}"),
+        _ => degrees[0].to_string(),
+    }
 }

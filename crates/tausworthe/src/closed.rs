@@ -11,7 +11,8 @@ use crate::{
     convert::Converter,
     error::{check_dimension, in_range},
     points::Cut,
-    stream::{Sink, Words},
+    sink::Sink,
+    stream::Words,
 };
 
 /// The longest lead-in, which keeps every count of rows within 64 bits.
@@ -153,7 +154,7 @@ impl ClosedPoints {
             generator: generator.clone(),
             closing,
             dimension,
-            cut: Cut::new(closing.scheme, width, generator.period()),
+            cut: closing.scheme.cut(width, generator.period()),
             converter: Converter::new(generator.field(), None),
             done: 0,
             current: None,

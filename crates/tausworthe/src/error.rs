@@ -1,3 +1,7 @@
+//! The error type, and the checks of sizes that lead to it.
+
+use cud_base::range::{self, OutOfRange};
+
 /// Why a generator, or points from it, cannot be made.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -47,14 +51,16 @@ pub enum Error {
     ClosedOverlap,
 }
 
+/// Refuses a `value` below `least` or above `most`.
 pub(crate) fn in_range(what: &'static str, value: u64, least: u64, most: u64) -> Result<(), Error> {
-    if (least..=most).contains(&value) {
-        Ok(())
-    } else {
-        Err(Error::Range { what, value, least, most })
-    }
+    range::check(what, value, least..=most).map_err(range_error)
 }
 
+fn range_error(OutOfRange { what, value, least, most }: OutOfRange<u64>) -> Error {
+    Error::Range { what, value, least, most }
+}
+
+/// Refuses a dimension that points and shifts cannot have.
 pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
     in_range("dimension", dimension as u64, 1, digital_net::MAX_DIMENSION as u64)
 }

@@ -1,21 +1,34 @@
 //! Generators as TOML.
 
-use crate::{Error, Generator, generator::first_state};
+use crate::{
+    Error, Generator,
+    generator::{first_state, multiplier},
+};
 use gf::{Field, Matrix, Poly};
 use serde::Deserialize;
 
+/// The version of the format that this release writes.
 const FORMAT: u32 = 1;
+
 const MAX_BYTES: usize = 1 << 20;
 
+/// Some editors put this at the start of a file.
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// The one key that is read first, since it says which others to expect.
 #[derive(Deserialize)]
 struct Version {
     format: u32,
 }
 
 /// One generator, in a file of its own or in the catalogue.
+///
+/// A Tausworthe generator has `p`, with `q` or `sigma` or both. A matrix generator has `transition`
+/// and `low_digits`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Stored {
+    /// [`Version`] reads this. It is here so that it is not an unknown key.
     #[serde(rename = "format")]
     _format: Option<u32>,
     pub(crate) base: u32,
@@ -31,81 +44,126 @@ pub(crate) struct Stored {
 }
 
 impl Stored {
+    /// Builds the generator, and checks that the keys agree with each other.
     pub(crate) fn generator(&self) -> Result<Generator, Error> {
-        let field = Field::new(self.base)?;
-        let problem = |text: &str| Err(Error::File(text.to_owned()));
-        let generator = match (&self.p, &self.q, self.sigma, &self.transition) {
-            (None, None, None, Some(rows)) => {
-                Generator::from_matrix(Matrix::from_rows(field, rows)?, &self.low_digits)?
-            }
-            (Some(p), q, sigma, None) if self.low_digits.is_empty() => {
-                let p = Poly::new(field, p.clone())?;
-                let by_q =
-                    q.clone().map(|q| Generator::new(&p, &Poly::new(field, q)?)).transpose()?;
-                let by_sigma = sigma.map(|sigma| Generator::from_sigma(&p, sigma)).transpose()?;
-                if by_q.is_some() && by_sigma.is_some() && by_q != by_sigma {
-                    return problem("q is not x^sigma modulo p");
-                }
-                let Some(found) = by_q.or(by_sigma) else { return problem("p needs q or sigma") };
-                found.with_digits(self.digits.unwrap_or(found.digits()))?
-            }
-            _ => {
-                return problem("expected either p with q or sigma, or transition with low_digits");
-            }
-        };
-        if generator.degree() != self.degree
-            || self.digits.is_some_and(|digits| digits != generator.digits())
-        {
-            return problem("degree or digits does not fit the parameters");
+        let generator = self.of_either_kind()?;
+
+        let degree_fits = self.degree == generator.degree();
+        let digits_fit = self.digits.is_none_or(|digits| digits == generator.digits());
+        if !degree_fits || !digits_fit {
+            return Err(invalid("degree or digits does not fit the parameters"));
         }
-        self.start.as_ref().map_or(Ok(generator.clone()), |start| generator.starting_from(start))
+
+        match &self.start {
+            Some(start) => generator.starting_from(start),
+            None => Ok(generator),
+        }
+    }
+
+    fn of_either_kind(&self) -> Result<Generator, Error> {
+        let field = Field::new(self.base)?;
+
+        match (&self.p, &self.transition) {
+            (None, Some(rows)) if self.q.is_none() && self.sigma.is_none() => {
+                Generator::from_matrix(Matrix::from_rows(field, rows)?, &self.low_digits)
+            }
+            (Some(p), None) if self.low_digits.is_empty() => {
+                self.tausworthe(&Poly::new(field, p.clone())?)
+            }
+            _ => Err(invalid("expected either p with q or sigma, or transition with low_digits")),
+        }
+    }
+
+    fn tausworthe(&self, p: &Poly) -> Result<Generator, Error> {
+        let generator = match (&self.q, self.sigma) {
+            (Some(q), sigma) => {
+                let q = Poly::new(p.field(), q.clone())?;
+                let generator = Generator::new(p, &q)?;
+                if let Some(sigma) = sigma {
+                    check_sigma(p, &q, sigma)?;
+                }
+                generator
+            }
+            (None, Some(sigma)) => Generator::from_sigma(p, sigma)?,
+            (None, None) => return Err(invalid("p needs q or sigma")),
+        };
+
+        generator.with_digits(self.digits.unwrap_or(generator.digits()))
     }
 }
 
+/// Refuses a `sigma` for which x^σ mod p is not `q`.
+fn check_sigma(p: &Poly, q: &Poly, sigma: u64) -> Result<(), Error> {
+    let power = multiplier(p, sigma)?;
+    if power == *q {
+        return Ok(());
+    }
+
+    // A σ that gives no generator at all is reported as that, and not as a mismatch.
+    Generator::new(p, &power)?;
+    Err(invalid("q is not x^sigma modulo p"))
+}
+
 impl Generator {
-    /// Reads what [`Generator::to_toml`] wrote, in this or any earlier release, and checks it again.
+    /// Reads what [`Generator::to_toml`] wrote, in this or any earlier release, and checks it
+    /// again.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         if text.len() > MAX_BYTES {
-            return Err(Error::File("it is larger than 1 MiB".to_owned()));
+            return Err(invalid("it is larger than 1 MiB"));
         }
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let located = |error: toml::de::Error| {
-            let line = error.span().map_or(0, |span| {
-                text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()
-            });
-            Error::File(format!("line {}: {}", line + 1, error.message()))
-        };
-        match toml::from_str::<Version>(text).map_err(located)?.format {
-            FORMAT => toml::from_str::<Stored>(text).map_err(located)?.generator(),
-            other => Err(Error::File(format!(
-                "it has format {other}, and this release reads format {FORMAT}"
-            ))),
+        let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+
+        let Version { format } = parse(text)?;
+        if format != FORMAT {
+            let reason = format!("it has format {format}, and this release reads format {FORMAT}");
+            return Err(Error::File(reason));
         }
+
+        parse::<Stored>(text)?.generator()
     }
 
     /// The generator as a TOML file, with a format version.
     pub fn to_toml(&self) -> String {
-        let (base, degree, digits) = (self.field().order(), self.degree(), self.digits());
-        let table = |rows: &mut dyn Iterator<Item = &[u8]>| -> String {
-            rows.map(|row| format!("  {row:?},\n")).collect()
-        };
-        let parameters = match self.polynomials() {
-            Some((p, q)) => format!("p = {:?}\nq = {:?}\n", p.coefficients(), q.coefficients()),
-            None => format!(
-                "transition = [\n{}]\nlow_digits = [\n{}]\n",
-                table(&mut self.transition().rows()),
-                table(&mut self.output().rows().skip(degree)),
-            ),
-        };
-        let start = if self.start() == first_state(degree) {
-            String::new()
+        let mut text = format!("format = {FORMAT}\n");
+        text += &format!("base = {}\n", self.field().order());
+        text += &format!("degree = {}\n", self.degree());
+        text += &format!("digits = {}\n", self.digits());
+
+        if self.start() != first_state(self.degree()) {
+            text += &format!("start = {:?}\n", self.start());
+        }
+
+        if let Some((p, q)) = self.polynomials() {
+            text += &format!("p = {:?}\n", p.coefficients());
+            text += &format!("q = {:?}\n", q.coefficients());
         } else {
-            format!("start = {:?}\n", self.start())
-        };
-        format!(
-            "format = {FORMAT}\nbase = {base}\ndegree = {degree}\ndigits = {digits}\n{start}{parameters}"
-        )
+            text += &matrix_entry("transition", self.transition().rows());
+            text += &matrix_entry("low_digits", self.output().rows().skip(self.degree()));
+        }
+
+        text
     }
+}
+
+/// Reads TOML, and names the line of any fault.
+fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Error> {
+    toml::from_str(text).map_err(|error| {
+        let offset = error.span().map_or(0, |span| span.start);
+        let lines_before = text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+
+        Error::File(format!("line {}: {}", lines_before + 1, error.message()))
+    })
+}
+
+/// A key whose value is a matrix, with one row on each line.
+fn matrix_entry<'a>(key: &str, rows: impl Iterator<Item = &'a [u8]>) -> String {
+    let lines: String = rows.map(|row| format!("  {row:?},\n")).collect();
+
+    format!("{key} = [\n{lines}]\n")
+}
+
+fn invalid(reason: &str) -> Error {
+    Error::File(reason.to_owned())
 }
 
 #[cfg(test)]
@@ -113,20 +171,44 @@ mod tests {
     use super::*;
 
     /// Format 1 as released. These texts must stay readable.
-    const TAUSWORTHE: &str =
-        "format = 1\nbase = 4\ndegree = 2\ndigits = 16\np = [3, 1, 1]\nq = [2, 1]\n";
-    const MATRIX: &str = "format = 1\nbase = 3\ndegree = 2\ndigits = 3\nstart = [2, 1]\ntransition = [\n  [0, 1],\n  [1, 2],\n]\nlow_digits = [\n  [2, 2],\n]\n";
+    const TAUSWORTHE: &str = "\
+format = 1
+base = 4
+degree = 2
+digits = 16
+p = [3, 1, 1]
+q = [2, 1]
+";
+    const MATRIX: &str = "\
+format = 1
+base = 3
+degree = 2
+digits = 3
+start = [2, 1]
+transition = [
+  [0, 1],
+  [1, 2],
+]
+low_digits = [
+  [2, 2],
+]
+";
 
     #[test]
     fn format_1_round_trips() {
         for text in [TAUSWORTHE, MATRIX] {
             assert_eq!(Generator::from_toml(text).unwrap().to_toml(), text);
         }
-        assert_eq!(Generator::from_toml(TAUSWORTHE), Generator::named("harase-f4:2"));
-        assert_eq!(
-            Generator::from_toml(&TAUSWORTHE.replace("q = [2, 1]", "sigma = 8")),
-            Generator::named("harase-f4:2")
-        );
+    }
+
+    #[test]
+    fn q_or_sigma_or_both_give_the_same_generator() {
+        let by_sigma = TAUSWORTHE.replace("q = [2, 1]", "sigma = 8");
+        let by_both = format!("{TAUSWORTHE}sigma = 8");
+
+        for text in [TAUSWORTHE, &by_sigma, &by_both] {
+            assert_eq!(Generator::from_toml(text), Generator::named("harase-f4:2"));
+        }
     }
 
     #[test]
@@ -135,6 +217,8 @@ mod tests {
             (TAUSWORTHE.replace("format = 1", "format = 2"), "format 2"),
             (TAUSWORTHE.replace("q =", "qq ="), "line 6: unknown field `qq`"),
             (format!("{TAUSWORTHE}sigma = 7"), "q is not x^sigma"),
+            (format!("{TAUSWORTHE}sigma = 3"), "the period is not maximal"),
+            (format!("{TAUSWORTHE}sigma = 23"), "the step size must be from 1 to 14"),
             (TAUSWORTHE.replace("degree = 2", "degree = 3"), "does not fit"),
             (TAUSWORTHE.replace("[3, 1, 1]", "[4, 1, 1]"), "4 is not an element"),
             (MATRIX.replace("[1, 2]", "[1, 0]"), "not primitive"),

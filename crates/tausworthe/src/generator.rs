@@ -1,3 +1,5 @@
+//! Generators: how each kind is built and checked, and the two matrices that all kinds come to.
+
 use crate::{Error, Points, Scheme, Stream, error::in_range, most_digits, stream::BinaryStep};
 use digital_net::DigitalNet;
 use gf::{Field, Matrix, Poly, UnitGroup};
@@ -16,65 +18,77 @@ struct Parameters {
     /// The identity, above the rows that give the low digits.
     output: Matrix,
     start: Vec<u8>,
-    polynomials: Option<(Poly, Poly)>,
+    /// Only a Tausworthe generator has them.
+    polynomials: Option<Polynomials>,
+    /// Made on first use, since it takes a search. It is `None` in odd characteristic.
     binary_step: OnceLock<Option<Arc<BinaryStep>>>,
+}
+
+/// The step X → qX mod p.
+#[derive(Clone)]
+struct Polynomials {
+    p: Poly,
+    q: Poly,
 }
 
 impl Generator {
     /// The Tausworthe generator X → qX mod p, with 32 bits' worth of digits, or m if that is more.
     pub fn new(p: &Poly, q: &Poly) -> Result<Self, Error> {
-        let digits = (1u64 << 32).ilog(p.field().order().into()) as usize;
-        Self::tausworthe(p, q, digits.max(p.degree().unwrap_or(0)))
+        let digits_in_32_bits = (1u64 << 32).ilog(p.field().order().into()) as usize;
+        let degree = p.degree().unwrap_or(0);
+
+        Self::tausworthe(p, q, digits_in_32_bits.max(degree))
     }
 
     /// The Tausworthe generator with step size σ, so that q = x^σ mod p.
     pub fn from_sigma(p: &Poly, sigma: u64) -> Result<Self, Error> {
-        let size = p.field().size(checked_degree(p.field(), p.degree().unwrap_or(0))?)?;
-        in_range("step size", sigma, 1, size - 2)?;
-        Self::new(p, &Poly::x(p.field()).pow_mod(sigma, p)?)
+        Self::new(p, &multiplier(p, sigma)?)
     }
 
-    /// The same generator with the paper's w set to `digits`. A matrix generator can only lose digits.
+    /// The same generator with the paper's w set to `digits`. A matrix generator can only lose
+    /// digits.
     pub fn with_digits(&self, digits: usize) -> Result<Self, Error> {
         if digits == self.digits() {
             return Ok(self.clone());
         }
+
         let output = match self.polynomials() {
             Some((p, q)) => Self::tausworthe(p, q, digits)?.output().clone(),
             None => {
-                in_range(
-                    "number of digits",
-                    digits as u64,
-                    self.degree() as u64,
-                    self.digits() as u64,
-                )?;
-                Matrix::from_rows(self.field(), self.output().rows().take(digits))?
+                check_digits(digits, self.degree(), self.digits())?;
+                leading_rows(self.output(), digits)?
             }
         };
-        Self::assemble(self.transition().clone(), output, self.0.polynomials.clone())
-            .starting_from(self.start())
+
+        let resized = Self::assemble(self.transition().clone(), output, self.0.polynomials.clone());
+        resized.starting_from(self.start())
     }
 
     fn tausworthe(p: &Poly, q: &Poly, digits: usize) -> Result<Self, Error> {
         let field = p.field();
         let degree = checked_degree(field, p.degree().unwrap_or(0))?;
-        in_range("number of digits", digits as u64, degree as u64, most_digits(field) as u64)?;
+        check_digits(digits, degree, most_digits(field))?;
         in_range("degree of q", q.degree().unwrap_or(0) as u64, 0, degree as u64 - 1)?;
+
         if !p.is_primitive()? {
             return Err(Error::ShortPeriod("p is not a monic primitive polynomial"));
         }
         if !UnitGroup::new(field, degree)?.is_generator(q, p)? {
             return Err(Error::ShortPeriod("q is not x^σ with σ prime to b^m − 1"));
         }
+
+        // These take the polynomial X to the digits of X / p and qX / p: one output and the next.
         let matrices: Vec<Matrix> = DigitalNet::korobov(p, q, 2, digits)?.matrices().collect();
-        let leading = |matrix: &Matrix| Matrix::from_rows(field, matrix.rows().take(degree));
-        let to_polynomial = leading(&matrices[0])?.inverse()?;
-        let transition = leading(&matrices[1])?.product(&to_polynomial)?;
-        Ok(Self::assemble(
-            transition,
-            matrices[0].product(&to_polynomial)?,
-            Some((p.clone(), q.clone())),
-        ))
+        let to_output = &matrices[0];
+        let to_next_output = &matrices[1];
+
+        // The state is the m leading digits, so both are made to start from those in place of X.
+        let state_to_polynomial = leading_rows(to_output, degree)?.inverse()?;
+        let transition = leading_rows(to_next_output, degree)?.product(&state_to_polynomial)?;
+        let output = to_output.product(&state_to_polynomial)?;
+
+        let polynomials = Polynomials { p: p.clone(), q: q.clone() };
+        Ok(Self::assemble(transition, output, Some(polynomials)))
     }
 
     /// The matrix generator whose state is multiplied by `transition` at each step. Each of the
@@ -82,41 +96,41 @@ impl Generator {
     pub fn from_matrix(transition: Matrix, low_digits: &[Vec<u8>]) -> Result<Self, Error> {
         let field = transition.field();
         let degree = checked_degree(field, transition.column_count())?;
-        in_range(
-            "number of low digits",
-            low_digits.len() as u64,
-            0,
-            (most_digits(field) - degree) as u64,
-        )?;
+        let most_low_digits = most_digits(field) - degree;
+        in_range("number of low digits", low_digits.len() as u64, 0, most_low_digits as u64)?;
+
         let annihilator = transition.annihilator(&first_state(degree))?;
         if annihilator.degree() != Some(degree) || !annihilator.is_primitive()? {
             return Err(Error::ShortPeriod(
                 "the characteristic polynomial of the matrix is not primitive",
             ));
         }
+
         let identity = Matrix::identity(field, degree)?;
-        let output =
-            Matrix::from_rows(field, identity.rows().chain(low_digits.iter().map(Vec::as_slice)))?;
+        let output_rows = identity.rows().chain(low_digits.iter().map(Vec::as_slice));
+        let output = Matrix::from_rows(field, output_rows)?;
+
         Ok(Self::assemble(transition, output, None))
     }
 
-    fn assemble(transition: Matrix, output: Matrix, polynomials: Option<(Poly, Poly)>) -> Self {
+    /// The generator with these matrices, which the caller has checked, at its first state.
+    fn assemble(transition: Matrix, output: Matrix, polynomials: Option<Polynomials>) -> Self {
         let start = first_state(transition.row_count());
-        Self(Arc::new(Parameters {
-            transition,
-            output,
-            start,
-            polynomials,
-            binary_step: OnceLock::new(),
-        }))
+        let binary_step = OnceLock::new();
+
+        Self(Arc::new(Parameters { transition, output, start, polynomials, binary_step }))
     }
 
     /// The same cycle of outputs, begun at the one with these m leading digits.
     pub fn starting_from(&self, state: &[u8]) -> Result<Self, Error> {
-        if self.transition().apply(state)?.iter().all(|&digit| digit == 0) {
+        // Taking a step also checks the length and the digits. Only zero leads to zero.
+        let next_state = self.transition().apply(state)?;
+        if next_state.iter().all(|&digit| digit == 0) {
             return Err(Error::ShortPeriod("the start is zero"));
         }
-        Ok(Self(Arc::new(Parameters { start: state.to_vec(), ..Parameters::clone(&self.0) })))
+
+        let parameters = Parameters { start: state.to_vec(), ..Parameters::clone(&self.0) };
+        Ok(Self(Arc::new(parameters)))
     }
 
     /// The m leading digits of u_0.
@@ -151,7 +165,7 @@ impl Generator {
 
     /// (p, q), for a Tausworthe generator.
     pub fn polynomials(&self) -> Option<(&Poly, &Poly)> {
-        self.0.polynomials.as_ref().map(|(p, q)| (p, q))
+        self.0.polynomials.as_ref().map(|Polynomials { p, q }| (p, q))
     }
 
     /// The m × m matrix that takes each state to the next.
@@ -166,11 +180,10 @@ impl Generator {
 
     /// The digital net P_s of `dimension` successive outputs, with the origin.
     pub fn net(&self, dimension: usize) -> Result<DigitalNet, Error> {
-        Ok(DigitalNet::from_recurrence(
-            self.output().clone(),
-            self.transition().clone(),
-            dimension,
-        )?)
+        let output = self.output().clone();
+        let transition = self.transition().clone();
+
+        Ok(DigitalNet::from_recurrence(output, transition, dimension)?)
     }
 
     /// The outputs, from u_0.
@@ -185,30 +198,56 @@ impl Generator {
 
     /// The state that gives u_`position`.
     pub(crate) fn state_at(&self, position: u64) -> Vec<u8> {
-        let power = self.transition().pow(position);
-        power.and_then(|power| power.apply(self.start())).expect("the transition is square")
+        let power = self.transition().pow(position).expect("the transition is square");
+
+        power.apply(self.start()).expect("a state has m digits")
     }
 
     /// The step on whole words, in characteristic 2.
     pub(crate) fn binary_step(&self) -> Option<&Arc<BinaryStep>> {
-        self.0.binary_step.get_or_init(|| BinaryStep::new(self).map(Arc::new)).as_ref()
+        self.0
+            .binary_step
+            .get_or_init(|| BinaryStep::new(self.transition(), self.output()).map(Arc::new))
+            .as_ref()
     }
 }
 
-fn checked_degree(field: Field, degree: usize) -> Result<usize, Error> {
-    let least = if field.order() == 2 { 2 } else { 1 };
-    in_range("degree", degree as u64, least, most_digits(field) as u64).map(|()| degree)
+/// The q of the step size σ: x^σ mod p, for σ from 1 to b^m − 2.
+pub(crate) fn multiplier(p: &Poly, sigma: u64) -> Result<Poly, Error> {
+    let field = p.field();
+    let degree = checked_degree(field, p.degree().unwrap_or(0))?;
+    in_range("step size", sigma, 1, field.size(degree)? - 2)?;
+
+    Ok(Poly::x(field).pow_mod(sigma, p)?)
 }
 
+/// (0, …, 0, 1).
 pub(crate) fn first_state(degree: usize) -> Vec<u8> {
     (1..=degree).map(|place| u8::from(place == degree)).collect()
+}
+
+fn checked_degree(field: Field, degree: usize) -> Result<usize, Error> {
+    // Over F2, degree 1 would give a period of 1.
+    let least = if field.order() == 2 { 2 } else { 1 };
+    in_range("degree", degree as u64, least, most_digits(field) as u64)?;
+
+    Ok(degree)
+}
+
+fn check_digits(digits: usize, least: usize, most: usize) -> Result<(), Error> {
+    in_range("number of digits", digits as u64, least as u64, most as u64)
+}
+
+fn leading_rows(matrix: &Matrix, count: usize) -> Result<Matrix, gf::Error> {
+    Matrix::from_rows(matrix.field(), matrix.rows().take(count))
 }
 
 /// Generators are equal when their streams are.
 impl PartialEq for Generator {
     fn eq(&self, other: &Self) -> bool {
-        (self.transition(), self.output(), self.start())
-            == (other.transition(), other.output(), other.start())
+        self.transition() == other.transition()
+            && self.output() == other.output()
+            && self.start() == other.start()
     }
 }
 
@@ -227,14 +266,23 @@ impl std::fmt::Debug for Generator {
 mod tests {
     use super::*;
 
+    fn has_short_period(result: Result<Generator, Error>) -> bool {
+        matches!(result, Err(Error::ShortPeriod(_)))
+    }
+
     #[test]
     fn short_periods_are_refused() {
         let f2 = Field::new(2).unwrap();
-        let short = |result| matches!(result, Err(Error::ShortPeriod(_)));
-        assert!(short(Generator::from_sigma(&Poly::from_index(f2, 0x11b), 1)));
-        assert!(short(Generator::from_sigma(&Poly::from_index(f2, 0x11d), 3)));
-        assert!(short(Generator::from_matrix(Matrix::identity(f2, 3).unwrap(), &[])));
-        assert!(Generator::from_sigma(&Poly::from_index(f2, 0x11d), 7).is_ok());
+        let only_irreducible = Poly::from_index(f2, 0x11b);
+        let primitive = Poly::from_index(f2, 0x11d);
+        let identity = Matrix::identity(f2, 3).unwrap();
+
+        assert!(has_short_period(Generator::from_sigma(&only_irreducible, 1)));
+        assert!(has_short_period(Generator::from_matrix(identity, &[])));
         assert!(Generator::from_sigma(&Poly::zero(f2), 7).is_err());
+
+        // 3 divides the period 255, and 7 does not.
+        assert!(has_short_period(Generator::from_sigma(&primitive, 3)));
+        assert!(Generator::from_sigma(&primitive, 7).is_ok());
     }
 }

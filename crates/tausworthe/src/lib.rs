@@ -2,9 +2,9 @@
 //! random numbers.
 //!
 //! A [`Generator`] is a Tausworthe generator or a matrix generator, taken from the [`catalogue`] or
-//! built from its parameters. Its [`Stream`] is the sequence u_0, u_1, …, and its [`Points`] are that
-//! sequence cut into N rows by a [`Scheme`] and randomised by a [`DigitalShift`]. Memory never grows
-//! with N, and a named generator's stream never changes.
+//! built from its parameters. Its [`Stream`] is the sequence u_0, u_1, …, and its [`Points`] are
+//! that sequence cut into N rows by a [`Scheme`] and randomised by a [`DigitalShift`]. Memory never
+//! grows with N, and a named generator's stream never changes.
 //!
 //! # Limits
 //!
@@ -35,6 +35,7 @@ mod file;
 mod generator;
 mod points;
 mod shift;
+mod sink;
 mod stream;
 
 pub use catalogue::{Entry, catalogue};
@@ -58,6 +59,7 @@ fn word_range(field: gf::Field) -> u64 {
     }
 }
 
+/// The number of base-b digits that fit a word.
 fn most_digits(field: gf::Field) -> usize {
     (1u64 << WORD_BITS).ilog(field.order().into()) as usize
 }

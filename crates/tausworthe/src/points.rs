@@ -1,18 +1,28 @@
+//! The driving points: one period of the stream, cut into N rows.
+//!
+//! After the origin, each point is s successive outputs, and starts one *stride* after the last.
+//! The schemes differ only in their stride. If it shares a factor d with the period, the points
+//! come back to their start after a *loop* of (N − 1) / d. The next loop then starts one output
+//! later, and d loops give every point once.
+
 use crate::{
     DigitalShift, Error, Generator,
     convert::Converter,
     error::check_dimension,
-    stream::{Copied, Sink, Words},
+    sink::{Copied, Sink},
+    stream::Words,
 };
 use fearless_simd::Level;
 use gf::Field;
+use std::cmp::Ordering;
 
 /// How one period is cut into points. Each scheme starts with the origin and gives the same N
 /// points, in another order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Scheme {
-    /// Blocks of s outputs that do not overlap, in gcd(s, N − 1) short loops: the paper's Section 4.
+    /// Blocks of s outputs that do not overlap, in gcd(s, N − 1) short loops: the paper's
+    /// Section 4.
     #[default]
     Loops,
     /// One block every r outputs, for the least r ≥ s prime to N − 1: the paper's Remark 8.
@@ -24,23 +34,23 @@ pub enum Scheme {
 /// Where a scheme cuts the period.
 #[derive(Clone, Copy)]
 pub(crate) struct Cut {
-    /// The number of outputs from one point to the next.
+    /// The number of outputs from the start of one point to the start of the next.
     pub(crate) stride: usize,
-    /// The number of points after which a loop is back at its start.
+    /// The number of points in one loop.
     pub(crate) loop_len: u64,
 }
 
-impl Cut {
-    pub(crate) fn new(scheme: Scheme, dimension: usize, period: u64) -> Self {
-        let stride = match scheme {
-            Scheme::Loops => dimension,
-            Scheme::Stride => {
+impl Scheme {
+    pub(crate) fn cut(self, dimension: usize, period: u64) -> Cut {
+        let stride = match self {
+            Self::Loops => dimension,
+            Self::Stride => {
                 (dimension..).find(|&r| gcd(r as u64, period) == 1).unwrap_or(dimension)
             }
-            Scheme::Overlap => 1,
+            Self::Overlap => 1,
         };
 
-        Self { stride, loop_len: period / gcd(stride as u64, period) }
+        Cut { stride, loop_len: period / gcd(stride as u64, period) }
     }
 }
 
@@ -52,9 +62,11 @@ pub struct Points {
     converter: Converter,
     dimension: usize,
     stride: usize,
+    /// The number of points in one loop.
     loop_len: u64,
-    /// The number of points delivered, and the number in all.
+    /// The number of points delivered, the origin among them.
     done: u64,
+    /// N.
     total: u64,
     /// If points overlap, the words of the last one.
     window: Vec<u64>,
@@ -66,7 +78,7 @@ impl Points {
         dimension: usize,
         scheme: Scheme,
     ) -> Result<Self, Error> {
-        Self::at_level(generator, dimension, scheme, Level::new())
+        Self::at_level(generator, dimension, scheme, cud_base::simd::level())
     }
 
     fn at_level(
@@ -76,11 +88,19 @@ impl Points {
         level: Level,
     ) -> Result<Self, Error> {
         check_dimension(dimension)?;
+
         let field = generator.field();
-        let Cut { stride, loop_len } = Cut::new(scheme, dimension, generator.period());
+        let Cut { stride, loop_len } = scheme.cut(dimension, generator.period());
         let mut words = Words::new(generator, 0, level);
-        let mut window = vec![0; if stride < dimension { dimension } else { 0 }];
-        words.take(window.get_mut(1..).unwrap_or_default(), &mut Copied);
+
+        // An overlapping point drops the first word of the window and takes one more. So the window
+        // starts with all but the last word of the first point, one place along.
+        let mut window = Vec::new();
+        if stride < dimension {
+            window.resize(dimension, 0);
+            words.take(&mut window[1..], &mut Copied);
+        }
+
         Ok(Self {
             field,
             words,
@@ -96,9 +116,10 @@ impl Points {
 
     /// These points under a shift, which replaces any earlier one.
     pub fn shifted(self, shift: &DigitalShift) -> Result<Self, Error> {
-        if (shift.field, shift.words.len()) != (self.field, self.dimension) {
+        if shift.field != self.field || shift.words.len() != self.dimension {
             return Err(Error::ShiftMismatch);
         }
+
         Ok(Self { converter: Converter::new(self.field, Some(shift)), ..self })
     }
 
@@ -114,39 +135,63 @@ impl Points {
 
     /// Writes as many whole points as fit `out` and remain, row after row, and returns how many.
     pub fn fill(&mut self, out: &mut [f64]) -> usize {
-        let count = self.remaining().min((out.len() / self.dimension) as u64) as usize;
+        let room = (out.len() / self.dimension) as u64;
+        let count = self.remaining().min(room) as usize;
         let mut rest = &mut out[..count * self.dimension];
+
         if self.done == 0 && count > 0 {
             let (origin, later) = rest.split_at_mut(self.dimension);
             self.converter.put(&vec![0; self.dimension], origin);
-            (self.done, rest) = (1, later);
+            self.done = 1;
+            rest = later;
         }
+
         while !rest.is_empty() {
-            let left_in_loop = self.loop_len - (self.done - 1) % self.loop_len;
+            // The origin belongs to no loop.
+            let done_in_loop = (self.done - 1) % self.loop_len;
+            let left_in_loop = self.loop_len - done_in_loop;
             let points = left_in_loop.min((rest.len() / self.dimension) as u64);
+
             let (piece, later) = rest.split_at_mut(points as usize * self.dimension);
             self.fill_within_loop(piece);
+            self.done += points;
+            rest = later;
+
             // A loop takes a whole number of periods, so the next one starts one output later.
-            self.words.discard(usize::from(points == left_in_loop));
-            (self.done, rest) = (self.done + points, later);
+            if points == left_in_loop {
+                self.words.discard(1);
+            }
         }
+
         count
     }
 
+    /// Fills `out` with whole points, which all belong to one loop.
     fn fill_within_loop(&mut self, out: &mut [f64]) {
-        let Self { words, converter, window, dimension, stride, .. } = self;
-        if stride == dimension {
-            return words.take(out, converter);
+        match self.stride.cmp(&self.dimension) {
+            Ordering::Equal => self.words.take(out, &mut self.converter),
+            Ordering::Greater => self.fill_with_gaps(out),
+            Ordering::Less => self.fill_overlapping(out),
         }
-        for point in out.chunks_exact_mut(*dimension) {
-            if stride > dimension {
-                words.take(point, converter);
-                words.discard(*stride - *dimension);
-            } else {
-                window.copy_within(1.., 0);
-                words.take(&mut window[*dimension - 1..], &mut Copied);
-                converter.put(window, point);
-            }
+    }
+
+    fn fill_with_gaps(&mut self, out: &mut [f64]) {
+        let gap = self.stride - self.dimension;
+
+        for point in out.chunks_exact_mut(self.dimension) {
+            self.words.take(point, &mut self.converter);
+            self.words.discard(gap);
+        }
+    }
+
+    /// The stride is 1 here.
+    fn fill_overlapping(&mut self, out: &mut [f64]) {
+        let last = self.dimension - 1;
+
+        for point in out.chunks_exact_mut(self.dimension) {
+            self.window.copy_within(1.., 0);
+            self.words.take(&mut self.window[last..], &mut Copied);
+            self.converter.put(&self.window, point);
         }
     }
 }
@@ -157,7 +202,9 @@ impl Iterator for Points {
 
     fn next(&mut self) -> Option<Vec<f64>> {
         let mut point = vec![0.0; self.dimension];
-        (self.fill(&mut point) == 1).then_some(point)
+        let count = self.fill(&mut point);
+
+        (count == 1).then_some(point)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -179,43 +226,80 @@ fn gcd(a: u64, b: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stream::tests::{any_generator, by_definition, simd_levels};
+    use crate::stream::tests::{any_generator, by_definition};
     use proptest::prelude::*;
+
+    /// The index of the first output of each point after the origin.
+    fn starts(scheme: Scheme, dimension: usize, period: usize) -> Vec<usize> {
+        match scheme {
+            Scheme::Loops => {
+                let loops = gcd(dimension as u64, period as u64) as usize;
+                let mut starts = Vec::new();
+                for first in 0..loops {
+                    starts.extend((0..period / loops).map(|i| first + i * dimension));
+                }
+                starts
+            }
+            Scheme::Stride => {
+                let stride = (dimension..).find(|&r| gcd(r as u64, period as u64) == 1).unwrap();
+                (0..period).map(|i| i * stride).collect()
+            }
+            Scheme::Overlap => (0..period).collect(),
+        }
+    }
+
+    /// All N points, row after row.
+    fn by_formula(generator: &Generator, dimension: usize, scheme: Scheme) -> Vec<f64> {
+        let period = generator.period() as usize;
+        let outputs: Vec<f64> = (0..period).map(|i| by_definition(generator, i as u64)).collect();
+
+        let mut rows = vec![0.0; dimension];
+        for start in starts(scheme, dimension, period) {
+            rows.extend((start..start + dimension).map(|i| outputs[i % period]));
+        }
+
+        rows
+    }
+
+    fn shifted_by_digits(rows: &[f64], shift: &DigitalShift) -> Vec<f64> {
+        let converter = Converter::new(shift.field, Some(shift));
+        let range = crate::word_range(shift.field) as f64;
+
+        let words = rows.iter().map(|u| (u * range).round() as u64);
+        let shifts = shift.words.iter().cycle();
+        words.zip(shifts).map(|(word, &shift)| converter.by_digits(word, shift)).collect()
+    }
+
+    /// All the points, row after row, taken through a buffer of this length.
+    fn drain(mut points: Points, buffer_len: usize) -> Vec<f64> {
+        let mut buffer = vec![0.0; buffer_len];
+        let mut rows = Vec::new();
+
+        while let count @ 1.. = points.fill(&mut buffer) {
+            rows.extend_from_slice(&buffer[..count * points.dimension()]);
+        }
+
+        rows
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(60))]
         #[test]
         fn every_scheme_follows_its_formula(
             generator in any_generator(10),
-            s in 1usize..36,
+            dimension in 1usize..36,
             scheme in prop::sample::select(vec![Scheme::Loops, Scheme::Stride, Scheme::Overlap]),
-            buffer in 36usize..3000,
+            buffer_len in 36usize..3000,
         ) {
-            let (period, field) = (generator.period() as usize, generator.field());
-            let u: Vec<f64> = (0..period).map(|i| by_definition(&generator, i as u64)).collect();
-            let d = gcd(s as u64, period as u64) as usize;
-            let r = (s..).find(|&r| gcd(r as u64, period as u64) == 1).unwrap();
-            let starts: Vec<usize> = match scheme {
-                Scheme::Loops => (0..d).flat_map(|j| (0..period / d).map(move |i| j + i * s)).collect(),
-                Scheme::Stride => (0..period).map(|i| i * r).collect(),
-                Scheme::Overlap => (0..period).collect(),
-            };
-            let mut plain = vec![0.0; s];
-            plain.extend(starts.iter().flat_map(|&start| start..start + s).map(|i| u[i % period]));
-            let shift = DigitalShift::random(field, s, 5, 6).unwrap();
-            let (converter, range) = (Converter::new(field, Some(&shift)), crate::word_range(field) as f64);
-            let shifted: Vec<f64> = (plain.iter().zip(shift.words.iter().cycle()))
-                .map(|(u, &z)| converter.by_digits((u * range).round() as u64, z))
-                .collect();
-            for level in simd_levels() {
-                let points = Points::at_level(&generator, s, scheme, level).unwrap();
-                for (mut points, expected) in [(points.clone(), &plain), (points.shifted(&shift).unwrap(), &shifted)] {
-                    let (mut found, mut out) = (Vec::new(), vec![0.0; buffer]);
-                    while let count @ 1.. = points.fill(&mut out) {
-                        found.extend_from_slice(&out[..count * s]);
-                    }
-                    prop_assert!(&found == expected);
-                }
+            let shift = DigitalShift::random(generator.field(), dimension, 5, 6).unwrap();
+            let plain = by_formula(&generator, dimension, scheme);
+            let shifted = shifted_by_digits(&plain, &shift);
+
+            for level in cud_base::simd::all_levels() {
+                let points = Points::at_level(&generator, dimension, scheme, level).unwrap();
+
+                prop_assert!(drain(points.clone(), buffer_len) == plain);
+                prop_assert!(drain(points.shifted(&shift).unwrap(), buffer_len) == shifted);
             }
         }
     }

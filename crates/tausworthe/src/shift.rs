@@ -1,9 +1,8 @@
+//! Digital shifts, which randomise the driving points and keep their structure.
+
 use crate::{Error, WORD_BITS, error::check_dimension, word_range};
 use gf::Field;
-use rand_xoshiro::{
-    Xoshiro256PlusPlus,
-    rand_core::{Rng, SeedableRng},
-};
+use rand_xoshiro::rand_core::Rng;
 
 /// A b-adic digital shift: a point that is added to every driving point, digit by digit in F_b.
 ///
@@ -12,6 +11,7 @@ use rand_xoshiro::{
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DigitalShift {
     pub(crate) field: Field,
+    /// Each coordinate times [`word_range`].
     pub(crate) words: Vec<u64>,
 }
 
@@ -24,14 +24,20 @@ impl DigitalShift {
         replicate: u64,
     ) -> Result<Self, Error> {
         check_dimension(dimension)?;
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(
-            Xoshiro256PlusPlus::seed_from_u64(seed).next_u64() ^ replicate,
-        );
-        let draws = std::iter::repeat_with(|| rng.next_u64() >> (64 - WORD_BITS));
-        Ok(Self {
-            field,
-            words: draws.filter(|&word| word < word_range(field)).take(dimension).collect(),
-        })
+
+        let mut rng = cud_base::seed::stream(seed, replicate);
+        let range = word_range(field);
+        let mut words = Vec::with_capacity(dimension);
+
+        // In odd characteristic some draws are too large. Rejecting them keeps the rest uniform.
+        while words.len() < dimension {
+            let word = rng.next_u64() >> (u64::BITS - WORD_BITS);
+            if word < range {
+                words.push(word);
+            }
+        }
+
+        Ok(Self { field, words })
     }
 
     /// The shift by a given point of [0, 1)^s, rounded to the digits that a shift has.
@@ -40,18 +46,24 @@ impl DigitalShift {
         if let Some(bad) = point.iter().position(|z| !(0.0..1.0).contains(z)) {
             return Err(Error::ShiftValue(bad));
         }
+
         let range = word_range(field);
-        Ok(Self {
-            field,
-            words: point
-                .iter()
-                .map(|z| ((z * range as f64).round() as u64).min(range - 1))
-                .collect(),
-        })
+        let words = point.iter().map(|&z| nearest_word(z, range)).collect();
+
+        Ok(Self { field, words })
     }
 
     /// The point that is added. It is exact when b is a power of 2.
     pub fn point(&self) -> Vec<f64> {
-        self.words.iter().map(|&word| word as f64 / word_range(self.field) as f64).collect()
+        let range = word_range(self.field) as f64;
+
+        self.words.iter().map(|&word| word as f64 / range).collect()
     }
+}
+
+fn nearest_word(value: f64, range: u64) -> u64 {
+    let rounded = (value * range as f64).round() as u64;
+
+    // A value just below 1 may round up to `range`, which is not a word.
+    rounded.min(range - 1)
 }
