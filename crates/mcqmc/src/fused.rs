@@ -2,6 +2,7 @@
 
 use fearless_simd::{Simd, SimdInto, f64x8, prelude::*};
 
+/// Multiply-add for vectors. Each argument is a vector, or one number for all lanes.
 pub(crate) trait Fused<S: Simd> {
     /// `self` × `factor` + `term`.
     fn fused(self, factor: impl SimdInto<f64x8<S>, S>, term: impl SimdInto<f64x8<S>, S>) -> Self;
@@ -11,14 +12,26 @@ impl<S: Simd> Fused<S> for f64x8<S> {
     #[inline(always)]
     fn fused(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
         let simd = self.token();
-        let (factor, term) = (factor.simd_into(simd), term.simd_into(simd));
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        let in_hardware =
-            matches!(simd.level(), fearless_simd::Level::Avx2(_) | fearless_simd::Level::Avx512(_));
-        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-        let in_hardware = cfg!(all(target_arch = "aarch64", target_feature = "neon"));
-        if in_hardware { self.mul_add(factor, term) } else { emulated(self, factor, term) }
+        let factor = factor.simd_into(simd);
+        let term = term.simd_into(simd);
+
+        if is_in_hardware(simd) { self.mul_add(factor, term) } else { emulated(self, factor, term) }
     }
+}
+
+/// Whether `mul_add` is one instruction at this level. Elsewhere it may round twice.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+#[inline(always)]
+fn is_in_hardware<S: Simd>(simd: S) -> bool {
+    use fearless_simd::Level;
+
+    matches!(simd.level(), Level::Avx2(_) | Level::Avx512(_))
+}
+
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+#[inline(always)]
+fn is_in_hardware<S: Simd>(_: S) -> bool {
+    cfg!(all(target_arch = "aarch64", target_feature = "neon"))
 }
 
 /// Inlined at every use, the emulation would take most of this crate's compile time.

@@ -1,41 +1,54 @@
-use super::{incomplete_gamma::solve, normal::ln_tail, series::interpolate};
-use crate::fused::Fused;
-use crate::{Error, Input, error::in_range};
-use fearless_simd::{Level, Simd, f64x8, prelude::*};
+//! The gamma quantile, from a table of polynomials in the normal quantile.
+//!
+//! Against u the quantile is steep at both ends, but against the normal quantile z of the same u it
+//! is smooth. So the range of z is cut into equal pieces, and on each a short polynomial is fitted
+//! to the slow solver. Any z outside the table goes to the solver itself.
+
+use super::{
+    incomplete_gamma::solve,
+    normal::ln_tail,
+    series::{TWO_TO_52, interpolate},
+};
+use crate::{Error, Input, engine::lanes::LANES, error::in_range, fused::Fused};
+use fearless_simd::{Simd, f64x8, prelude::*};
 use std::sync::Arc;
 
 /// The table covers normal quantiles within ± this, which holds every driving point.
 const REACH: f64 = 8.3;
+
 /// Below this shape, the error of the normal quantile would grow past 1e-12.
 const LEAST_TABLE_SHAPE: f64 = 0.5;
+
+/// Every table has this many pieces, and those of small shapes have more.
+const LEAST_PIECES: usize = 24;
+
 const TERMS: usize = 12;
+
+/// A polynomial, from degree 0 up, in a variable that runs from −1 to 1 over one piece.
+type Piece = [f64; TERMS];
 
 /// The quantile function of the gamma distribution with a fixed shape and rate 1.
 ///
-/// Divide by a rate for other gamma distributions; `scale / quantile(1 − u)` is the inverse gamma's.
-/// Building one takes milliseconds, or up to a second for the largest shapes, and clones share its
-/// table. Shapes below 0.5 have no table and take microseconds a value; their smallest quantiles underflow to 0.
+/// Divide by a rate for other gamma distributions; `scale / quantile(1 − u)` is the inverse
+/// gamma's. Building one takes milliseconds, or up to a second for the largest shapes, and clones
+/// share its table. Shapes below 0.5 have no table and take microseconds a value; their smallest
+/// quantiles underflow to 0.
 #[derive(Clone)]
 pub struct Gamma {
     shape: f64,
     /// Polynomials in the normal quantile, on equal pieces of its range.
-    pieces: Arc<[[f64; TERMS]]>,
+    pieces: Arc<[Piece]>,
 }
 
 impl Gamma {
     /// For a shape from 0.001 to 1e9.
     pub fn new(shape: f64) -> Result<Self, Error> {
         in_range("the shape of a gamma distribution", shape, 1e-3, 1e9)?;
-        // In the lower tail ln x grows as fast as REACH / shape; a piece spans at most 1/2 of it.
-        let count =
-            if shape < LEAST_TABLE_SHAPE { 0 } else { 24 + (4.0 * REACH * REACH / shape) as usize };
-        let piece = |number: usize| {
-            interpolate(|x| {
-                let z = REACH * ((2.0 * number as f64 + 1.0 + x) / count as f64 - 1.0);
-                solve(shape, ln_tail(z.abs()), z)
-            })
-        };
-        Ok(Self { shape, pieces: (0..count).map(piece).collect() })
+
+        let count = piece_count(shape);
+        let pieces = (0..count).map(|number| fit_piece(shape, number, count)).collect();
+
+        Ok(Self { shape, pieces })
     }
 
     /// The shape.
@@ -50,45 +63,87 @@ impl Gamma {
 
     /// Replaces each probability by its quantile.
     pub fn quantile_in_place(&self, values: &mut [f64]) {
-        super::of_slice(Level::new(), &Input::Gamma(self.clone()), values);
+        super::of_slice(cud_base::simd::level(), &Input::Gamma(self.clone()), values);
     }
 
     /// The quantiles of `u`, given the normal quantiles `z` of the same.
     #[inline(always)]
     pub(super) fn through_normal<S: Simd>(&self, u: f64x8<S>, z: f64x8<S>) -> f64x8<S> {
-        let (simd, count) = (u.token(), self.pieces.len());
-        let place = (z + REACH) * (count as f64 / (2.0 * REACH));
-        let served = place.simd_ge(0.0) & place.simd_lt(count as f64);
-        let mut fitted = z;
-        if let Some(first) = self.pieces.first() {
-            // Adding 2^52 leaves the whole number in the low bits.
-            let numbers = (place.floor() + (1u64 << 52) as f64).to_bits();
-            let mut pieces = [first; 8];
-            for (piece, &number) in pieces.iter_mut().zip(numbers.as_slice()) {
-                *piece = self.pieces.get(number as u32 as usize).unwrap_or(first);
-            }
-            let x = (place - place.floor()).fused(2.0, -1.0);
-            fitted = f64x8::splat(simd, 0.0);
-            for term in (0..TERMS).rev() {
-                fitted = fitted.fused(x, f64x8::from_fn(simd, |lane| pieces[lane][term]));
-            }
-        }
+        // The whole part of a place is the number of its piece.
+        let count = self.pieces.len() as f64;
+        let place = (z + REACH) * (count / (2.0 * REACH));
+        let served = place.simd_ge(0.0) & place.simd_lt(count);
+
+        let mut quantiles = self.by_table(place);
         if !served.all_true() {
-            (0..8)
-                .filter(|&lane| !served.test(lane))
-                .for_each(|lane| fitted[lane] = self.solved(u[lane], z[lane]));
+            for lane in 0..LANES {
+                if !served.test(lane) {
+                    quantiles[lane] = self.solved(u[lane], z[lane]);
+                }
+            }
         }
-        fitted
+
+        quantiles
     }
 
+    /// The value of the table at each place. A lane outside the table gets a meaningless one.
+    #[inline(always)]
+    fn by_table<S: Simd>(&self, place: f64x8<S>) -> f64x8<S> {
+        let simd = place.token();
+        let Some(first) = self.pieces.first() else {
+            return place;
+        };
+
+        // Adding 2^52 leaves the whole number in the low bits.
+        let numbers = (place.floor() + TWO_TO_52).to_bits();
+        let mut pieces = [first; LANES];
+        for (piece, &number) in pieces.iter_mut().zip(numbers.as_slice()) {
+            *piece = self.pieces.get(number as u32 as usize).unwrap_or(first);
+        }
+
+        // Horner's rule, with each lane's own coefficients.
+        let x = (place - place.floor()).fused(2.0, -1.0);
+        let mut value = f64x8::splat(simd, 0.0);
+        for term in (0..TERMS).rev() {
+            value = value.fused(x, f64x8::from_fn(simd, |lane| pieces[lane][term]));
+        }
+
+        value
+    }
+
+    /// The quantile of `u` by the slow solver, given its normal quantile `z`.
     #[cold]
     fn solved(&self, u: f64, z: f64) -> f64 {
-        match z {
-            f64::NEG_INFINITY => 0.0,
-            z if z.is_finite() => solve(self.shape, libm::log(u.min(1.0 - u)), z),
-            z => z,
+        if z.is_finite() {
+            let nearer_tail = u.min(1.0 - u);
+            solve(self.shape, libm::log(nearer_tail), z)
+        } else if z == f64::NEG_INFINITY {
+            0.0
+        } else {
+            // Infinity at u = 1, and NaN outside [0, 1].
+            z
         }
     }
+}
+
+fn piece_count(shape: f64) -> usize {
+    if shape < LEAST_TABLE_SHAPE {
+        return 0;
+    }
+
+    // In the lower tail ln x grows as fast as REACH / shape; a piece spans at most 1/2 of it.
+    LEAST_PIECES + (4.0 * REACH * REACH / shape) as usize
+}
+
+/// The polynomial for the piece with this `number`, of `count` in all.
+fn fit_piece(shape: f64, number: usize, count: usize) -> Piece {
+    // Counted in half pieces from the lower end of the table.
+    let middle = 2.0 * number as f64 + 1.0;
+
+    interpolate(|x| {
+        let z = REACH * ((middle + x) / count as f64 - 1.0);
+        solve(shape, ln_tail(z.abs()), z)
+    })
 }
 
 impl std::fmt::Debug for Gamma {
@@ -111,6 +166,7 @@ mod tests {
             values in prop::collection::vec(probability(), 200),
         ) {
             let gamma = Gamma::new(shape).unwrap();
+
             for u in values {
                 let expected = gamma.solved(u, normal(u));
                 prop_assert!((gamma.quantile(u) - expected).abs() <= 5e-13 * expected, "u = {u}");
@@ -147,8 +203,16 @@ mod tests {
 
     #[test]
     fn the_cases_that_statrs_gets_wrong() {
-        assert!((4.5 / Gamma::new(151.0).unwrap().quantile(0.5) - 0.02986723064).abs() < 1e-11);
-        assert!((Gamma::new(0.5).unwrap().quantile(3e-5) - 7.0685835e-10).abs() < 1e-17);
-        assert!(Gamma::new(0.0).is_err() && Gamma::new(f64::NAN).is_err());
+        let inverse_gamma_median = 4.5 / Gamma::new(151.0).unwrap().quantile(0.5);
+        assert!((inverse_gamma_median - 0.02986723064).abs() < 1e-11);
+
+        let low_quantile = Gamma::new(0.5).unwrap().quantile(3e-5);
+        assert!((low_quantile - 7.0685835e-10).abs() < 1e-17);
+    }
+
+    #[test]
+    fn bad_shapes_are_refused() {
+        assert!(Gamma::new(0.0).is_err());
+        assert!(Gamma::new(f64::NAN).is_err());
     }
 }

@@ -18,18 +18,21 @@ mod exponential;
 mod gamma;
 mod incomplete_gamma;
 mod normal;
+mod rows;
 mod series;
 
 pub use gamma::Gamma;
+pub(crate) use rows::transform;
 
 use crate::{
     Input,
     engine::lanes::{LANES, Lane},
 };
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::Level;
+use rows::BATCH;
 
-/// Quantiles are taken this many vectors at a time.
-const BATCH: usize = 32;
+/// Fills the unused part of a lane. It is the median, which takes no slow path.
+const FILLER: f64 = 0.5;
 
 /// The standard normal quantile.
 pub fn normal(u: f64) -> f64 {
@@ -38,7 +41,7 @@ pub fn normal(u: f64) -> f64 {
 
 /// Replaces each probability by its standard normal quantile.
 pub fn normal_in_place(values: &mut [f64]) {
-    of_slice(Level::new(), &Input::Normal, values);
+    of_slice(cud_base::simd::level(), &Input::Normal, values);
 }
 
 /// The quantile of the exponential distribution with rate 1, −ln(1 − u).
@@ -48,88 +51,56 @@ pub fn exponential(u: f64) -> f64 {
 
 /// Replaces each probability by its exponential quantile.
 pub fn exponential_in_place(values: &mut [f64]) {
-    of_slice(Level::new(), &Input::Exponential, values);
+    of_slice(cud_base::simd::level(), &Input::Exponential, values);
 }
 
+/// One quantile, by the same code as many, so that it has the same bits.
 fn of_one(input: &Input, u: f64) -> f64 {
-    let mut lane = [Lane([u; LANES])];
-    transform(Level::new(), std::slice::from_ref(input), &mut lane);
-    lane[0].0[0]
+    let mut row = [Lane([u; LANES])];
+    transform(cud_base::simd::level(), std::slice::from_ref(input), &mut row);
+
+    let [Lane(quantiles)] = row;
+    quantiles[0]
 }
 
+/// A slice is not aligned as lanes are, so it is copied through a batch of them, piece by piece.
 fn of_slice(level: Level, input: &Input, values: &mut [f64]) {
-    let mut block = [Lane([0.5; LANES]); BATCH];
-    for piece in values.chunks_mut(block.len() * LANES) {
-        let (whole, rest) = piece.as_chunks_mut::<LANES>();
-        block.iter_mut().zip(&*whole).for_each(|(lane, &values)| lane.0 = values);
-        if !rest.is_empty() {
-            block[whole.len()].0 = std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.5));
-        }
-        transform(
-            level,
-            std::slice::from_ref(input),
-            &mut block[..whole.len() + usize::from(!rest.is_empty())],
-        );
-        whole.iter_mut().zip(&block).for_each(|(values, lane)| *values = lane.0);
-        rest.iter_mut().enumerate().for_each(|(i, value)| *value = block[whole.len()].0[i]);
+    let mut batch = [Lane([FILLER; LANES]); BATCH];
+
+    for piece in values.chunks_mut(BATCH * LANES) {
+        let lanes = &mut batch[..piece.len().div_ceil(LANES)];
+
+        copy_to_lanes(piece, lanes);
+        transform(level, std::slice::from_ref(input), lanes);
+        copy_from_lanes(lanes, piece);
     }
 }
 
-/// Turns rows of uniform numbers into rows of draws.
-pub(crate) fn transform(level: Level, inputs: &[Input], rows: &mut [Lane]) {
-    dispatch!(level, simd => transform_with(simd, inputs, rows));
+fn copy_to_lanes(values: &[f64], lanes: &mut [Lane]) {
+    let (whole, rest) = values.as_chunks::<LANES>();
+    for (lane, &chunk) in lanes.iter_mut().zip(whole) {
+        *lane = Lane(chunk);
+    }
+
+    if let Some(last) = lanes.get_mut(whole.len()) {
+        *last = Lane(std::array::from_fn(|i| rest.get(i).copied().unwrap_or(FILLER)));
+    }
 }
 
-#[inline(always)]
-fn transform_with<S: Simd>(simd: S, inputs: &[Input], rows: &mut [Lane]) {
-    let fit = &*normal::FIT;
-    let alike = inputs.iter().all(|input| {
-        matches!(
-            (input, &inputs[0]),
-            (Input::Normal, Input::Normal) | (Input::Exponential, Input::Exponential)
-        )
-    });
-    let inputs = if alike { &inputs[..1] } else { inputs };
-    let stride = inputs.len();
-    let mut logarithms = [f64x8::splat(simd, 0.0); BATCH];
-    for rows in rows.chunks_mut(BATCH * stride) {
-        for (column, input) in inputs.iter().enumerate() {
-            // Two short loops overlap far better in the processor than one long chain of operations.
-            if matches!(input, Input::Normal | Input::Gamma(_)) {
-                for (logarithm, row) in logarithms.iter_mut().zip(rows.chunks_exact(stride)) {
-                    *logarithm = normal::logarithm(row[column].load(simd));
-                }
-            }
-            let lanes = rows.chunks_exact_mut(stride).zip(&logarithms);
-            match input {
-                Input::Uniform => {}
-                Input::Normal => {
-                    for (row, &logarithm) in lanes {
-                        let lane = &mut row[column];
-                        lane.store(fit.quantile(lane.load(simd), logarithm));
-                    }
-                }
-                Input::Exponential => {
-                    for (row, _) in lanes {
-                        let lane = &mut row[column];
-                        lane.store(exponential::quantile(lane.load(simd)));
-                    }
-                }
-                Input::Gamma(gamma) => {
-                    for (row, &logarithm) in lanes {
-                        let (u, lane) = (row[column].load(simd), &mut row[column]);
-                        lane.store(gamma.through_normal(u, fit.quantile(u, logarithm)));
-                    }
-                }
-            }
-        }
+fn copy_from_lanes(lanes: &[Lane], values: &mut [f64]) {
+    let (whole, rest) = values.as_chunks_mut::<LANES>();
+    for (chunk, Lane(lane)) in whole.iter_mut().zip(lanes) {
+        *chunk = *lane;
+    }
+
+    if let Some(Lane(last)) = lanes.get(whole.len()) {
+        rest.copy_from_slice(&last[..rest.len()]);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::experiment::tests::simd_levels;
     use proptest::prelude::*;
 
     /// Spread over the whole interval and far into both tails.
@@ -145,10 +116,15 @@ mod tests {
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(30))]
         #[test]
-        fn slices_give_the_scalar_bits_at_every_simd_level(values in prop::collection::vec(probability(), 0..600)) {
-            for input in [Input::Normal, Input::Exponential, Input::Gamma(Gamma::new(7.5).unwrap())] {
+        fn slices_give_the_scalar_bits_at_every_simd_level(
+            values in prop::collection::vec(probability(), 0..600),
+        ) {
+            let gamma = Gamma::new(7.5).unwrap();
+
+            for input in [Input::Normal, Input::Exponential, Input::Gamma(gamma)] {
                 let expected: Vec<f64> = values.iter().map(|&u| of_one(&input, u)).collect();
-                for level in simd_levels() {
+
+                for level in cud_base::simd::all_levels() {
                     let mut found = values.clone();
                     of_slice(level, &input, &mut found);
                     prop_assert_eq!(&found, &expected);
@@ -164,11 +140,15 @@ mod tests {
             (Input::Exponential, 0.0),
             (Input::Gamma(Gamma::new(3.0).unwrap()), 0.0),
         ] {
-            assert_eq!((of_one(&input, 0.0), of_one(&input, 1.0)), (lowest, f64::INFINITY));
-            assert!(
-                [-0.1, 1.1, f64::NAN, f64::INFINITY].iter().all(|&u| of_one(&input, u).is_nan())
-            );
-            assert!([5e-324, 1f64.next_down()].iter().all(|&u| of_one(&input, u).is_finite()));
+            assert_eq!(of_one(&input, 0.0), lowest);
+            assert_eq!(of_one(&input, 1.0), f64::INFINITY);
+
+            for outside in [-0.1, 1.1, f64::NAN, f64::INFINITY] {
+                assert!(of_one(&input, outside).is_nan());
+            }
+            for just_inside in [5e-324, 1f64.next_down()] {
+                assert!(of_one(&input, just_inside).is_finite());
+            }
         }
     }
 }
