@@ -1,11 +1,16 @@
-use crate::fused::Fused;
+//! Gibbs sampling of a multivariate normal distribution.
+
+use super::covariance::factor_covariance;
 use crate::{
     Error, Input, Model,
     engine::lanes::{Lane, LaneChain},
-    error::{all_moderate, has_length, in_range},
+    error::{all_moderate, in_range},
+    fused::Fused,
 };
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use nalgebra::{Cholesky, DMatrix, Dyn};
+use nalgebra::DMatrix;
+
+const MAX_DIMENSION: usize = 4096;
 
 /// Systematic-scan Gibbs sampling of a multivariate normal distribution, started at its mean.
 ///
@@ -15,52 +20,52 @@ pub struct GaussianGibbs {
     mean: Vec<f64>,
     /// Row k: the regression of coordinate k on the others, and at place k its conditional sd.
     conditionals: Vec<f64>,
+    /// For each quantity, the coordinates whose product it is.
     moments: Vec<Vec<usize>>,
-}
-
-/// The Cholesky factor of a covariance matrix given row after row.
-pub(crate) fn factor_covariance(
-    covariance: &[f64],
-    size: usize,
-) -> Result<Cholesky<f64, Dyn>, Error> {
-    has_length("the covariance matrix", covariance.len(), size * size)?;
-    all_moderate("a covariance", covariance)?;
-    let matrix = DMatrix::from_row_slice(size, size, covariance);
-    let mirrored = |i: usize, j: usize| {
-        (matrix[(i, j)] - matrix[(j, i)]).abs() <= 1e-12 * (matrix[(i, i)] * matrix[(j, j)]).sqrt()
-    };
-    let symmetric = (0..size).all(|i| (0..i).all(|j| mirrored(i, j)));
-    matrix.cholesky().filter(|_| symmetric).ok_or(Error::Covariance)
 }
 
 impl GaussianGibbs {
     /// The sampler for a mean and a covariance matrix, given row after row.
     pub fn new(mean: &[f64], covariance: &[f64]) -> Result<Self, Error> {
         let size = mean.len();
-        in_range("the dimension", size as f64, 1.0, 4096.0)?;
+        in_range("the dimension", size as f64, 1.0, MAX_DIMENSION as f64)?;
         all_moderate("a mean", mean)?;
+
         let precision = factor_covariance(covariance, size)?.inverse();
-        let entry = |k: usize, j: usize| {
-            if k == j {
-                1.0 / precision[(k, k)].sqrt()
-            } else {
-                -precision[(k, j)] / precision[(k, k)]
-            }
-        };
+
         Ok(Self {
             mean: mean.to_vec(),
-            conditionals: (0..size * size).map(|at| entry(at / size, at % size)).collect(),
+            conditionals: conditionals(&precision),
             moments: (0..size).map(|k| vec![k]).collect(),
         })
     }
 
     /// Makes the quantities products of coordinates: `[0, 2]` stands for X_0 X_2.
     pub fn with_moments(self, moments: &[&[usize]]) -> Result<Self, Error> {
+        let last_coordinate = self.mean.len() as f64 - 1.0;
         for &coordinate in moments.iter().copied().flatten() {
-            in_range("a coordinate", coordinate as f64, 0.0, self.mean.len() as f64 - 1.0)?;
+            in_range("a coordinate", coordinate as f64, 0.0, last_coordinate)?;
         }
-        Ok(Self { moments: moments.iter().map(|moment| moment.to_vec()).collect(), ..self })
+
+        let moments = moments.iter().map(|moment| moment.to_vec()).collect();
+        Ok(Self { moments, ..self })
     }
+}
+
+/// The distribution of each coordinate given the others, row after row.
+fn conditionals(precision: &DMatrix<f64>) -> Vec<f64> {
+    let size = precision.nrows();
+    let mut rows = Vec::with_capacity(size * size);
+
+    for k in 0..size {
+        let own = precision[(k, k)];
+        for j in 0..size {
+            let weight = if j == k { 1.0 / own.sqrt() } else { -precision[(k, j)] / own };
+            rows.push(weight);
+        }
+    }
+
+    rows
 }
 
 impl Model for GaussianGibbs {
@@ -81,21 +86,27 @@ impl Model for GaussianGibbs {
 
     fn step(&self, state: &mut Vec<f64>, draws: &[f64], values: &mut [f64]) {
         for (k, row) in self.conditionals.chunks_exact(self.mean.len()).enumerate() {
+            // The row has the sd at place k, so with the draw there the step is one dot product.
             state[k] = draws[k];
             state[k] = row.iter().zip(&*state).map(|(weight, x)| weight * x).sum();
         }
+
         for (value, moment) in values.iter_mut().zip(&self.moments) {
             *value = moment.iter().map(|&k| self.mean[k] + state[k]).product();
         }
     }
 
     fn in_lanes(&self) -> Option<Box<dyn LaneChain + '_>> {
-        Some(Box::new(Samplers { model: self, state: vec![Lane::default(); self.mean.len()] }))
+        let state = vec![Lane::default(); self.mean.len()];
+
+        Some(Box::new(Samplers { model: self, state }))
     }
 }
 
+/// Eight chains side by side.
 struct Samplers<'a> {
     model: &'a GaussianGibbs,
+    /// The coordinates less their means.
     state: Vec<Lane>,
 }
 
@@ -103,22 +114,27 @@ impl Samplers<'_> {
     #[inline(always)]
     fn steps<S: Simd>(&mut self, simd: S, draws: &mut [Lane], sums: &mut [Lane]) {
         let size = self.state.len();
+
         match size {
             2 => self.sweeps_in_registers::<S, 2>(simd, draws),
             3 => self.sweeps_in_registers::<S, 3>(simd, draws),
             4 => self.sweeps_in_registers::<S, 4>(simd, draws),
             _ => sweeps(simd, self.model, &mut self.state, draws),
         }
+
         for (sum, moment) in sums.iter_mut().zip(&self.model.moments) {
-            sum.add(match moment[..] {
+            // The arms do the same, but a number of factors that the compiler knows is unrolled.
+            let total = match moment[..] {
                 [a] => sum_of_products(simd, draws, size, &[a]),
                 [a, b] => sum_of_products(simd, draws, size, &[a, b]),
                 [a, b, c] => sum_of_products(simd, draws, size, &[a, b, c]),
                 _ => sum_of_products(simd, draws, size, moment),
-            });
+            };
+            sum.add(total);
         }
     }
 
+    /// [`sweeps`] on a copy of the state whose size is known, so that it can stay in registers.
     #[inline(always)]
     fn sweeps_in_registers<S: Simd, const SIZE: usize>(&mut self, simd: S, draws: &mut [Lane]) {
         let mut state = [Lane::default(); SIZE];
@@ -132,24 +148,31 @@ impl Samplers<'_> {
 #[inline(always)]
 fn sweeps<S: Simd>(simd: S, model: &GaussianGibbs, state: &mut [Lane], draws: &mut [Lane]) {
     let size = state.len();
-    let (weights, mean) = (&model.conditionals[..size * size], &model.mean[..size]);
+    // Cut to their lengths once, so that the loops need no bounds checks.
+    let weights = &model.conditionals[..size * size];
+    let mean = &model.mean[..size];
+
     for row in draws.chunks_exact_mut(size) {
         for k in 0..size {
             let mut x = row[k].load(simd) * weights[k * size + k];
+
             // The newest coordinate comes last, so that only one operation waits for it.
             for age in 1..size {
                 let j = if k + age < size { k + age } else { k + age - size };
                 x = state[j].load(simd).fused(weights[k * size + j], x);
             }
+
             state[k].store(x);
             row[k].store(x + mean[k]);
         }
     }
 }
 
+/// The sum, over rows of `size` coordinates, of the product of those that `factors` names.
 #[inline(always)]
 fn sum_of_products<S: Simd>(simd: S, rows: &[Lane], size: usize, factors: &[usize]) -> f64x8<S> {
     let mut total = f64x8::splat(simd, 0.0);
+
     for row in rows.chunks_exact(size) {
         let mut product = f64x8::splat(simd, 1.0);
         for &k in factors {
@@ -157,6 +180,7 @@ fn sum_of_products<S: Simd>(simd: S, rows: &[Lane], size: usize, factors: &[usiz
         }
         total += product;
     }
+
     total
 }
 
@@ -170,16 +194,28 @@ impl LaneChain for Samplers<'_> {
 mod tests {
     use super::*;
     use crate::{Driver, Experiment, engine::experiment::tests::assert_lanes_agree};
+    use proptest::prelude::*;
 
-    proptest::proptest! {
-        #![proptest_config(proptest::prelude::ProptestConfig::with_cases(20))]
+    /// The covariance matrix whose entry (i, j) is `correlation` to the power |i − j|.
+    fn decaying_covariance(size: usize, correlation: f64) -> DMatrix<f64> {
+        DMatrix::from_fn(size, size, |i, j| correlation.powi(i.abs_diff(j) as i32))
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(20))]
         #[test]
-        fn lanes_agree_with_the_plain_step(size in 1usize..7, correlation in -0.9..0.9f64, seed: u64) {
+        fn lanes_agree_with_the_plain_step(
+            size in 1usize..7,
+            correlation in -0.9..0.9f64,
+            seed: u64,
+        ) {
             let mean: Vec<f64> = (0..size).map(|k| k as f64 - 1.0).collect();
-            let covariance: Vec<f64> = (0..size * size).map(|at| correlation.powi((at / size).abs_diff(at % size) as i32)).collect();
+            let covariance = decaying_covariance(size, correlation);
+            let model = GaussianGibbs::new(&mean, covariance.as_slice()).unwrap();
+
             let last = size - 1;
-            let model = GaussianGibbs::new(&mean, &covariance).unwrap();
-            assert_lanes_agree(&model.with_moments(&[&[last], &[0, last], &[0, 0, last], &[last; 4]]).unwrap(), seed);
+            let moments: [&[usize]; 4] = [&[last], &[0, last], &[0, 0, last], &[last; 4]];
+            assert_lanes_agree(&model.with_moments(&moments).unwrap(), seed);
         }
     }
 
@@ -187,11 +223,19 @@ mod tests {
     fn the_moments_are_those_asked_for() {
         let model = GaussianGibbs::new(&[1.0, -2.0], &[4.0, 0.6, 0.6, 1.0]).unwrap();
         let model = model.with_moments(&[&[0], &[1], &[0, 0], &[0, 1]]).unwrap();
+
         let estimates = Experiment::new(Driver::named("harase-f4:8").unwrap()).run(&model).unwrap();
         for (estimate, truth) in estimates.iter().zip([1.0, -2.0, 5.0, -1.4]) {
             assert!(estimate.rmse(truth) < 1e-3);
         }
-        for bad in [[1.0, 2.0, 2.0, 1.0], [1.0, 0.5, 0.0, 1.0]] {
+    }
+
+    #[test]
+    fn bad_covariances_are_refused() {
+        let indefinite = [1.0, 2.0, 2.0, 1.0];
+        let asymmetric = [1.0, 0.5, 0.0, 1.0];
+
+        for bad in [indefinite, asymmetric] {
             assert_eq!(GaussianGibbs::new(&[0.0; 2], &bad).unwrap_err(), Error::Covariance);
         }
     }

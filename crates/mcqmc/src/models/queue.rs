@@ -1,3 +1,5 @@
+//! The waiting times of an M/M/1 queue.
+
 use crate::{
     Error, Input, Model,
     engine::lanes::{Lane, LaneChain},
@@ -10,6 +12,7 @@ use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 /// A step draws a service time and then a time between arrivals. Its one quantity is the wait.
 #[derive(Clone, Copy, Debug)]
 pub struct Queue {
+    /// The mean time between arrivals.
     mean_gap: f64,
     mean_service: f64,
 }
@@ -22,6 +25,7 @@ impl Queue {
         if arrival_rate >= service_rate {
             return Err(Error::UnstableQueue);
         }
+
         Ok(Self { mean_gap: 1.0 / arrival_rate, mean_service: 1.0 / service_rate })
     }
 
@@ -32,6 +36,7 @@ impl Queue {
 }
 
 impl Model for Queue {
+    /// The wait of the last customer.
     type State = f64;
 
     fn inputs(&self) -> Vec<Input> {
@@ -47,7 +52,10 @@ impl Model for Queue {
     }
 
     fn step(&self, wait: &mut f64, draws: &[f64], values: &mut [f64]) {
-        *wait = (*wait + draws[0] * self.mean_service - draws[1] * self.mean_gap).max(0.0);
+        let service = draws[0] * self.mean_service;
+        let gap = draws[1] * self.mean_gap;
+
+        *wait = (*wait + service - gap).max(0.0);
         values[0] = *wait;
     }
 
@@ -56,6 +64,7 @@ impl Model for Queue {
     }
 }
 
+/// Eight queues side by side.
 struct Queues {
     queue: Queue,
     wait: Lane,
@@ -64,13 +73,19 @@ struct Queues {
 impl Queues {
     #[inline(always)]
     fn steps<S: Simd>(&mut self, simd: S, draws: &[Lane], sum: &mut Lane) {
-        let (mut wait, mut total) = (self.wait.load(simd), f64x8::splat(simd, 0.0));
-        for [service, gap] in draws.as_chunks().0 {
-            let change =
-                service.load(simd) * self.queue.mean_service - gap.load(simd) * self.queue.mean_gap;
-            wait = (wait + change).max(0.0);
+        let mut wait = self.wait.load(simd);
+        let mut total = f64x8::splat(simd, 0.0);
+
+        let (rows, _) = draws.as_chunks();
+        for [service_draw, gap_draw] in rows {
+            let service = service_draw.load(simd) * self.queue.mean_service;
+            let gap = gap_draw.load(simd) * self.queue.mean_gap;
+
+            // The difference comes first, since it does not depend on the last step.
+            wait = (wait + (service - gap)).max(0.0);
             total += wait;
         }
+
         self.wait.store(wait);
         sum.add(total);
     }
@@ -86,9 +101,10 @@ impl LaneChain for Queues {
 mod tests {
     use super::*;
     use crate::{Driver, Experiment, engine::experiment::tests::assert_lanes_agree};
+    use proptest::prelude::*;
 
-    proptest::proptest! {
-        #![proptest_config(proptest::prelude::ProptestConfig::with_cases(10))]
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(10))]
         #[test]
         fn lanes_agree_with_the_plain_step(load in 0.1..0.95, rate in 0.1..10.0, seed: u64) {
             assert_lanes_agree(&Queue::new(load * rate, rate).unwrap(), seed);
@@ -99,8 +115,14 @@ mod tests {
     fn the_mean_wait_is_the_known_one() {
         let queue = Queue::new(1.0, 4.0).unwrap();
         assert_eq!(queue.mean_wait(), 1.0 / 12.0);
-        let wait = &Experiment::new(Driver::named("harase-f4:8").unwrap()).run(&queue).unwrap()[0];
+
+        let experiment = Experiment::new(Driver::named("harase-f4:8").unwrap());
+        let wait = &experiment.run(&queue).unwrap()[0];
         assert!((wait.mean() - 1.0 / 12.0).abs() < 4.0 * wait.standard_error());
+    }
+
+    #[test]
+    fn a_queue_that_never_settles_is_refused() {
         assert_eq!(Queue::new(2.0, 2.0).unwrap_err(), Error::UnstableQueue);
     }
 }

@@ -21,6 +21,7 @@
 //! ```
 
 mod chains;
+mod dependence;
 mod modes;
 mod observations;
 mod prior;
@@ -42,7 +43,10 @@ pub struct Regression {
     /// Of shape n1 / 2.
     gamma: Gamma,
     degrees_of_freedom: f64,
+    /// See [`Regression::unreachable_mass`].
     unreachable: f64,
+    /// See [`Regression::collinear_columns`].
+    collinear: Option<Vec<usize>>,
     /// Whether the lanes also report each quantity's squared distance from its offset.
     with_squares: bool,
 }
@@ -50,38 +54,40 @@ pub struct Regression {
 impl Regression {
     /// Prepares the sampler, and refuses a posterior that does not exist or has no mean.
     pub fn new(data: &Observations, prior: &Prior) -> Result<Self, Error> {
-        let (triangle, rows, columns) = (data.triangle(), data.rows(), data.columns());
-        let normal = prior.whitening(columns)?;
-        let spent = if normal.is_some() { 0.0 } else { columns as f64 };
-        let degrees_of_freedom = prior.n0 + rows as f64 - spent;
-        let needed = ((spent + 2.0 - prior.n0).floor() + 1.0).max(spent).max(1.0) as u64;
-        if rows < needed {
-            return Err(Error::TooFewRows { rows, needed });
-        }
-        if normal.is_none()
-            && let Some(collinear) = observations::dependence(&triangle, columns)
-        {
+        let triangle = data.triangle();
+        let rows = data.rows();
+        let columns = data.columns();
+        let prior_rows = prior.rows(columns)?;
+        let is_flat = prior_rows.is_none();
+
+        // Under a flat prior, each coefficient uses up one degree of freedom.
+        let spent = if is_flat { columns as f64 } else { 0.0 };
+        check_rows(rows, spent, prior.n0)?;
+
+        let collinear = dependence::collinear_columns(&triangle);
+        if is_flat && let Some(collinear) = collinear {
             return Err(Error::Collinear(collinear));
         }
-        if prior.s0 == 0.0 && observations::fits_exactly(&triangle) {
+        if prior.s0 == 0.0 && dependence::fits_exactly(&triangle) {
             return Err(Error::ExactFit);
         }
+
+        // The last entry of the triangle is, up to its sign, the length of the least residual.
+        let residual = triangle[(columns, columns)];
+        let least_scale = prior.s0 + residual * residual;
         let n1 = prior.n0 + rows as f64;
-        let least_scale = prior.s0 + triangle[(columns, columns)] * triangle[(columns, columns)];
-        let modes = modes::find(&triangle, normal.as_ref(), n1, least_scale)
+
+        let modes = modes::find(&triangle, prior_rows.as_ref(), n1, least_scale)
             .ok_or(Error::IllConditioned)?;
-        // The square of τ² must stay a normal number too.
-        let posterior = Whitened::new(&triangle, normal.as_ref(), modes.variance, least_scale)
-            .filter(|found| {
-                (1e-140..1e140).contains(&found.variance)
-                    && found.centre.iter().all(|value| value.is_finite())
-            })
+        let posterior = Whitened::new(&triangle, prior_rows.as_ref(), modes.variance, least_scale)
             .ok_or(Error::IllConditioned)?;
+
         Ok(Self {
             posterior,
             gamma: Gamma::new(n1 / 2.0)?,
-            degrees_of_freedom,
+            degrees_of_freedom: n1 - spent,
             unreachable: modes.unreachable,
+            collinear,
             with_squares: false,
         })
     }
@@ -92,7 +98,7 @@ impl Regression {
         self.degrees_of_freedom
     }
 
-    /// Roughly the posterior odds of a second mode that the chain cannot reach, and 0 if there is none.
+    /// Roughly the posterior odds of a second mode that the chain cannot reach, or 0 without one.
     ///
     /// A prior that conflicts with the data can give τ² two modes. The chain starts at the higher
     /// one, and its results leave the other out.
@@ -100,9 +106,30 @@ impl Regression {
         self.unreachable
     }
 
+    /// The first set of linearly dependent columns, counted from 0, if there is one.
+    ///
+    /// Only the prior settles the fit there. Under a flat prior, such data are refused.
+    pub fn collinear_columns(&self) -> Option<&[usize]> {
+        self.collinear.as_deref()
+    }
+
     fn columns(&self) -> usize {
         self.posterior.centre.len()
     }
+}
+
+/// Refuses too few rows. A posterior mean of τ² takes more than 2 degrees of freedom.
+///
+/// `spent` is the number of them that the coefficients use up.
+fn check_rows(rows: u64, spent: f64, n0: f64) -> Result<(), Error> {
+    let for_the_mean = (spent + 2.0 - n0).floor() + 1.0;
+    let needed = for_the_mean.max(spent).max(1.0) as u64;
+
+    if rows < needed {
+        return Err(Error::TooFewRows { rows, needed });
+    }
+
+    Ok(())
 }
 
 impl Model for Regression {
@@ -116,7 +143,9 @@ impl Model for Regression {
     }
 
     fn quantities(&self) -> usize {
-        (self.columns() + 1) * (1 + usize::from(self.with_squares))
+        let parameters = self.columns() + 1;
+
+        if self.with_squares { 2 * parameters } else { parameters }
     }
 
     fn start(&self) -> f64 {
@@ -124,21 +153,29 @@ impl Model for Regression {
     }
 
     fn step(&self, variance: &mut f64, draws: &[f64], values: &mut [f64]) {
-        let (posterior, columns) = (&self.posterior, self.columns());
-        let ratio = posterior.variance / *variance;
-        let covariance =
-            (&posterior.prior_precision + &posterior.data_precision * ratio).try_inverse();
-        let Some(factor) =
-            covariance.and_then(|covariance| covariance.cholesky()).map(|factor| factor.unpack())
-        else {
-            return values.fill(f64::NAN);
-        };
+        let posterior = &self.posterior;
+        let columns = self.columns();
         let normals = DVector::from_column_slice(&draws[..columns]);
-        let gamma = &factor * (factor.tr_mul(&posterior.pull) * (ratio - 1.0) + normals);
-        let excess = gamma.dot(&(&posterior.data_precision * &gamma - &posterior.pull * 2.0));
-        *variance = (posterior.scale + posterior.variance * excess) / (2.0 * draws[columns]);
-        values[..columns]
-            .copy_from_slice((&posterior.centre + &posterior.basis * gamma).as_slice());
+        let gamma_draw = draws[columns];
+
+        let ratio = posterior.variance / *variance;
+        let precision = &posterior.prior_precision + &posterior.data_precision * ratio;
+        let Some(cholesky) = precision.try_inverse().and_then(|inverse| inverse.cholesky()) else {
+            values.fill(f64::NAN);
+            return;
+        };
+
+        // γ, given τ². Its covariance is the factor times its transpose.
+        let factor = cholesky.unpack();
+        let coordinates = &factor * (factor.tr_mul(&posterior.pull) * (ratio - 1.0) + normals);
+
+        // τ², given γ.
+        let multipliers = &posterior.data_precision * &coordinates - &posterior.pull * 2.0;
+        let s1 = posterior.scale + posterior.variance * coordinates.dot(&multipliers);
+        *variance = s1 / (2.0 * gamma_draw);
+
+        let coefficients = &posterior.centre + &posterior.basis * coordinates;
+        values[..columns].copy_from_slice(coefficients.as_slice());
         values[columns] = *variance;
     }
 
@@ -154,32 +191,114 @@ mod tests {
     use nalgebra::DMatrix;
     use proptest::prelude::*;
 
+    const N0: f64 = 3.0;
+    const S0: f64 = 0.7;
+
+    /// A regression in the paper's own terms.
+    struct Problem {
+        x: DMatrix<f64>,
+        y: DVector<f64>,
+        prior_mean: DVector<f64>,
+        /// `None` for a flat prior.
+        prior_covariance: Option<DMatrix<f64>>,
+    }
+
+    impl Problem {
+        /// `numbers` holds the design, row after row, and then the responses.
+        fn new(rows: usize, columns: usize, flat: bool, numbers: &[f64]) -> Self {
+            let (design, responses) = numbers.split_at(rows * columns);
+            let covariance =
+                DMatrix::from_fn(columns, columns, |i, j| 0.05 * 0.5f64.powi(i.abs_diff(j) as i32));
+
+            Self {
+                x: DMatrix::from_row_slice(rows, columns, design),
+                y: DVector::from_row_slice(&responses[..rows]),
+                prior_mean: DVector::from_fn(columns, |i, _| i as f64 / 4.0),
+                prior_covariance: if flat { None } else { Some(covariance) },
+            }
+        }
+
+        fn model(&self) -> Regression {
+            let mut data = Observations::new(self.x.ncols()).unwrap();
+            for (row, &response) in self.x.row_iter().zip(&self.y) {
+                data.push(row.transpose().as_slice(), response).unwrap();
+            }
+
+            let mut prior = Prior::reference().with_error_variance(N0, S0).unwrap();
+            if let Some(covariance) = &self.prior_covariance {
+                prior =
+                    prior.with_normal(self.prior_mean.as_slice(), covariance.as_slice()).unwrap();
+            }
+
+            Regression::new(&data, &prior).unwrap()
+        }
+
+        /// β and then the next τ², by the paper's formulas.
+        fn step(&self, variance: f64, normals: &DVector<f64>, gamma_draw: f64) -> DVector<f64> {
+            let Self { x, y, prior_mean, prior_covariance } = self;
+            let prior_precision = match prior_covariance {
+                Some(covariance) => covariance.clone().try_inverse().unwrap(),
+                None => DMatrix::zeros(x.ncols(), x.ncols()),
+            };
+
+            let covariance = (&prior_precision + x.tr_mul(x) / variance).try_inverse().unwrap();
+            let mean = &covariance * (prior_precision * prior_mean + x.tr_mul(y) / variance);
+            let beta = mean + covariance.cholesky().unwrap().l() * normals;
+
+            let s1 = S0 + (y - x * &beta).norm_squared();
+            beta.push(s1 / 2.0 / gamma_draw)
+        }
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(24))]
         #[test]
         fn both_steps_are_the_papers(
-            k in 1usize..9, flat: bool, seed: u64,
+            columns in 1usize..9,
+            flat: bool,
+            seed: u64,
             numbers in prop::collection::vec(-2.0..2.0f64, 300 * 9),
         ) {
-            let n = 20 + seed as usize % 280;
-            let (x, y) = (DMatrix::from_row_slice(n, k, &numbers[..n * k]), DVector::from_row_slice(&numbers[n * k..][..n]));
-            let mut data = Observations::new(k).unwrap();
-            numbers.chunks(k).zip(&y).for_each(|(row, &y)| data.push(row, y).unwrap());
-            let b0 = DVector::from_fn(k, |i, _| i as f64 / 4.0);
-            let covariance = DMatrix::from_fn(k, k, |i, j| 0.05 * 0.5f64.powi(i.abs_diff(j) as i32));
-            let prior = Prior::reference().with_error_variance(3.0, 0.7).unwrap();
-            let prior = if flat { prior } else { prior.with_normal(b0.as_slice(), covariance.as_slice()).unwrap() };
-            let model = Regression::new(&data, &prior).unwrap();
+            let rows = 20 + seed as usize % 280;
+            let problem = Problem::new(rows, columns, flat, &numbers);
+            let model = problem.model();
             assert_lanes_agree(&model, seed);
 
-            let (tau2, z, gamma) = (2.5, DVector::from_row_slice(&numbers[..k]), 9.0);
-            let precision = if flat { DMatrix::zeros(k, k) } else { covariance.try_inverse().unwrap() };
-            let b1_covariance = (&precision + x.tr_mul(&x) / tau2).try_inverse().unwrap();
-            let beta = &b1_covariance * (precision * b0 + x.tr_mul(&y) / tau2) + b1_covariance.cholesky().unwrap().l() * &z;
-            let s1 = 0.7 + (y - x * &beta).norm_squared();
-            let mut values = vec![0.0; k + 1];
-            model.step(&mut { tau2 }, z.push(gamma).as_slice(), &mut values);
-            prop_assert!((DVector::from_vec(values) - beta.push(s1 / 2.0 / gamma)).amax() < 1e-10);
+            let mut variance = 2.5;
+            let normals = DVector::from_row_slice(&numbers[..columns]);
+            let gamma_draw = 9.0;
+            let expected = problem.step(variance, &normals, gamma_draw);
+
+            let mut found = DVector::zeros(columns + 1);
+            model.step(&mut variance, normals.push(gamma_draw).as_slice(), found.as_mut_slice());
+            prop_assert!((found - expected).amax() < 1e-10);
+        }
+    }
+
+    /// Twenty rows whose columns are 1, x and the given function of x.
+    fn with_third_column(third: fn(f64) -> f64) -> Observations {
+        let mut data = Observations::new(3).unwrap();
+        for i in 0..20 {
+            let x = f64::from(i);
+            data.push(&[1.0, x, third(x)], f64::from(i * i % 7)).unwrap();
+        }
+
+        data
+    }
+
+    #[test]
+    fn collinear_columns_are_kept_under_a_normal_prior_and_refused_under_a_flat_one() {
+        let flat = Prior::reference();
+        let normal = Prior::reference().with_independent_normal(0.0, 100.0).unwrap();
+
+        let collinear = with_third_column(|x| 2.0 * x);
+        let model = Regression::new(&collinear, &normal).unwrap();
+        assert_eq!(model.collinear_columns(), Some(&[1, 2][..]));
+        assert_eq!(Regression::new(&collinear, &flat).unwrap_err(), Error::Collinear(vec![1, 2]));
+
+        let independent = with_third_column(|x| x * x);
+        for prior in [flat, normal] {
+            assert_eq!(Regression::new(&independent, &prior).unwrap().collinear_columns(), None);
         }
     }
 }
