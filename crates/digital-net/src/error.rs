@@ -43,6 +43,9 @@ pub enum Error {
         /// What is wrong there.
         problem: String,
     },
+    /// The progress callback asked to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 /// Refuses a size that is not from 1 to `limit`.

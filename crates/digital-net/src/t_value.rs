@@ -14,11 +14,12 @@
 //! the *floor*, and the work stops at the first set that falls below it.
 
 use crate::{
-    DigitalNet,
-    walk::{self, ANY_ORDER, Pass, Strength},
+    DigitalNet, Error,
+    walk::{self, ANY_ORDER, Pass, Strength, Watch},
 };
 use cud_base::simd;
 use fearless_simd::Level;
+use std::ops::ControlFlow;
 
 /// Projections of few coordinates are cheap and usually hold the worst case, so looking at them
 /// first keeps the full walk shallow.
@@ -45,6 +46,32 @@ impl DigitalNet {
         self.t_values_at(simd::level())
     }
 
+    /// All of [`DigitalNet::t_values`]. `progress` is told the part of them that is done, many times
+    /// a second, and ends the work with [`Error::Cancelled`] if it breaks.
+    pub fn t_values_cancellable(
+        &self,
+        mut progress: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Vec<usize>, Error> {
+        let mut values = self.t_values();
+        let mut found = Vec::new();
+
+        while found.len() < self.dimension() {
+            let done = found.len() as f64 / self.dimension() as f64;
+            let mut report = || progress(done);
+            if report().is_break() {
+                return Err(Error::Cancelled);
+            }
+
+            let mut watch = Watch::new(&mut report);
+            found.extend(values.next_watched(self.degree(), &mut watch));
+            if watch.is_cancelled {
+                return Err(Error::Cancelled);
+            }
+        }
+
+        Ok(found)
+    }
+
     fn t_values_at(&self, level: Level) -> TValues {
         TValues {
             walk: walk::for_net(self, level),
@@ -65,7 +92,8 @@ impl DigitalNet {
         let mut strength = ceiling;
         for order in quick_orders.chain([ANY_ORDER]) {
             for last in 0..self.dimension() {
-                strength = walk.strength(Pass { last, order, known: strength, floor });
+                let pass = Pass { last, order, known: strength, floor };
+                strength = walk.strength(pass, &mut Watch::never());
                 if strength < floor {
                     return strength;
                 }
@@ -90,6 +118,11 @@ impl TValues {
     /// The next t-value if it is at most `bound`. If it is not, this returns at the first
     /// evidence and the iteration ends.
     pub fn next_at_most(&mut self, bound: usize) -> Option<usize> {
+        self.next_watched(bound, &mut Watch::never())
+    }
+
+    /// What it returns means nothing once `watch` is cancelled.
+    fn next_watched(&mut self, bound: usize, watch: &mut Watch<'_>) -> Option<usize> {
         if self.done == self.dimension {
             return None;
         }
@@ -102,7 +135,8 @@ impl TValues {
             .filter(|&order| order < last && QUICK_PASS_ROWS * order < strength_before);
 
         for order in quick_orders.chain([ANY_ORDER]) {
-            self.strength = self.walk.strength(Pass { last, order, known: self.strength, floor });
+            let pass = Pass { last, order, known: self.strength, floor };
+            self.strength = self.walk.strength(pass, watch);
             if self.strength < floor {
                 self.done = self.dimension;
                 return None;
@@ -283,6 +317,30 @@ mod tests {
                 prop_assert_eq!(t, q.largest_partial_quotient(&p).unwrap() - 1);
             }
         }
+    }
+
+    #[test]
+    fn a_long_pass_is_cancelled_from_within() {
+        let field = Field::new(2).unwrap();
+        let p = Poly::from_index(field, (1 << 32) + 0xc5);
+        let net = DigitalNet::korobov(&p, &Poly::from_index(field, 0x9e37_79b9), 12, 32).unwrap();
+
+        let mut parts = Vec::new();
+        let whole = net.t_values_cancellable(|done| {
+            parts.push(done);
+            ControlFlow::Continue(())
+        });
+        assert_eq!(whole.unwrap(), net.t_values().collect::<Vec<_>>());
+
+        // A part that is reported twice was reported from inside its pass.
+        let inner_call = 1 + parts.windows(2).position(|pair| pair[0] == pair[1]).unwrap();
+        let mut calls = 0;
+        let cancelled = net.t_values_cancellable(|_| {
+            calls += 1;
+            if calls > inner_call { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        assert!(matches!(cancelled, Err(Error::Cancelled)));
+        assert_eq!(calls, inner_call + 1);
     }
 
     #[test]

@@ -56,6 +56,9 @@ pub enum Error {
         /// The number of shards.
         shards: u32,
     },
+    /// The progress callback asked to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 fn list_shards(indices: &[u32], count: u32) -> String {

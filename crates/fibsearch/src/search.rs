@@ -2,7 +2,10 @@
 
 use crate::{Checkpoint, Error, Outcome, Run, error::in_range, two_ended};
 use gf::Field;
-use std::{fmt, time::Duration};
+use std::{fmt, ops::ControlFlow, time::Duration};
+
+/// A search that may be cancelled asks this often.
+const SLICE: Duration = Duration::from_millis(100);
 
 /// The largest b^m that `gf` works with.
 const MAX_SIZE: u64 = 1 << 63;
@@ -127,6 +130,24 @@ impl Search {
         let mut run = self.start();
         run.advance(Duration::MAX);
         run.outcome()
+    }
+
+    /// As [`Search::run`]. `progress` is told the part that is done, about ten times a second, and
+    /// ends the search with [`Error::Cancelled`] if it breaks. [`Search::start`] gives a search that
+    /// can be resumed too.
+    pub fn run_cancellable(
+        &self,
+        mut progress: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Outcome, Error> {
+        let mut run = self.start();
+
+        while !run.advance(SLICE) {
+            if progress(run.fraction_done()).is_break() {
+                return Err(Error::Cancelled);
+            }
+        }
+
+        Ok(run.outcome())
     }
 
     /// Prepares a search that advances in slices of time.

@@ -9,6 +9,7 @@ use gf::Field;
 use rayon::prelude::*;
 use std::{
     fmt, iter,
+    ops::ControlFlow,
     sync::{
         Arc,
         atomic::{AtomicU64, Ordering},
@@ -83,6 +84,19 @@ impl Tree {
 
     /// As [`Tree::count`]. `progress` is told, from any thread, the estimated part that is done.
     pub fn count_with_progress(&self, progress: impl Fn(f64) + Sync) -> Vec<u128> {
+        let counts = self.count_cancellable(|done| {
+            progress(done);
+            ControlFlow::Continue(())
+        });
+
+        counts.expect("this callback never cancels")
+    }
+
+    /// As [`Tree::count_with_progress`]. It ends with [`Error::Cancelled`] if `progress` breaks.
+    pub fn count_cancellable(
+        &self,
+        progress: impl Fn(f64) -> ControlFlow<()> + Sync,
+    ) -> Result<Vec<u128>, Error> {
         let walk = &self.walk;
         let expected = walk.sampled_size().max(1.0);
         let done = AtomicU64::new(0);
@@ -98,14 +112,16 @@ impl Tree {
 
             let nodes: u64 = counts.iter().sum();
             let so_far = done.fetch_add(nodes, Ordering::Relaxed) + nodes;
-            progress((so_far as f64 / expected).min(1.0));
-
-            counts
+            match progress((so_far as f64 / expected).min(1.0)) {
+                ControlFlow::Continue(()) => Ok(counts),
+                ControlFlow::Break(()) => Err(Error::Cancelled),
+            }
         });
-        let below_split = counts_by_task.reduce(|| vec![0; walk.levels()], add_counts);
+        let below_split =
+            counts_by_task.try_reduce(|| vec![0; walk.levels()], |a, b| Ok(add_counts(a, b)))?;
 
         let counts = add_counts(prefixes.visited().to_vec(), below_split);
-        self.in_full_tree(&counts)
+        Ok(self.in_full_tree(&counts))
     }
 
     /// Puts the affine maps back into the walk's counts, and drops the depths that have no node.

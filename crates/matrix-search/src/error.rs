@@ -38,6 +38,9 @@ pub enum Error {
     /// The arithmetic failed.
     #[error(transparent)]
     Field(#[from] gf::Error),
+    /// The progress callback asked to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 /// Refuses a size outside its limits.

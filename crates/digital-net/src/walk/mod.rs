@@ -51,6 +51,9 @@
 mod kernel;
 mod search;
 mod shallow;
+mod watch;
+
+pub(crate) use watch::Watch;
 
 use crate::DigitalNet;
 use fearless_simd::{Level, dispatch};
@@ -82,7 +85,7 @@ pub(crate) struct Pass {
 pub(crate) trait Strength: Send + Sync {
     /// Lowers `pass.known` to the strength of the projections of the pass. Returns early, with any
     /// value below `pass.floor`, once the strength is seen to be that low.
-    fn strength(&mut self, pass: Pass) -> usize;
+    fn strength(&mut self, pass: Pass, watch: &mut Watch<'_>) -> usize;
 }
 
 /// The walk of `net`, with the fastest kernel that its field and `level` allow.
@@ -163,7 +166,7 @@ impl<K: Kernel> Walk<K> {
 }
 
 impl<K: Kernel> Strength for Walk<K> {
-    fn strength(&mut self, pass: Pass) -> usize {
+    fn strength(&mut self, pass: Pass, watch: &mut Watch<'_>) -> usize {
         let Pass { last, order, known, floor } = pass;
         if known == 0 || known < floor {
             return known;
@@ -198,7 +201,7 @@ impl<K: Kernel> Strength for Walk<K> {
         }
 
         let root = Node { height: known, top_lane: last, used: forced.len(), new_lanes: order - 1 };
-        let mut search = Search { kernel: self.kernel, strength: known, floor };
+        let mut search = Search { kernel: self.kernel, strength: known, floor, watch };
         search.visit(root, table, scratch);
         search.strength
     }

@@ -10,6 +10,7 @@
 use super::{
     kernel::{Kernel, Pivot},
     shallow,
+    watch::Watch,
 };
 use gf::packed::Packing;
 
@@ -27,20 +28,27 @@ pub(super) struct Node {
 }
 
 /// The state of one pass.
-pub(super) struct Search<K> {
+pub(super) struct Search<'a, 'b, K> {
     pub(super) kernel: K,
     /// The strength, if no smaller dependent set turns up.
     pub(super) strength: usize,
     /// The search gives up once the strength is below this.
     pub(super) floor: usize,
+    pub(super) watch: &'a mut Watch<'b>,
 }
 
-impl<K: Kernel> Search<K> {
+impl<K: Kernel> Search<'_, '_, K> {
     /// Lowers `self.strength` for each dependent set below `node`.
     ///
     /// Recursion cannot be inlined, so each call enters the kernel's instruction set again.
     #[inline(never)]
     pub(super) fn visit(&mut self, node: Node, table: &[K::Row], scratch: &mut [K::Row]) {
+        if self.watch.must_stop() {
+            // A strength of 0 unwinds the whole walk.
+            self.strength = 0;
+            return;
+        }
+
         self.kernel.enter(
             #[inline(always)]
             || self.visit_children(node, table, scratch),

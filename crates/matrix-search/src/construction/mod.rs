@@ -15,6 +15,7 @@ use crate::{
 use digital_net::DigitalNet;
 use gf::{Field, Matrix};
 use rayon::prelude::*;
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 use tausworthe::Generator;
 
@@ -94,12 +95,24 @@ impl Construction {
 
     /// As [`Construction::run`]. `progress` is told, from any thread, the part that is done.
     pub fn run_with_progress(&self, progress: impl Fn(f64) + Sync) -> Result<Generator, Error> {
-        let Self { field, degree, seed, .. } = *self;
+        self.run_cancellable(|done| {
+            progress(done);
+            ControlFlow::Continue(())
+        })
+    }
 
-        let finalists = self.best_trials(|done| progress(TRIALS_SHARE * done))?;
+    /// As [`Construction::run_with_progress`]. It ends with [`Error::Cancelled`] if `progress` breaks.
+    pub fn run_cancellable(
+        &self,
+        progress: impl Fn(f64) -> ControlFlow<()> + Sync,
+    ) -> Result<Generator, Error> {
+        let Self { field, degree, seed, .. } = *self;
+        let report = |done: f64| progress(done).continue_value().ok_or(Error::Cancelled);
+
+        let finalists = self.best_trials(|done| report(TRIALS_SHARE * done))?;
         let walsh = Walsh::new(field, degree);
         let transition =
-            best_after_polish(&finalists, &walsh, &progress).ok_or(Error::NotFound(self.trials))?;
+            best_after_polish(&finalists, &walsh, &report)?.ok_or(Error::NotFound(self.trials))?;
 
         let low_count = most_digits(field) - degree;
         let mut low_draws = Draws::new(seed, LOW_DIGITS_STREAM);
@@ -117,22 +130,22 @@ impl Construction {
 fn best_after_polish(
     finalists: &[Matrix],
     walsh: &Walsh,
-    progress: &(impl Fn(f64) + Sync),
-) -> Option<Matrix> {
+    report: &(impl Fn(f64) -> Result<(), Error> + Sync),
+) -> Result<Option<Matrix>, Error> {
     let polished = AtomicU64::new(0);
 
-    let scored = finalists.par_iter().filter_map(|finalist| {
-        let scored = polish_and_score(finalist, walsh)?;
+    let scored = finalists.par_iter().map(|finalist| {
+        let scored = polish_and_score(finalist, walsh);
 
         let done = polished.fetch_add(1, Ordering::Relaxed) + 1;
-        progress(TRIALS_SHARE + POLISH_SHARE * done as f64 / finalists.len() as f64);
+        report(TRIALS_SHARE + POLISH_SHARE * done as f64 / finalists.len() as f64)?;
 
-        Some(scored)
+        Ok(scored)
     });
-    let scored: Vec<Scored> = scored.collect();
+    let scored: Vec<Option<Scored>> = scored.collect::<Result<_, Error>>()?;
 
-    let best = scored.into_iter().min_by(|a, b| a.score.total_cmp(&b.score))?;
-    Some(best.transition)
+    let best = scored.into_iter().flatten().min_by(|a, b| a.score.total_cmp(&b.score));
+    Ok(best.map(|best| best.transition))
 }
 
 /// A polished finalist.
@@ -211,5 +224,13 @@ mod tests {
             low_rows.push(vec![1]);
             assert!(Generator::from_matrix(generator.transition().clone(), &low_rows).is_err());
         }
+    }
+
+    #[test]
+    fn endless_trials_are_cancelled() {
+        let construction = Construction::new(Field::new(4).unwrap(), 5).unwrap();
+        let result = construction.with_trials(u64::MAX).run_cancellable(|_| ControlFlow::Break(()));
+
+        assert_eq!(result, Err(Error::Cancelled));
     }
 }

@@ -22,7 +22,10 @@ const TIE_MARGIN: f64 = 1.001;
 
 impl Construction {
     /// The qualifying trials with the least rough criterion, best first.
-    pub(super) fn best_trials(&self, progress: impl Fn(f64)) -> Result<Vec<Matrix>, Error> {
+    pub(super) fn best_trials(
+        &self,
+        progress: impl Fn(f64) -> Result<(), Error>,
+    ) -> Result<Vec<Matrix>, Error> {
         let group = UnitGroup::new(self.field, self.degree)?;
         let pool = Pool::new(self.finalists);
 
@@ -34,7 +37,7 @@ impl Construction {
                     pool.offer(trial);
                 }
             });
-            progress(end as f64 / self.trials as f64);
+            progress(end as f64 / self.trials as f64)?;
         }
 
         Ok(pool.into_transitions())
