@@ -1,5 +1,6 @@
 //! What `cargo xtask` and the benchmarks share.
 
+pub mod chains;
 pub mod models;
 pub mod reproduce;
 

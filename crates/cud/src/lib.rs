@@ -5,7 +5,6 @@
 
 mod commands;
 mod input;
-mod regress;
 mod shards;
 mod values;
 

@@ -3,23 +3,27 @@
 //! failures_i ~ Poisson(λ_i t_i), λ_i ~ Gamma(α, β), β ~ Gamma(γ, δ). The data are those of the BUGS
 //! example "Pumps". Every conditional is a gamma of fixed shape, so the gain is large.
 
-use mcqmc::{Driver, Error, Experiment, Input, Model, quantile::Gamma};
+use mcqmc::{Error, Estimator, Input, Model, quantile::Gamma};
 
-pub(crate) const FAILURES: [f64; 10] = [5.0, 1.0, 5.0, 14.0, 3.0, 19.0, 1.0, 1.0, 4.0, 22.0];
+const FAILURES: [f64; 10] = [5.0, 1.0, 5.0, 14.0, 3.0, 19.0, 1.0, 1.0, 4.0, 22.0];
 /// In thousands of hours.
-pub(crate) const TIMES: [f64; 10] =
-    [94.32, 15.72, 62.88, 125.76, 5.24, 31.44, 1.048, 1.048, 2.096, 10.48];
-pub(crate) const ALPHA: f64 = 1.8;
-pub(crate) const GAMMA: f64 = 0.01;
-pub(crate) const DELTA: f64 = 1.0;
+const TIMES: [f64; 10] = [94.32, 15.72, 62.88, 125.76, 5.24, 31.44, 1.048, 1.048, 2.096, 10.48];
+const ALPHA: f64 = 1.8;
+const GAMMA: f64 = 0.01;
+const DELTA: f64 = 1.0;
 
 /// Its quantities are the ten rates λ_i, and then β.
-pub(crate) struct Pumps(Vec<Input>);
+struct Pumps(Vec<Input>);
 
 impl Pumps {
-    pub(crate) fn new() -> Result<Self, Error> {
-        let shapes = FAILURES.iter().map(|failures| ALPHA + failures).chain([GAMMA + 10.0 * ALPHA]);
-        shapes.map(|shape| Gamma::new(shape).map(Input::Gamma)).collect::<Result<_, _>>().map(Self)
+    fn new() -> Result<Self, Error> {
+        let rate_shapes = FAILURES.map(|failures| ALPHA + failures);
+
+        let mut inputs = Vec::new();
+        for shape in rate_shapes.into_iter().chain([GAMMA + 10.0 * ALPHA]) {
+            inputs.push(Input::Gamma(Gamma::new(shape)?));
+        }
+        Ok(Self(inputs))
     }
 }
 
@@ -43,20 +47,27 @@ impl Model for Pumps {
         for (pump, time) in TIMES.iter().enumerate() {
             values[pump] = draws[pump] / (time + *beta);
         }
+
         *beta = draws[10] / (DELTA + values[..10].iter().sum::<f64>());
         values[10] = *beta;
     }
 }
 
 fn main() -> Result<(), Error> {
-    let (model, driver) = (Pumps::new()?, Driver::named("matrix-f4:7")?);
-    let run = |driver| Experiment::new(driver).with_replicates(200).with_burn_in(100).run(&model);
-    let (random, quasi) = (run(Driver::mersenne_twister(driver.steps()))?, run(driver)?);
-    println!("              mean   variance  with the Twister    gain");
-    for (index, (quasi, random)) in quasi.iter().zip(&random).enumerate() {
+    let model = Pumps::new()?;
+    let ours = Estimator::new().run(&model)?;
+    let random = Estimator::new().with_random_numbers().with_steps(ours.plan.steps).run(&model)?;
+
+    println!("{:9}{:24}{:24}{:22}on random numbers", "", "mean", "sd", "97.5%");
+    for (index, found) in ours.quantities.iter().enumerate() {
         let name = if index < 10 { format!("lambda{}", index + 1) } else { "beta".to_owned() };
-        let (ours, theirs) = (quasi.variance(), random.variance());
-        println!("{name:9}{:9.6}{ours:11.2e}{theirs:18.2e}{:8.0}", quasi.mean(), theirs / ours);
+        let [mean, sd, upper] =
+            [found.mean, found.sd, found.quantiles[2]].map(|one| one.to_string());
+        println!("{name:9}{mean:24}{sd:24}{upper:22}{}", random.quantities[index].mean);
     }
+    for warning in &ours.warnings {
+        println!("warning: {warning}");
+    }
+
     Ok(())
 }

@@ -1,21 +1,25 @@
 //! Markov chain quasi-Monte Carlo: run a sampler on one whole period of a very uniform generator in
 //! place of random numbers, and get its error from independently shifted replicates.
 //!
-//! Describe a chain as a [`Model`], choose a [`Driver`], and run an [`Experiment`]. Replicates run in
-//! SIMD lanes and on the current rayon pool, and the same seed gives the same bits on any number of
-//! threads and any instruction set. [`GaussianGibbs`], [`Queue`] and [`regression`] are built in.
+//! Describe a chain as a [`Model`], and hand it to an [`Estimator`]. That needs no tuning, and gives
+//! the mean, sd and quantiles of each quantity with a 95% interval, or a [`Warning`] where it cannot
+//! vouch for one. A [`BatchModel`] takes many replicates at once, and may fail. [`Experiment`] is the
+//! paper's own estimator, for studying the method; its error bar leaves out a bias.
+//!
+//! Replicates run in SIMD lanes and on the current rayon pool, and the same seed gives the same bits
+//! on any number of threads and any instruction set. [`GaussianGibbs`], [`Queue`] and [`regression`]
+//! are built in.
 //!
 //! # Limits
 //!
 //! Each step must take a fixed number of draws, so rejection samplers do not fit. The gain is large
 //! for smooth Gibbs samplers that mix fast, and small for chains that accept and reject or mix
-//! slowly. The standard error does not include bias, which is of order 1/N; see
-//! [`Experiment::with_steps_per_point`].
+//! slowly. No check can see a mode that no replicate visits.
 //!
 //! # Example
 //!
 //! ```
-//! use mcqmc::{Driver, Experiment, Input, Model};
+//! use mcqmc::{Estimator, Input, Model};
 //!
 //! /// x → x/2 + z, whose stationary E[x²] is 4/3.
 //! struct Autoregression;
@@ -31,9 +35,10 @@
 //!     }
 //! }
 //!
-//! let estimates = Experiment::new(Driver::default()).run(&Autoregression)?;
-//! assert!((estimates[0].mean() - 4.0 / 3.0).abs() < 1e-3);
-//! assert!(estimates[0].standard_error() < 2e-4);
+//! let report = Estimator::new().run(&Autoregression)?;
+//! let mean = report.quantities[0].mean;
+//! assert!(report.warnings.is_empty() && mean.standard_error < 1e-4);
+//! assert!((mean.value - 4.0 / 3.0).abs() < 4.0 * mean.standard_error);
 //! # Ok::<(), mcqmc::Error>(())
 //! ```
 

@@ -1,7 +1,7 @@
 //! The regression against exact posteriors, and its error bars against their claim.
 
 use mcqmc::{
-    Driver, Experiment, quantile,
+    Driver, Estimator, Experiment, quantile,
     regression::{Observations, Prior, Regression},
 };
 use nalgebra::{DMatrix, DVector};
@@ -73,7 +73,6 @@ fn informative() -> Prior {
         .unwrap()
 }
 
-/// As `cud regress` runs by default.
 fn experiment(driver: Driver) -> Experiment {
     Experiment::new(driver).with_steps_per_point(2).with_burn_in(500)
 }
@@ -139,35 +138,25 @@ fn an_informative_posterior_is_that_of_quadrature() {
 #[test]
 fn intervals_of_95_percent_cover_that_often() {
     const FITS: u64 = 200;
-    let reach = StudentsT::new(0.0, 1.0, 31.0).unwrap().inverse_cdf(0.975);
+
     for (rows, flat) in [(20, true), (200, true), (25, false), (200, false)] {
         let data = Data::new(rows);
-        let (model, exact) = if flat {
-            (data.model(&Prior::reference()), data.exact(0.0, 0.0, 0.0))
-        } else {
-            (data.model(&informative()), data.exact(4.0, 4.0, 2.0))
-        };
-        for driver in [Driver::named("matrix-f4:6").unwrap(), Driver::mersenne_twister(256)] {
+        let model = data.model(&if flat { Prior::reference() } else { informative() });
+        let exact = if flat { data.exact(0.0, 0.0, 0.0) } else { data.exact(4.0, 4.0, 2.0) };
+
+        let ours = Estimator::new().with_steps(2048).with_quantiles(&[]);
+        for estimator in [ours.clone(), ours.with_random_numbers().with_steps(256)] {
             let mut covered = [0; K + 1];
             for seed in 0..FITS {
-                let estimates = experiment(driver.clone())
-                    .with_burn_in(50)
-                    .with_seed(seed)
-                    .run(&model)
-                    .unwrap();
-                for (count, (estimate, truth)) in
-                    covered.iter_mut().zip(estimates.iter().zip(&exact))
-                {
-                    *count += u32::from(
-                        (estimate.mean() - truth.0).abs() <= reach * estimate.standard_error(),
-                    );
+                let report = model.estimate(&estimator.clone().with_seed(seed)).unwrap();
+                for (place, (mean, _)) in exact.iter().enumerate() {
+                    covered[place] += u32::from(report.quantities[place].mean.covers(*mean));
                 }
             }
+
             // 190 of 200, give or take 3.1; fewer than 178 has a probability of 2e-4.
-            assert!(
-                covered.iter().all(|count| (178..200).contains(count)),
-                "{rows} rows, {driver:?}: {covered:?}"
-            );
+            let is_right = covered.iter().all(|count| (178..200).contains(count));
+            assert!(is_right, "{rows} rows, {estimator:?}: {covered:?}");
         }
     }
 }
@@ -176,11 +165,12 @@ fn intervals_of_95_percent_cover_that_often() {
 fn a_conflicting_prior_gives_the_higher_mode_or_a_refusal() {
     let mut data = Observations::new(1).unwrap();
     (0..30).for_each(|i| data.push(&[1.0], 249.0 + f64::from(i % 2 * 2)).unwrap());
-    let fit = |variance: f64| {
+    let model = |variance: f64| {
         let prior = Prior::reference().with_independent_normal(0.0, variance).unwrap();
-        let model = Regression::new(&data, &prior.with_error_variance(5.0, 0.01).unwrap()).unwrap();
-        model.summarise(&experiment(Driver::default()))
+        Regression::new(&data, &prior.with_error_variance(5.0, 0.01).unwrap()).unwrap()
     };
+    let fit = |variance: f64| model(variance).summarise(&experiment(Driver::default()));
+
     // With τ² integrated out, the density is proportional to N(β; 0, V) s1^(−n1/2).
     let exact = |variance: f64| {
         let log = |beta: f64| {
@@ -204,6 +194,7 @@ fn a_conflicting_prior_gives_the_higher_mode_or_a_refusal() {
     // Somewhere between, the two modes weigh about the same.
     let balanced = (100..1000).map(f64::from).find(|&variance| exact(variance) > 125.0).unwrap();
     assert_eq!(fit(balanced), Err(mcqmc::Error::TwoModes));
+    assert_eq!(model(balanced).estimate(&Estimator::new()), Err(mcqmc::Error::TwoModes));
 }
 
 #[test]

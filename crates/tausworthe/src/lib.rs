@@ -3,8 +3,9 @@
 //!
 //! A [`Generator`] is a Tausworthe generator or a matrix generator, taken from the [`catalogue`] or
 //! built from its parameters. Its [`Stream`] is the sequence u_0, u_1, …, and its [`Points`] are
-//! that sequence cut into N rows by a [`Scheme`] and randomised by a [`DigitalShift`]. Memory never
-//! grows with N, and a named generator's stream never changes.
+//! that sequence cut into N rows by a [`Scheme`] and randomised by a [`DigitalShift`]. Its
+//! [`ClosedPoints`] are the same rows in closed loops, which an error bar needs. Memory never grows
+//! with N, and a named generator's stream never changes.
 //!
 //! # Limits
 //!

@@ -17,7 +17,6 @@ mod tree;
 mod tvalue;
 
 // Parts of commands.
-mod draws;
 mod generator_file;
 mod outcome;
 mod size;

@@ -1,18 +1,24 @@
+//! `cud points`: driving points for a chain in another language, plain or in closed loops.
+
 use crate::{
     input,
     values::{self, Encoding},
 };
-use anyhow::{Context, Result};
-use tausworthe::{DigitalShift, Points};
+use anyhow::{Context, Result, ensure};
+use tausworthe::{ClosedPoints, Closing, DigitalShift, Generator, Points};
 
 /// Print the N driving points of a chain, one step a row
 #[derive(clap::Args)]
 #[command(after_help = "\
-Replicates follow one another, N rows each. Run the chain once on each, and take the
-standard error from the spread of their estimates. CSV has no header.
+Replicates follow one another, with the same number of rows each. Run the chain once on each,
+and take the standard error from the spread of their estimates. CSV has no header.
+
+For an error bar that holds, give --closed. A row is then a weight, 0 or 1, and the values of
+one step. Take every step, and average the chain's values with the weights. The lead-in should
+be long enough for the chain to forget, and K about as long as it remembers.
 
 Examples:
-  cud points harase-f4:6 --dim 2 --replicates 20 > points.csv
+  cud points matrix-f4:6 --dim 2 --closed --steps-per-point 4 --replicates 32 > points.csv
   cud points harase-f4:8 --dim 15 --seed 7 --format npy > points.npy")]
 pub(crate) struct Args {
     /// A name from `cud list`, or a generator file
@@ -20,9 +26,9 @@ pub(crate) struct Args {
     /// The number of values that one step of the chain takes
     #[arg(long, value_name = "S")]
     dim: usize,
-    /// How the period is cut into points
-    #[arg(long, value_enum, default_value_t = Scheme::Loops)]
-    scheme: Scheme,
+    /// How the period is cut into points [default: loops; with --closed, stride]
+    #[arg(long, value_enum)]
+    scheme: Option<Scheme>,
     /// The seed of the digital shifts
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -35,6 +41,30 @@ pub(crate) struct Args {
     /// How to write the points
     #[arg(long, value_enum, default_value_t = Format::Csv)]
     format: Format,
+    /// Run each loop after a lead-in of its own last points, and write a weight before each row
+    #[arg(long, help_heading = "Closed loops")]
+    closed: bool,
+    /// The steps that one point drives, each under a shift of its own
+    #[arg(
+        long,
+        value_name = "K",
+        default_value_t = 1,
+        requires = "closed",
+        help_heading = "Closed loops"
+    )]
+    steps_per_point: usize,
+    /// The rows of weight 0 before each loop
+    #[arg(
+        long,
+        value_name = "STEPS",
+        default_value_t = 128,
+        requires = "closed",
+        help_heading = "Closed loops"
+    )]
+    lead_in: u64,
+    /// The same before the origin; give 0 for a queue or a random walk [default: the lead-in]
+    #[arg(long, value_name = "STEPS", requires = "closed", help_heading = "Closed loops")]
+    origin_lead_in: Option<u64>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -53,46 +83,146 @@ enum Format {
     Csv,
     /// Raw little-endian doubles
     F64,
-    /// A NumPy array of R × N rows and S columns
+    /// One NumPy array of all rows
     Npy,
+}
+
+impl From<Scheme> for tausworthe::Scheme {
+    fn from(scheme: Scheme) -> Self {
+        match scheme {
+            Scheme::Loops => Self::Loops,
+            Scheme::Stride => Self::Stride,
+            Scheme::Overlap => Self::Overlap,
+        }
+    }
+}
+
+/// The rows of one replicate.
+trait Rows: Sized {
+    /// The same rows from their start, under a shift.
+    fn under(&self, shift: &DigitalShift) -> Result<Self>;
+
+    fn rows_left(&self) -> u64;
+
+    /// Writes as many rows as fit and remain, and returns how many.
+    fn write(&mut self, out: &mut [f64]) -> usize;
+}
+
+impl Rows for Points {
+    fn under(&self, shift: &DigitalShift) -> Result<Self> {
+        Ok(self.clone().shifted(shift)?)
+    }
+
+    fn rows_left(&self) -> u64 {
+        self.remaining()
+    }
+
+    fn write(&mut self, out: &mut [f64]) -> usize {
+        self.fill(out)
+    }
+}
+
+/// Closed loops, with the weight at the head of each row.
+struct Weighted {
+    points: ClosedPoints,
+    weights: Box<dyn Iterator<Item = f64>>,
+}
+
+impl Weighted {
+    fn new(points: ClosedPoints) -> Self {
+        Self { weights: Box::new(points.weights()), points }
+    }
+}
+
+impl Rows for Weighted {
+    fn under(&self, shift: &DigitalShift) -> Result<Self> {
+        Ok(Self::new(self.points.clone().shifted(shift)?))
+    }
+
+    fn rows_left(&self) -> u64 {
+        self.points.remaining()
+    }
+
+    fn write(&mut self, out: &mut [f64]) -> usize {
+        let mut count = 0;
+
+        for (row, weight) in
+            out.chunks_exact_mut(1 + self.points.dimension()).zip(&mut self.weights)
+        {
+            row[0] = weight;
+            count += self.points.fill(&mut row[1..]);
+        }
+        count
+    }
 }
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        anyhow::ensure!(
+        ensure!(
             !self.no_shift || self.replicates == 1,
             "without a shift all replicates would be the same"
         );
         let generator = input::generator(&self.generator)?;
-        let scheme = match self.scheme {
-            Scheme::Loops => tausworthe::Scheme::Loops,
-            Scheme::Stride => tausworthe::Scheme::Stride,
-            Scheme::Overlap => tausworthe::Scheme::Overlap,
-        };
-        let encoding = match self.format {
-            Format::Csv => Encoding::Csv,
-            Format::F64 => Encoding::Raw,
-            Format::Npy => Encoding::Npy,
-        };
-        let unshifted = generator.points(self.dim, scheme)?;
-        let rows = (generator.point_count().checked_mul(self.replicates))
-            .filter(|rows| rows.checked_mul(self.dim as u64).is_some())
+
+        if self.closed {
+            let points = generator.closed_points(self.dim, self.closing())?;
+            self.print(&generator, Weighted::new(points), 1 + self.dim)
+        } else {
+            let scheme = self.scheme.unwrap_or(Scheme::Loops);
+            self.print(&generator, generator.points(self.dim, scheme.into())?, self.dim)
+        }
+    }
+
+    fn closing(&self) -> Closing {
+        Closing::default()
+            .with_scheme(self.scheme.unwrap_or(Scheme::Stride).into())
+            .with_steps_per_point(self.steps_per_point)
+            .with_lead_in(self.lead_in)
+            .with_origin_lead_in(self.origin_lead_in.unwrap_or(self.lead_in))
+    }
+
+    /// Prints each replicate of `unshifted`, whose rows have `columns` values.
+    fn print(&self, generator: &Generator, unshifted: impl Rows, columns: usize) -> Result<()> {
+        let all_rows = unshifted.rows_left().checked_mul(self.replicates);
+        let all_rows = all_rows
+            .filter(|rows| rows.checked_mul(columns as u64).is_some())
             .context("the output would hold more than 2^64 values")?;
-        let replicate = |number: u64| -> Result<Points> {
-            let shift = DigitalShift::random(generator.field(), self.dim, self.seed, number)?;
-            Ok(if self.no_shift { unshifted.clone() } else { unshifted.clone().shifted(&shift)? })
-        };
-        let (mut points, mut number) = (replicate(0)?, 0);
-        values::print(encoding, rows, Some(self.dim), |mut block| {
+
+        if self.no_shift {
+            let mut rows = unshifted;
+            return values::print(self.encoding(), all_rows, Some(columns), |block| {
+                rows.write(block);
+                Ok(())
+            });
+        }
+
+        let mut replicate = 0;
+        let mut rows = unshifted.under(&self.shift(generator, replicate)?)?;
+        values::print(self.encoding(), all_rows, Some(columns), |mut block| {
             while !block.is_empty() {
-                if points.remaining() == 0 {
-                    number += 1;
-                    points = replicate(number)?;
+                if rows.rows_left() == 0 {
+                    replicate += 1;
+                    rows = unshifted.under(&self.shift(generator, replicate)?)?;
                 }
-                let filled = points.fill(block) * self.dim;
-                block = &mut block[filled..];
+
+                let written = rows.write(block);
+                block = &mut block[written * columns..];
             }
             Ok(())
         })
+    }
+
+    fn shift(&self, generator: &Generator, replicate: u64) -> Result<DigitalShift> {
+        let width = self.dim * self.steps_per_point;
+
+        Ok(DigitalShift::random(generator.field(), width, self.seed, replicate)?)
+    }
+
+    fn encoding(&self) -> Encoding {
+        match self.format {
+            Format::Csv => Encoding::Csv,
+            Format::F64 => Encoding::Raw,
+            Format::Npy => Encoding::Npy,
+        }
     }
 }

@@ -144,3 +144,30 @@ fn a_generator_that_construct_wrote_can_be_used() {
     sandbox.refuses("construct --base 2 --degree 5 -o c.toml", &["Kajiura"]);
     sandbox.refuses("construct --base 3 --degree 5 -o no/such/c.toml", &["cannot write"]);
 }
+
+#[test]
+fn closed_points_are_weighted_steps_that_make_a_linear_mean_exact() {
+    let sandbox = Sandbox::new();
+    let line =
+        "points matrix-f4:4 --dim 2 --closed --steps-per-point 3 --lead-in 61 --replicates 3";
+    let values = doubles(&sandbox, line);
+
+    let rows_in_replicate = 3 * 256 + 2 * 61;
+    assert_eq!(values.len(), 3 * rows_in_replicate * 3);
+    assert_ne!(values[..3], values[rows_in_replicate * 3..][..3]);
+
+    // The stationary mean of x → x/2 + u + v is 2.
+    for replicate in values.chunks(rows_in_replicate * 3) {
+        let mut x = 1e3;
+        let mut total = 0.0;
+        for &[weight, u, v] in replicate.as_chunks().0 {
+            x = x / 2.0 + u + v;
+            total += weight * x;
+        }
+        assert!((total / 768.0 - 2.0).abs() < 1e-13);
+    }
+
+    sandbox.refuses("points matrix-f4:4 --dim 2 --lead-in 5", &["--closed"]);
+    sandbox.refuses("points matrix-f4:4 --dim 2 --closed --scheme overlap", &["overlapping"]);
+    sandbox.refuses("points matrix-f4:4 --dim 2 --closed --steps-per-point 0", &["from 1 to"]);
+}

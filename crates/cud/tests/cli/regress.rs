@@ -1,3 +1,5 @@
+//! `cud regress` on the linear model: its answers, its notes and its files.
+
 use crate::{Sandbox, fixture};
 use serde_json::Value;
 
@@ -160,18 +162,19 @@ fn draws_and_plots_keep_names_as_text() {
     let fit = sandbox.json(
         "regress d.csv --formula y~. --generator matrix-f4:5 --draws draws.csv --plots fit.html",
     );
+    let steps = fit["steps"].as_u64().unwrap() as usize;
     let read = |name| std::fs::read_to_string(sandbox.path(name)).unwrap();
     let (draws, page) = (read("draws.csv"), read("fit.html"));
     assert_eq!(
         (draws.lines().next(), draws.lines().count()),
-        (Some("(Intercept),<script>x</script>,'=1+2,tau2"), 2049)
+        (Some("(Intercept),<script>x</script>,'=1+2,tau2"), steps + 1)
     );
     let mean = draws
         .lines()
         .skip(1)
         .map(|line| line.split(',').next().unwrap().parse::<f64>().unwrap())
         .sum::<f64>()
-        / 2048.0;
+        / steps as f64;
     assert!((mean - column(&fit, "mean")[0]).abs() < 0.02 * column(&fit, "sd")[0]);
     assert!(
         page.matches("<svg").count() == 4

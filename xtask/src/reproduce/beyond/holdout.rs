@@ -1,125 +1,167 @@
-use super::holdout_models;
+//! `matrix-f4` beside the published generators, on chains that had no part in its design.
+
+use crate::chains::{Banana, Independence, Ising, Probit, Problem, Pumps, Slice, Start};
 use crate::reproduce::{
     Context,
-    experiments::{self, OURS, SEQUENCES},
+    experiments::{OURS, RANDOM, SEQUENCES},
     findings::{Findings, extremes, geometric_mean, row},
 };
 use anyhow::{Context as _, Result};
-use mcqmc::Experiment;
-use statrs::{
-    distribution::{ContinuousCDF, StudentsT},
-    statistics::Statistics,
-};
-use tausworthe::Scheme;
+use mcqmc::{Estimator, Report, Statistic};
+use tausworthe::Generator;
 
-/// Coverage is that of 95% intervals from groups of this many replicates.
-const GROUP: usize = 16;
-const GROUPS: usize = 20;
-/// Over all sizes, a problem with two quantities has 80 intervals or more, so a true 95% rarely falls below this.
-const LEAST_COVERAGE: f64 = 0.875;
+/// A squared error from this many replicates is good to about 10%.
+const REPLICATES: usize = 256;
+/// Coverage is that of intervals from groups of this many replicates.
+const GROUP: usize = 32;
+/// The claim of docs/matrix-generators.md: never more than this many times a rival's squared error.
+const WORST_LOSS: f64 = 1.5;
+
+fn problems() -> Result<Vec<Problem>> {
+    Ok(vec![
+        Problem::new("Poisson–gamma", Pumps::new()?),
+        Problem::new("probit", Probit::simulated().context("no fit")?),
+        Problem::new("slice sampler", Slice),
+        Problem::new("independence sampler", Independence),
+        Problem::new("Ising ring", Ising::default()),
+        Problem::new("Metropolis–Hastings", Banana),
+    ])
+}
 
 /// One sequence on one problem at one size.
 struct Score {
-    /// The geometric mean over the quantities.
+    sequence: &'static str,
+    log2_n: u32,
+    /// Of one replicate, in geometric mean over the quantities.
     squared_error: f64,
     coverage: f64,
 }
 
-fn score(replicates: &[Vec<f64>], truths: &[f64]) -> Result<Score> {
-    let reach =
-        StudentsT::new(0.0, 1.0, GROUP as f64 - 1.0)?.inverse_cdf(0.975) / (GROUP as f64).sqrt();
-    let (mut errors, mut covered) = (Vec::new(), Vec::new());
-    for (replicates, truth) in replicates.iter().zip(truths) {
-        errors.push(replicates.iter().map(|value| (value - truth).powi(2)).mean());
-        covered.extend(
-            replicates
-                .chunks(GROUP)
-                .map(|group| f64::from((group.mean() - truth).abs() <= reach * group.std_dev())),
-        );
+impl Score {
+    fn of(report: &Report, problem: &Problem, sequence: &'static str, log2_n: u32) -> Result<Self> {
+        let mut squared_errors = Vec::new();
+        let mut covered = Vec::new();
+
+        for (found, truth) in report.quantities.iter().zip(problem.truths()) {
+            let squares = found.replicates.iter().map(|value| (value - truth).powi(2));
+            squared_errors.push(squares.sum::<f64>() / REPLICATES as f64);
+
+            for group in found.replicates.chunks(GROUP) {
+                covered.push(f64::from(Statistic::from_replicates(group)?.covers(truth)));
+            }
+        }
+
+        let coverage = covered.iter().sum::<f64>() / covered.len() as f64;
+        Ok(Self { sequence, log2_n, squared_error: geometric_mean(&squared_errors), coverage })
     }
-    Ok(Score { squared_error: geometric_mean(&errors), coverage: covered.mean() })
+}
+
+/// Every sequence at every size, all with the same steps for each point.
+fn scores(problem: &Problem, sizes: &[u32]) -> Result<Vec<Score>> {
+    let small = Estimator::new().with_quantiles(&[]).with_generator(generator(OURS, sizes[0])?);
+    let steps_per_point = problem.estimate(&small, Start::Good)?.plan.steps_per_point;
+    let base = small.with_replicates(REPLICATES).with_steps_per_point(steps_per_point);
+
+    let mut scores = Vec::new();
+    for &log2_n in sizes {
+        for sequence in SEQUENCES {
+            let estimator = if sequence == RANDOM {
+                base.clone().with_random_numbers().with_steps((steps_per_point as u64) << log2_n)
+            } else {
+                base.clone().with_generator(generator(sequence, log2_n)?)
+            };
+
+            let report = problem.estimate(&estimator, Start::Good)?;
+            scores.push(Score::of(&report, problem, sequence, log2_n)?);
+        }
+    }
+    Ok(scores)
+}
+
+fn generator(family: &str, log2_n: u32) -> Result<Generator> {
+    let degree = if family.ends_with("f4") { log2_n / 2 } else { log2_n };
+
+    Ok(Generator::named(&format!("{family}:{degree}"))?)
+}
+
+/// The squared errors of one sequence, by size.
+fn errors_of(scores: &[Score], sequence: &str) -> Vec<f64> {
+    let own = scores.iter().filter(|score| score.sequence == sequence);
+
+    own.map(|score| score.squared_error).collect()
 }
 
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        "320 replicates against exact answers. A gain is the mean squared error of random numbers over that of the \
-         sequence, in geometric mean over the quantities. Coverage is that of 95% intervals from 16 replicates.",
+        format!(
+            "{REPLICATES} replicates on closed loops, against exact answers for the mean, the mean \
+             square and a tail probability. A gain is the squared error of random numbers over that \
+             of the sequence at equal steps, in geometric mean over the quantities."
+        ),
         "problem,log2_n,sequence,squared_error,gain,coverage",
     );
     let sizes: &[u32] = if context.is_quick() { &[10, 12] } else { &[10, 12, 14] };
-    let mut shown = vec![row![
-        "problem",
-        "N",
-        "chen",
-        "harase-f2",
-        "harase-f4",
-        "matrix-f4",
-        "its coverage",
-        "with 4 steps a point"
-    ]];
-    let (mut consistent, mut coverages) = (Vec::new(), Vec::new());
-    for problem in holdout_models::all()? {
-        let mut ours = Vec::new();
-        for &log2_n in sizes {
-            let (mut line, mut random) = (row![problem.name, format!("2^{log2_n}")], f64::NAN);
-            for sequence in SEQUENCES
-                .into_iter()
-                .filter(|&sequence| !context.is_quick() || ["iid", OURS].contains(&sequence))
-            {
-                let driver = experiments::driver(sequence, log2_n, Scheme::Loops)?
-                    .context("no such generator")?;
-                let experiment =
-                    Experiment::new(driver).with_replicates(GROUP * GROUPS).with_burn_in(200);
-                let found = score(&(problem.run)(&experiment)?, &problem.truths)?;
-                if sequence == "iid" {
-                    random = found.squared_error;
-                }
-                let (gain, coverage) = (
-                    format!("{:.1}", random / found.squared_error),
-                    format!("{:.3}", found.coverage),
-                );
-                findings.data.push(row![
-                    problem.name,
-                    log2_n,
-                    sequence,
-                    format!("{:.3e}", found.squared_error),
-                    gain,
-                    coverage
-                ]);
-                if sequence == OURS {
-                    line.resize(5, String::new());
-                    let longer = (log2_n <= 12 && !context.is_quick()).then(|| {
-                        score(&(problem.run)(&experiment.with_steps_per_point(4))?, &problem.truths)
-                    });
-                    line.extend([
-                        gain,
-                        coverage,
-                        longer
-                            .transpose()?
-                            .map_or(String::new(), |longer| format!("{:.3}", longer.coverage)),
-                    ]);
-                    ours.push(found);
-                } else if sequence != "iid" {
-                    line.push(gain);
-                }
-            }
-            shown.push(line);
-        }
-        consistent
-            .push(ours.windows(2).all(|pair| pair[1].squared_error < pair[0].squared_error / 2.0));
-        coverages.push(ours.iter().map(|score| score.coverage).mean());
+
+    let heading = [&["problem"], &SEQUENCES[1..], &["over the best rival"]].concat();
+    let mut table = vec![heading.into_iter().map(String::from).collect::<Vec<_>>()];
+    let mut converges = Vec::new();
+    let mut leads = Vec::new();
+
+    for problem in problems()? {
+        let scores = scores(&problem, sizes)?;
+        record(&mut findings, &problem, &scores);
+
+        let ours = errors_of(&scores, OURS);
+        converges.push(ours.windows(2).all(|pair| pair[1] < pair[0] / 2.0));
+
+        let random = geometric_mean(&errors_of(&scores, RANDOM));
+        let gain_of = |sequence: &str| random / geometric_mean(&errors_of(&scores, sequence));
+        let rivals = SEQUENCES.into_iter().filter(|sequence| ![RANDOM, OURS].contains(sequence));
+        let lead = gain_of(OURS) / rivals.map(gain_of).fold(0.0, f64::max);
+        leads.push(lead);
+
+        let mut line = row![problem.name];
+        line.extend(SEQUENCES[1..].iter().map(|sequence| format!("{:.1}", gain_of(sequence))));
+        line.push(format!("{lead:.2}"));
+        table.push(line);
     }
-    findings.check_all(&consistent, "problems have a squared error under matrix-f4 that more than halves each time N grows fourfold");
-    let (covers, (low, high)) = (
-        coverages.iter().map(|&coverage| coverage >= LEAST_COVERAGE).collect::<Vec<_>>(),
-        extremes(&coverages),
-    );
+
     findings.check_all(
-        &covers,
+        &converges,
+        "problems have a squared error under matrix-f4 that more than halves each time N grows fourfold",
+    );
+    judge_leads(&mut findings, &leads);
+
+    findings.show("Gains over random numbers, in geometric mean over N", table);
+    Ok(findings)
+}
+
+fn record(findings: &mut Findings, problem: &Problem, scores: &[Score]) {
+    for of_one_size in scores.chunks(SEQUENCES.len()) {
+        let random = errors_of(of_one_size, RANDOM)[0];
+
+        for score in of_one_size {
+            findings.data.push(row![
+                problem.name,
+                score.log2_n,
+                score.sequence,
+                format!("{:.3e}", score.squared_error),
+                format!("{:.1}", random / score.squared_error),
+                format!("{:.3}", score.coverage)
+            ]);
+        }
+    }
+}
+
+fn judge_leads(findings: &mut Findings, leads: &[f64]) {
+    let keeps_up: Vec<bool> = leads.iter().map(|lead| lead * WORST_LOSS >= 1.0).collect();
+    let (least, greatest) = extremes(leads);
+
+    findings.check_all(
+        &keeps_up,
         &format!(
-            "have a coverage of at least {LEAST_COVERAGE}; it runs from {low:.3} to {high:.3}"
+            "have at most {WORST_LOSS} times the squared error of the best published generator; the \
+             gain over it runs from {least:.2} to {greatest:.2}"
         ),
     );
-    findings.show("Gains over random numbers", shown);
-    Ok(findings)
 }

@@ -1,3 +1,5 @@
+//! The promises of each `matrix-f4` generator, checked again from its matrix.
+
 use crate::reproduce::{
     Context, Effort,
     findings::{Findings, row},
@@ -9,63 +11,124 @@ use fibsearch::RANKED_DIMENSIONS;
 use matrix_search::{Construction, criterion};
 use tausworthe::Generator;
 
+/// A quick run stops at this degree.
+const QUICK_DEGREE: usize = 12;
+/// 52 bits.
+const DIGITS: usize = 26;
+
+/// A row of `fixtures/matrix-f4.csv`.
+#[derive(serde::Deserialize)]
+struct Recipe {
+    degree: usize,
+    trials: u64,
+    finalists: usize,
+    command: String,
+}
+
+/// One generator of the family, and the best Tausworthe generator of its degree if there is one.
+struct Member {
+    recipe: Recipe,
+    generator: Generator,
+    t_values: Vec<usize>,
+    rival: Option<Generator>,
+    rivals_t_values: Vec<usize>,
+}
+
 fn t_values(generator: &Generator) -> Result<Vec<usize>> {
     Ok(generator.net(RANKED_DIMENSIONS)?.t_values().collect())
 }
 
+impl Member {
+    fn new(recipe: Recipe) -> Result<Self> {
+        let generator = Generator::named(&format!("matrix-f4:{}", recipe.degree))?;
+        let rival = Generator::named(&format!("harase-f4:{}", recipe.degree)).ok();
+
+        Ok(Self {
+            recipe,
+            t_values: t_values(&generator)?,
+            rivals_t_values: rival.as_ref().map(t_values).transpose()?.unwrap_or_default(),
+            generator,
+            rival,
+        })
+    }
+
+    fn is_valid(&self) -> Result<bool> {
+        let degree = self.recipe.degree;
+        let minimal = self.generator.transition().annihilator(&vec![1; degree])?;
+        let has_full_period = minimal.degree() == Some(degree) && minimal.is_primitive()?;
+
+        Ok(has_full_period && self.t_values[2] == 0 && self.generator.digits() == DIGITS)
+    }
+
+    /// Whether it was constructed to beat its rival's t-values. The smallest two only equal them.
+    fn claims_lower_t_values(&self) -> bool {
+        self.recipe.command.contains("--below")
+    }
+
+    fn keeps_its_claim(&self) -> bool {
+        let nowhere_above = self.t_values.iter().zip(&self.rivals_t_values).all(|(a, b)| a <= b);
+        let differs = self.t_values != self.rivals_t_values;
+
+        nowhere_above && (differs || !self.claims_lower_t_values())
+    }
+
+    fn comes_out_again(&self) -> Result<bool> {
+        let mut construction = Construction::new(self.generator.field(), self.recipe.degree)?
+            .with_trials(self.recipe.trials)
+            .with_finalists(self.recipe.finalists)?;
+        if self.claims_lower_t_values() {
+            construction = construction.with_t_values_below(self.rivals_t_values.clone());
+        }
+
+        Ok(construction.run()? == self.generator)
+    }
+
+    fn row(&self) -> Result<Vec<String>> {
+        let rivals_criterion = self.rival.as_ref().and_then(|rival| criterion(rival).ok());
+
+        Ok(row![
+            self.recipe.degree,
+            spaced(&self.t_values),
+            spaced(&self.rivals_t_values),
+            format!("{:.0}", criterion(&self.generator)?),
+            rivals_criterion.map(|value| format!("{value:.0}")).unwrap_or_default()
+        ])
+    }
+}
+
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        "Each generator is checked again from its matrix, beside the best Tausworthe generator of its degree. A lower \
-         criterion is better. With --long each is also constructed again.",
+        "Each generator is checked again from its matrix, beside the best Tausworthe generator of its \
+         degree. A lower criterion is better. With --long each is also constructed again.",
         "degree,t_values,tausworthe_t_values,criterion,tausworthe_criterion",
     );
-    let (mut valid, mut below, mut rebuilt) = (Vec::new(), Vec::new(), Vec::new());
-    let all = fixtures::rows::<(usize, u64, usize, String)>(fixtures::CONSTRUCTIONS)?;
-    for (degree, trials, finalists, _command) in
-        all.into_iter().filter(|row| !context.is_quick() || row.0 <= 12)
-    {
-        let (generator, rival) = (
-            Generator::named(&format!("matrix-f4:{degree}"))?,
-            Generator::named(&format!("harase-f4:{degree}")).ok(),
-        );
-        let (ours, theirs) =
-            (t_values(&generator)?, rival.as_ref().map(t_values).transpose()?.unwrap_or_default());
-        let minimal = generator.transition().annihilator(&vec![1; degree])?;
-        valid.push(
-            minimal.degree() == Some(degree)
-                && minimal.is_primitive()?
-                && ours[2] == 0
-                && generator.digits() == 26,
-        );
-        below.extend(
-            rival
-                .is_some()
-                .then(|| ours.iter().zip(&theirs).all(|(a, b)| a <= b) && ours != theirs),
-        );
-        let rivals_criterion =
-            rival.and_then(|rival| criterion(&rival).ok()).map(|value| format!("{value:.0}"));
-        findings.data.push(row![
-            degree,
-            spaced(&ours),
-            spaced(&theirs),
-            format!("{:.0}", criterion(&generator)?),
-            rivals_criterion.unwrap_or_default()
-        ]);
-        if context.effort == Effort::Long {
-            let construction = Construction::new(generator.field(), degree)?
-                .with_trials(trials)
-                .with_finalists(finalists)?;
-            rebuilt.push(construction.with_t_values_below(theirs).run()? == generator);
+
+    let mut members = Vec::new();
+    for recipe in fixtures::rows::<Recipe>(fixtures::CONSTRUCTIONS)? {
+        if !context.is_quick() || recipe.degree <= QUICK_DEGREE {
+            members.push(Member::new(recipe)?);
         }
     }
+    for member in &members {
+        findings.data.push(member.row()?);
+    }
+
+    let valid: Vec<bool> = members.iter().map(Member::is_valid).collect::<Result<_>>()?;
     findings.check_all(&valid, "have full period, 52 bits and t = 0 for s ≤ 3");
+
+    let with_rivals = members.iter().filter(|member| member.rival.is_some());
     findings.check_all(
-        &below,
-        "with a Tausworthe rival have t-values nowhere above it for s ≤ 20, and somewhere below",
+        &with_rivals.map(Member::keeps_its_claim).collect::<Vec<_>>(),
+        "with a Tausworthe rival have t-values nowhere above it for s ≤ 20, and from m = 5 on \
+         somewhere below",
     );
+
     if context.effort == Effort::Long {
+        let rebuilt: Vec<bool> =
+            members.iter().map(Member::comes_out_again).collect::<Result<_>>()?;
         findings.check_all(&rebuilt, "come out again from their recorded settings");
     }
+
     findings.show_data("By degree");
     Ok(findings)
 }
@@ -77,10 +140,10 @@ mod tests {
     #[test]
     fn the_family_keeps_its_promises() {
         let findings = run(&Context::new(Effort::Full)).unwrap();
+        let degrees: Vec<usize> =
+            findings.data[1..].iter().map(|row| row[0].parse().unwrap()).collect();
+
         assert!(findings.passed());
-        assert_eq!(
-            findings.data[1..].iter().map(|row| row[0].parse().unwrap()).collect::<Vec<usize>>(),
-            Vec::from_iter(5..=16)
-        );
+        assert_eq!(degrees, Vec::from_iter(3..=16));
     }
 }

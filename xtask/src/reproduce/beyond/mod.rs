@@ -1,14 +1,15 @@
 //! Results that the paper does not have.
 
+mod coverage;
 mod f3_settled;
 mod f4_tree;
 mod holdout;
-mod holdout_models;
 mod matrix_family;
 mod matrix_variance;
 mod new_counts;
 
-use super::Item;
+use super::{Item, fixtures};
+use anyhow::{Context, Result};
 
 pub(super) const ITEMS: &[Item] = &[
     Item {
@@ -33,6 +34,7 @@ pub(super) const ITEMS: &[Item] = &[
         title: "matrix-f4 on problems that had no part in its design",
         run: holdout::run,
     },
+    Item { name: "coverage", title: "Error bars against exact answers", run: coverage::run },
 ];
 
 /// What `cud tree --json` prints.
@@ -42,10 +44,10 @@ struct TreeCounts {
     nodes: Vec<u128>,
 }
 
-fn recorded_tree(base: u32) -> anyhow::Result<Vec<u128>> {
-    let trees = super::fixtures::recorded::<TreeCounts>(super::fixtures::TREES)?;
-    anyhow::Context::context(
-        trees.into_iter().find(|tree| tree.result.base == base).map(|tree| tree.result.nodes),
-        "no such tree",
-    )
+/// The exact number of nodes at each depth, from `fixtures/trees.jsonl`.
+fn recorded_tree(base: u32) -> Result<Vec<u128>> {
+    let trees = fixtures::recorded::<TreeCounts>(fixtures::TREES)?;
+    let tree = trees.into_iter().find(|tree| tree.result.base == base).context("no such tree")?;
+
+    Ok(tree.result.nodes)
 }

@@ -4,7 +4,7 @@
 pub(crate) use model_matrix::Formula;
 
 use anyhow::{Result, anyhow};
-use cud_output::progress::Progress;
+use cud_output::{output::say, progress::Progress};
 use mcqmc::regression::Observations;
 use model_matrix::{CsvOptions, Row, Table};
 use std::{collections::BTreeMap, io, path::Path};
@@ -73,6 +73,24 @@ pub(crate) struct Design {
 impl Design {
     pub(crate) fn rows_dropped(&self) -> u64 {
         self.missing.values().sum()
+    }
+
+    /// Says on standard error what was dropped, how factors were coded, and what looks wrong.
+    pub(crate) fn say_notes(&self) {
+        let dropped = self.rows_dropped();
+        if dropped > 0 {
+            let rows = if dropped == 1 { "row" } else { "rows" };
+            let columns = self.missing.iter().map(|(name, count)| format!("{count} in {name}"));
+            let columns = columns.collect::<Vec<_>>().join(", ");
+            say(format_args!("note: dropped {dropped} {rows} with a missing value: {columns}"));
+        }
+
+        for (factor, level) in &self.baselines {
+            say(format_args!("note: the baseline of {factor} is {level:?}"));
+        }
+        for warning in &self.warnings {
+            say(format_args!("warning: {warning}"));
+        }
     }
 }
 

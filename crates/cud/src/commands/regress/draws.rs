@@ -1,69 +1,84 @@
 //! The files of `cud regress --draws` and `--plots`.
 
+use super::summary::Summary;
 use crate::output;
 use anyhow::Result;
 use cud_report::{chart::figure, diagnostics, html};
-use mcqmc::{Experiment, regression::Regression};
 use std::path::Path;
 
 /// The plots are made from at most this many draws, of all parameters together.
 const PLOTTED_DRAWS: usize = 1 << 22;
+/// A histogram leaves out one draw in this many at each end, so that outliers do not squash it.
+const OUTLIER_RARITY: usize = 2000;
+const HISTOGRAM_BINS: usize = 40;
+const PANEL_SIZE: (u32, u32) = (360, 230);
 
-pub(super) fn write_csv(
-    path: &Path,
-    names: &[&str],
-    model: &Regression,
-    experiment: &Experiment,
-) -> Result<()> {
-    // A spreadsheet would run a name that starts like a formula.
-    let as_text = |name: &&str| {
-        if name.starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { (*name).to_owned() }
-    };
+/// Hands its argument each draw of one replicate, as a value for each parameter.
+pub(super) type Trace<'a> = &'a dyn Fn(&mut dyn FnMut(&[f64])) -> Result<()>;
+
+pub(super) fn write_csv(path: &Path, summary: &Summary, trace: Trace<'_>) -> Result<()> {
     output::write_file(path, |out| {
         let mut writer = csv::Writer::from_writer(out);
-        let mut written = writer.write_record(names.iter().map(as_text));
-        experiment.trace(model, 0, |values| {
+        writer.write_record(summary.parameters.iter().map(|one| as_text(&one.name)))?;
+
+        let mut written = Ok(());
+        trace(&mut |values| {
             if written.is_ok() {
                 written = writer.serialize(values);
             }
         })?;
         written?;
+
         Ok(writer.flush()?)
     })
 }
 
-/// `table` is the printed summary, with a heading and then a row for each parameter.
+/// A spreadsheet would run a name that starts like a formula.
+fn as_text(name: &str) -> String {
+    if name.starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.to_owned() }
+}
+
 pub(super) fn write_page(
     path: &Path,
     formula: &str,
-    table: &[Vec<String>],
-    model: &Regression,
-    experiment: &Experiment,
+    summary: &Summary,
+    trace: Trace<'_>,
 ) -> Result<()> {
-    let (mut chains, most) = (vec![Vec::new(); table.len() - 1], PLOTTED_DRAWS / table.len());
-    experiment.trace(model, 0, |values| {
-        chains
-            .iter_mut()
-            .zip(values)
-            .filter(|(chain, _)| chain.len() < most)
-            .for_each(|(chain, &value)| chain.push(value));
+    let table = summary.table();
+    let most_draws = PLOTTED_DRAWS / table.len();
+
+    let mut chains = vec![Vec::new(); summary.parameters.len()];
+    trace(&mut |values| {
+        if chains[0].len() < most_draws {
+            for (chain, &value) in chains.iter_mut().zip(values) {
+                chain.push(value);
+            }
+        }
     })?;
-    let mut body = html::table(table);
+
+    let mut body = html::table(&table);
+    let steps = chains[0].len();
     body += &format!(
-        "<p>The plots show {} steps of the first replicate, after its burn-in.</p>\n",
-        chains[0].len()
+        "<p>The plots show {steps} steps of the first replicate, after its burn-in.</p>\n"
     );
     for (row, chain) in table[1..].iter().zip(&chains) {
-        let mut sorted = chain.clone();
-        sorted.sort_by(f64::total_cmp);
-        let outliers = sorted.len() / 2000;
-        let range = sorted[outliers]..sorted[sorted.len() - 1 - outliers].next_up();
-        let panels = [
-            diagnostics::trace_panel("trace", chain),
-            diagnostics::histogram_panel("histogram", chain, &range, 40),
-            diagnostics::autocorrelation_panel("autocorrelation", chain),
-        ];
-        body += &format!("<h3>{}</h3>\n{}", html::escape(&row[0]), figure(&panels, 3, (360, 230))?);
+        body += &format!("<h3>{}</h3>\n{}", html::escape(&row[0]), plots(chain)?);
     }
+
     output::write_file(path, |out| Ok(out.write_all(html::page(formula, &body).as_bytes())?))
+}
+
+/// The trace, histogram and autocorrelations of one parameter, as SVG.
+fn plots(chain: &[f64]) -> Result<String> {
+    let mut sorted = chain.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let outliers = sorted.len() / OUTLIER_RARITY;
+    let range = sorted[outliers]..sorted[sorted.len() - 1 - outliers].next_up();
+
+    let panels = [
+        diagnostics::trace_panel("trace", chain),
+        diagnostics::histogram_panel("histogram", chain, &range, HISTOGRAM_BINS),
+        diagnostics::autocorrelation_panel("autocorrelation", chain),
+    ];
+    Ok(figure(&panels, panels.len(), PANEL_SIZE)?)
 }

@@ -1,17 +1,23 @@
-use super::draws;
+//! `cud regress`: its arguments, and the steps from a file to a printed fit.
+
+mod data;
+mod draws;
+mod gaussian;
+mod summary;
+
 use crate::{
     input,
     output::{self, say},
     progress::Progress,
-    regress::{self, Decimal, Design, Formula, Overrides},
 };
-use anyhow::{Context, Result, anyhow, bail};
-use mcqmc::{
-    Driver, Experiment,
-    regression::{Prior, Regression, Summary},
+use anyhow::{Context, Result, bail, ensure};
+use data::{Decimal, Design, Formula, Overrides};
+use mcqmc::{Estimator, Report, regression::Prior};
+use std::{
+    ops::ControlFlow,
+    path::{Path, PathBuf},
 };
-use serde::Serialize;
-use std::path::PathBuf;
+use summary::{Parameter, Summary};
 
 /// Fit a Bayesian linear regression to a CSV file
 #[derive(clap::Args)]
@@ -32,18 +38,19 @@ pub(crate) struct Args {
     /// The model, as in R: y ~ a + log(b) + I(c^2) + a:b + a*b + factor(d) + . - 1
     #[arg(long, value_name = "F", allow_hyphen_values = true)]
     formula: String,
-    /// A name from `cud list`, a generator file, or iid:LOG2N for random numbers
-    #[arg(long, value_name = "G", default_value = "matrix-f4:7")]
-    generator: String,
+    /// A name from `cud list`, a generator file, or iid:LOG2N for 2^LOG2N steps on random numbers
+    /// [default: the matrix-f4 generator that gives 32768 steps]
+    #[arg(long, value_name = "G")]
+    generator: Option<String>,
     /// Independent runs, whose spread gives the Monte Carlo standard error
     #[arg(long, value_name = "R", default_value_t = 32, value_parser = clap::value_parser!(u32).range(2..=10_000))]
     replicates: u32,
-    /// Steps that one driving point serves; more than the paper's 1 keeps bias out of the estimate
-    #[arg(long, value_name = "K", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=64))]
-    steps_per_point: u8,
-    /// Steps on random numbers before each run
-    #[arg(long, value_name = "N", default_value_t = 500)]
-    burn_in: u64,
+    /// Steps that one driving point serves [default: from the chain's memory]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u8).range(1..=64))]
+    steps_per_point: Option<u8>,
+    /// Steps on random numbers before each run [default: until the start no longer shows]
+    #[arg(long, value_name = "N")]
+    burn_in: Option<u64>,
     /// The seed of the shifts and of the burn-in
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -60,7 +67,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "X", default_value_t = 0.0, help_heading = "Prior")]
     s0: f64,
     /// The text encoding [default: by byte-order mark, else UTF-8, else Windows-1252]
-    #[arg(long, value_name = "NAME", value_parser = regress::encoding_label, help_heading = "Input")]
+    #[arg(long, value_name = "NAME", value_parser = data::encoding_label, help_heading = "Input")]
     encoding: Option<String>,
     /// The character between cells, or `tab` [default: detected]
     #[arg(long, value_name = "CHAR", value_parser = delimiter, help_heading = "Input")]
@@ -87,200 +94,129 @@ fn delimiter(text: &str) -> Result<u8> {
     }
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    rows_used: u64,
-    rows_dropped: u64,
-    generator: &'a str,
-    steps: u64,
-    replicates: u32,
-    baselines: std::collections::BTreeMap<String, String>,
-    parameters: Vec<Parameter<'a>>,
-}
-
-#[derive(Serialize)]
-struct Parameter<'a> {
-    name: &'a str,
-    mean: f64,
-    sd: f64,
-    mcse: f64,
-    lower: f64,
-    upper: f64,
-}
-
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let (formula, prior, experiment): (Formula, _, _) =
-            (self.formula.parse()?, self.prior()?, self.experiment()?);
+        let formula: Formula = self.formula.parse()?;
+        let prior = self.prior()?;
+        let estimator = self.estimator()?;
         self.check_outputs()?;
-        let overrides = Overrides {
+
+        let design = data::read(&self.file, &formula, &self.overrides())
+            .with_context(|| self.file.display().to_string())?;
+        design.say_notes();
+        let model = gaussian::model(&design, &prior)?;
+
+        let progress = Progress::new("sampling");
+        let report = model.estimate_with_progress(&estimator, |now| {
+            progress.update(now.done);
+            ControlFlow::Continue(())
+        })?;
+        drop(progress);
+
+        let summary = self.summary(&design, &report);
+        for warning in &summary.warnings {
+            say(format_args!("warning: {warning}"));
+        }
+
+        self.write_files(&summary, &|visit| {
+            Ok(report.plan.trace(&model, report.replicates.start, visit)?)
+        })?;
+        if self.json { output::print_json(&summary) } else { summary.print() }
+    }
+
+    fn overrides(&self) -> Overrides {
+        Overrides {
             encoding: self.encoding.clone(),
             delimiter: self.delimiter,
             decimal: self.decimal,
-        };
-        let design = regress::read(&self.file, &formula, &overrides)
-            .with_context(|| self.file.display().to_string())?;
-        let model = model(&design, &prior)?;
-        let progress = Progress::new("sampling");
-        let summaries = model.summarise_with_progress(&experiment, |done| progress.update(done))?;
-        drop(progress);
-        let names: Vec<&str> = design
-            .names
-            .iter()
-            .map(|name| if name == "tau2" { "`tau2`" } else { name })
-            .chain(["tau2"])
-            .collect();
-        let table = table(&names, &summaries);
-        if let Some(path) = &self.draws {
-            draws::write_csv(path, &names, &model, &experiment)?;
         }
-        if let Some(path) = &self.plots {
-            draws::write_page(path, &self.formula, &table, &model, &experiment)?;
-        }
-        let parameter = |(&name, &Summary { mean, sd, mcse, lower, upper, .. })| Parameter {
-            name,
-            mean,
-            sd,
-            mcse,
-            lower,
-            upper,
-        };
-        let report = Report {
-            rows_used: design.observations.rows(),
-            rows_dropped: design.rows_dropped(),
-            generator: &self.generator,
-            steps: experiment.steps(),
-            replicates: self.replicates,
-            baselines: design.baselines.iter().cloned().collect(),
-            parameters: names.iter().zip(&summaries).map(parameter).collect(),
-        };
-        if self.json {
-            return output::print_json(&report);
-        }
-        output::print(|out| {
-            let Report { rows_used, replicates, steps, generator, .. } = report;
-            writeln!(
-                out,
-                "{rows_used} rows; {replicates} replicates of {steps} steps, driven by {generator}\n"
-            )?;
-            output::write_table(out, &table, &[false, true, true, true, true, true])
-        })
     }
 
     fn prior(&self) -> Result<Prior> {
         let prior = Prior::reference().with_error_variance(self.n0, self.s0)?;
-        Ok(match self.prior_variance {
-            Some(variance) => {
-                prior.with_independent_normal(self.prior_mean.unwrap_or(0.0), variance)?
-            }
-            None => prior,
-        })
+        let Some(variance) = self.prior_variance else { return Ok(prior) };
+
+        Ok(prior.with_independent_normal(self.prior_mean.unwrap_or(0.0), variance)?)
     }
 
-    fn experiment(&self) -> Result<Experiment> {
-        let driver = match self.generator.strip_prefix("iid:").map(str::parse::<u32>) {
-            Some(Ok(log2 @ 1..=52)) => Driver::mersenne_twister(1 << log2),
-            Some(_) => bail!("iid:LOG2N needs a whole number from 1 to 52"),
-            None => Driver::new(input::generator(&self.generator)?),
-        };
-        let experiment =
-            Experiment::new(driver).with_replicates(self.replicates as usize).with_seed(self.seed);
-        Ok(experiment.with_steps_per_point(self.steps_per_point.into()).with_burn_in(self.burn_in))
+    fn estimator(&self) -> Result<Estimator> {
+        let mut estimator = Estimator::new()
+            .with_replicates(self.replicates as usize)
+            .with_seed(self.seed)
+            .with_quantiles(&summary::QUANTILES);
+
+        if let Some(name) = &self.generator {
+            estimator = match name.strip_prefix("iid:").map(str::parse::<u32>) {
+                Some(Ok(log2 @ 1..=52)) => estimator.with_random_numbers().with_steps(1 << log2),
+                Some(_) => bail!("iid:LOG2N needs a whole number from 1 to 52"),
+                None => estimator.with_generator(input::generator(name)?),
+            };
+        }
+        if let Some(steps) = self.steps_per_point {
+            estimator = estimator.with_steps_per_point(steps.into());
+        }
+        if let Some(steps) = self.burn_in {
+            estimator = estimator.with_burn_in(steps);
+        }
+
+        Ok(estimator)
     }
 
     fn check_outputs(&self) -> Result<()> {
-        let resolved =
-            |path: &PathBuf| std::fs::canonicalize(path).or_else(|_| std::path::absolute(path));
         let mut taken = vec![resolved(&self.file)?];
+
         for path in self.draws.iter().chain(&self.plots) {
-            anyhow::ensure!(path != "-", "--draws and --plots need a file name");
+            ensure!(path != "-", "--draws and --plots need a file name");
             output::check_writable(path)?;
-            anyhow::ensure!(
-                !taken.contains(&resolved(path)?),
+
+            let target = resolved(path)?;
+            ensure!(
+                !taken.contains(&target),
                 "{} would overwrite the data or the other output",
                 path.display()
             );
-            taken.push(resolved(path)?);
+            taken.push(target);
         }
+
+        Ok(())
+    }
+
+    fn summary(&self, design: &Design, report: &Report) -> Summary {
+        let names = gaussian::parameter_names(design);
+        let parameters = names.iter().zip(&report.quantities);
+        let warnings = report.warnings.iter();
+
+        let plan = &report.plan;
+        let degree = plan.generator.as_ref().map_or(0, |generator| generator.degree());
+
+        Summary {
+            rows_used: design.observations.rows(),
+            rows_dropped: design.rows_dropped(),
+            generator: self.generator.clone().unwrap_or(format!("matrix-f4:{degree}")),
+            steps: plan.steps,
+            replicates: report.replicates.len(),
+            steps_per_point: plan.steps_per_point,
+            burn_in: plan.burn_in,
+            lead_in: plan.lead_in,
+            baselines: design.baselines.iter().cloned().collect(),
+            parameters: parameters.map(|(name, found)| Parameter::new(name, found)).collect(),
+            warnings: warnings.map(|warning| warning.describe(|at| names[at].clone())).collect(),
+        }
+    }
+
+    fn write_files(&self, summary: &Summary, trace: draws::Trace<'_>) -> Result<()> {
+        if let Some(path) = &self.draws {
+            draws::write_csv(path, summary, trace)?;
+        }
+        if let Some(path) = &self.plots {
+            draws::write_page(path, &self.formula, summary, trace)?;
+        }
+
         Ok(())
     }
 }
 
-/// Builds the sampler, and says on standard error what the user should know about it.
-fn model(design: &Design, prior: &Prior) -> Result<Regression> {
-    if design.rows_dropped() > 0 {
-        let (dropped, rows) =
-            (design.rows_dropped(), if design.rows_dropped() == 1 { "row" } else { "rows" });
-        let columns: Vec<_> =
-            design.missing.iter().map(|(name, count)| format!("{count} in {name}")).collect();
-        say(format_args!(
-            "note: dropped {dropped} {rows} with a missing value: {}",
-            columns.join(", ")
-        ));
-    }
-    design.baselines.iter().for_each(|(factor, level)| {
-        say(format_args!("note: the baseline of {factor} is {level:?}"))
-    });
-    design.warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-    let describe = |columns: &[usize]| match columns {
-        [only] => format!("the column {} is all zero", design.names[*only]),
-        _ => format!(
-            "the columns {} are collinear",
-            columns.iter().map(|&column| &*design.names[column]).collect::<Vec<_>>().join(", ")
-        ),
-    };
-    let model = Regression::new(&design.observations, prior).map_err(|error| match error {
-        mcqmc::Error::Collinear(columns) => {
-            anyhow!("{}; leave one out, or give --prior-variance", describe(&columns))
-        }
-        other => other.into(),
-    })?;
-    if let Some(columns) = design.observations.collinear_columns() {
-        say(format_args!(
-            "warning: {}, so only the prior settles the fit there",
-            describe(&columns)
-        ));
-    }
-    if (1e-9..=1e-3).contains(&model.unreachable_mass()) {
-        say(format_args!(
-            "warning: the prior conflicts with the data, and the fit leaves out a second mode of weight about {:.0e}",
-            model.unreachable_mass()
-        ));
-    }
-    if model.degrees_of_freedom() <= 4.0 {
-        say(
-            "warning: with so few rows tau2 has no finite posterior sd, and its sd and mcse mean nothing",
-        );
-    }
-    Ok(model)
-}
-
-fn table(names: &[&str], summaries: &[Summary]) -> Vec<Vec<String>> {
-    let row = |(name, summary): (&&str, &Summary)| {
-        // Enough digits to resolve a hundredth of the sd, however large the mean.
-        let digits = ((summary.mean.abs() / summary.sd).log10() + 3.0).clamp(6.0, 16.0) as usize;
-        let [mean, lower, upper] = [summary.mean, summary.lower, summary.upper];
-        let cells = [
-            significant(mean, digits),
-            significant(summary.sd, 4),
-            significant(lower, digits - 2),
-            significant(upper, digits - 2),
-        ];
-        [output::printable(name)]
-            .into_iter()
-            .chain(cells)
-            .chain([format!("{:.1e}", summary.mcse)])
-            .collect()
-    };
-    let heading = ["", "mean", "sd", "2.5%", "97.5%", "mcse"].map(String::from).to_vec();
-    [heading].into_iter().chain(names.iter().zip(summaries).map(row)).collect()
-}
-
-fn significant(value: f64, digits: usize) -> String {
-    match value.abs().log10().floor() {
-        exponent if (-4.0..digits as f64).contains(&exponent) => {
-            format!("{value:.0$}", (digits as f64 - 1.0 - exponent) as usize)
-        }
-        _ => format!("{value:.0$e}", digits.max(1) - 1),
-    }
+/// The file that a path stands for, whether or not it exists yet.
+fn resolved(path: &Path) -> std::io::Result<PathBuf> {
+    std::fs::canonicalize(path).or_else(|_| std::path::absolute(path))
 }

@@ -7,15 +7,20 @@ use crate::engine::limits::MAX_STEPS_PER_POINT;
 use tausworthe::{Generator, digital_net::MAX_DIMENSION};
 
 /// The steps of a replicate, unless they are set.
-const DEFAULT_STEPS: u64 = 1 << 14;
+const DEFAULT_STEPS: u64 = 1 << 15;
+/// The number of replicates unless it is set, and the one for which these rules were measured.
+pub(super) const USUAL_REPLICATES: usize = 32;
 /// The budget of a run to a target, unless it is set.
 const DEFAULT_BUDGET: u64 = 1 << 28;
 /// The sizes of `matrix-f4`, as powers of 4.
 const LEAST_DEGREE: u32 = 3;
 const GREATEST_DEGREE: u32 = 16;
-/// A first round of fewer steps than this, or of few memories, says little about the next.
-const LEAST_FIRST_ROUND: u64 = 1 << 10;
-const MEMORIES_IN_FIRST_ROUND: u64 = 64;
+/// With fewer points than this, a chain needs twice as many steps for each.
+const FEW_POINTS: u64 = 1024;
+/// The first round of a run to a target is this many times smaller than the default.
+const FIRST_ROUND_SHRINKAGE: u64 = 16;
+/// A replicate is at least this many times as long as the chain's memory, unless its steps are set.
+const LEAST_MEMORIES: u64 = 64;
 /// Where chains do not contract, this many memories leave a correlation of 0.2^6, or 6e-5.
 const MEMORIES_IN_LEAD_IN: u64 = 6;
 /// A lead-in that leaves more than this part of the past has not done its job.
@@ -31,7 +36,7 @@ impl Estimator {
     /// The pilot may be about as long as the run, and take half the budget.
     pub(super) fn pilot_settings(&self) -> Result<pilot::Settings, Error> {
         let run_steps = match &self.numbers {
-            Numbers::Generator(generator) => generator.point_count().saturating_mul(16),
+            Numbers::Generator(generator) => generator.point_count().saturating_mul(32),
             _ => self.steps.unwrap_or(DEFAULT_STEPS),
         };
         let affordable = self.step_budget() / (2 * pilot::CHAINS as u64);
@@ -40,7 +45,7 @@ impl Estimator {
             seed: self.seed,
             burn_in: self.burn_in.unwrap_or(0),
             run_steps,
-            patience: run_steps.max(DEFAULT_STEPS / 4).saturating_mul(2).min(affordable),
+            patience: run_steps.max(DEFAULT_STEPS / 4).min(affordable),
         };
 
         let needed = settings.least_steps() * 2 * pilot::CHAINS as u64;
@@ -51,51 +56,53 @@ impl Estimator {
     }
 
     /// The plan of the first round. If its size is free, it shrinks to cost at most `budget`.
-    pub(super) fn first_plan(
-        &self,
-        pilot: &Pilot,
-        dimension: usize,
-        budget: u64,
-    ) -> Result<Plan, Error> {
-        let steps_per_point = self.chosen_steps_per_point(pilot, dimension);
+    pub(super) fn first_plan(&self, pilot: &Pilot, budget: u64) -> Result<Plan, Error> {
         if let Numbers::Generator(generator) = &self.numbers {
+            let advised = self.advised_steps_per_point(pilot, generator.point_count());
+            let steps_per_point = self.steps_per_point.unwrap_or(advised);
             return Ok(self.plan(pilot, Some(generator.clone()), 0, steps_per_point));
         }
-
         if let Some(steps) = self.steps {
-            return self.plan_of_size(pilot, steps, steps_per_point);
+            return self.plan_of_size(pilot, steps);
         }
 
-        let least = (4u64.pow(LEAST_DEGREE) * steps_per_point as u64).max(LEAST_FIRST_ROUND);
-        let mut steps = match self.target {
-            Some(_) => power_of_4_from(least.max(MEMORIES_IN_FIRST_ROUND * pilot.memory)),
-            None => DEFAULT_STEPS,
-        };
+        let least_points = FEW_POINTS * self.advised_steps_per_point(pilot, FEW_POINTS) as u64;
+        let mut steps = DEFAULT_STEPS.max(least_points);
+        if self.target.is_some() {
+            steps /= FIRST_ROUND_SHRINKAGE;
+        }
+        while steps < LEAST_MEMORIES * pilot.memory {
+            steps *= 4;
+        }
+
         loop {
-            let plan = self.plan_of_size(pilot, steps, steps_per_point)?;
-            if steps <= least || plan.cost().saturating_mul(self.replicates as u64) <= budget {
+            let plan = self.plan_of_size(pilot, steps)?;
+            let is_smallest = plan.steps > steps || steps < 4u64.pow(LEAST_DEGREE);
+            if is_smallest || plan.cost().saturating_mul(self.replicates as u64) <= budget {
                 return Ok(plan);
             }
-            steps /= 4;
+            steps /= 2;
         }
     }
 
     /// The plan with at most `steps` steps a replicate, or the smallest that there is.
-    pub(super) fn plan_of_size(
-        &self,
-        pilot: &Pilot,
-        steps: u64,
-        steps_per_point: usize,
-    ) -> Result<Plan, Error> {
+    pub(super) fn plan_of_size(&self, pilot: &Pilot, steps: u64) -> Result<Plan, Error> {
         if let Numbers::Random = self.numbers {
             return Ok(self.plan(pilot, None, steps, 1));
         }
 
-        let points = (steps / steps_per_point as u64).max(1);
-        let degree = points.ilog(4).clamp(LEAST_DEGREE, GREATEST_DEGREE);
+        let needed = |degree: u32| {
+            self.steps_per_point.unwrap_or(self.advised_steps_per_point(pilot, 4u64.pow(degree)))
+        };
+        let fits = |&degree: &u32| 4u64.pow(degree) * needed(degree) as u64 <= steps;
+        let degree = (LEAST_DEGREE..=GREATEST_DEGREE).rev().find(fits).unwrap_or(LEAST_DEGREE);
         let generator = Generator::named(&format!("matrix-f4:{degree}"))?;
 
-        Ok(self.plan(pilot, Some(generator), 0, steps_per_point))
+        // Sizes come in factors of 4. What is left over goes to more steps for each point.
+        let room = (steps / generator.point_count()).clamp(1, most_steps_per_point(pilot) as u64);
+        let filling = needed(degree).max(1 << room.ilog2());
+
+        Ok(self.plan(pilot, Some(generator), 0, self.steps_per_point.unwrap_or(filling)))
     }
 
     /// `random_steps` counts only if there is no generator.
@@ -135,17 +142,23 @@ impl Estimator {
         plan
     }
 
-    fn chosen_steps_per_point(&self, pilot: &Pilot, dimension: usize) -> usize {
-        self.steps_per_point.unwrap_or(advised_steps_per_point(pilot, dimension))
+    /// The least power of 2 that keeps the bias below about a third of the standard error.
+    fn advised_steps_per_point(&self, pilot: &Pilot, points: u64) -> usize {
+        // Closing the origin's loop removes most of the bias, but only if the chain contracts.
+        let mut memories = if pilot.contraction_time().is_some() { 0.4 } else { 1.5 };
+
+        if points < FEW_POINTS {
+            memories *= 2.0;
+        }
+        // More replicates shrink the standard error, and leave the bias as it is.
+        memories *= f64::from(1 + (self.replicates / USUAL_REPLICATES).max(1).ilog(4));
+
+        let wanted = (memories * pilot.memory as f64).ceil() as usize;
+        wanted.next_power_of_two().min(most_steps_per_point(pilot))
     }
 
     /// A warning for each setting made by hand that falls well short of the chain's needs.
-    pub(super) fn doubtful_settings(
-        &self,
-        plan: &Plan,
-        pilot: &Pilot,
-        dimension: usize,
-    ) -> Vec<Warning> {
+    pub(super) fn doubtful_settings(&self, plan: &Plan, pilot: &Pilot) -> Vec<Warning> {
         let mut warnings = Vec::new();
         let mut warn =
             |setting, advised| warnings.push(Warning::SettingTooSmall { setting, advised });
@@ -154,9 +167,9 @@ impl Estimator {
             warn("burn-in", pilot.burn_in);
         }
 
-        if plan.generator.is_some() {
-            let advised = advised_steps_per_point(pilot, dimension);
-            if 2 * plan.steps_per_point < advised {
+        if let Some(generator) = &plan.generator {
+            let advised = self.advised_steps_per_point(pilot, generator.point_count());
+            if 2 * plan.steps_per_point <= advised {
                 warn("number of steps for each point", advised as u64);
             }
             if self.lead_in.is_some() && pilot.remembered_after(plan.lead_in) > TOO_MUCH_REMEMBERED
@@ -173,17 +186,8 @@ fn advised_lead_in(pilot: &Pilot) -> u64 {
     pilot.contraction_time().unwrap_or(MEMORIES_IN_LEAD_IN * pilot.memory)
 }
 
-/// A power of 4, so that the size of the run need not change with it.
-fn advised_steps_per_point(pilot: &Pilot, dimension: usize) -> usize {
-    let wanted = pilot.memory;
+fn most_steps_per_point(pilot: &Pilot) -> usize {
+    let fitting = MAX_DIMENSION / pilot.dimension;
 
-    let allowed = MAX_STEPS_PER_POINT.min(MAX_DIMENSION / dimension);
-    power_of_4_from(wanted).min(4u64.pow(allowed.ilog(4))) as usize
-}
-
-/// The least power of 4 that is at least `number`.
-pub(super) fn power_of_4_from(number: u64) -> u64 {
-    let bits = number.next_power_of_two().ilog2();
-
-    1 << bits.next_multiple_of(2)
+    MAX_STEPS_PER_POINT.min(1 << fitting.ilog2())
 }

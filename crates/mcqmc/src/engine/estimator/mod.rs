@@ -77,12 +77,12 @@ impl Default for Estimator {
 }
 
 impl Estimator {
-    /// 32 replicates of 16 384 steps from seed 1, with the 2.5%, 50% and 97.5% quantiles.
+    /// 32 replicates of 32 768 steps, or more for a slow chain, from seed 1, with the 2.5%, 50% and 97.5% quantiles.
     pub fn new() -> Self {
         Self {
             numbers: Numbers::Automatic,
             steps: None,
-            replicates: 32,
+            replicates: choice::USUAL_REPLICATES,
             steps_per_point: None,
             burn_in: None,
             lead_in: None,
@@ -116,8 +116,8 @@ impl Estimator {
         Self { numbers: Numbers::Random, ..self }
     }
 
-    /// Sets the number of replicates, from 2 to a million. The choices are made for up to about 100:
-    /// with far more, a small bias can outgrow the standard error. Spend time on steps instead.
+    /// Sets the number of replicates, from 2 to a million. The error falls only as their square
+    /// root, so past 32 spend the time on steps.
     pub fn with_replicates(self, replicates: usize) -> Self {
         Self { replicates, ..self }
     }

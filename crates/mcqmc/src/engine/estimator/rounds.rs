@@ -81,10 +81,6 @@ impl Outcome {
 }
 
 impl<E: Send> Rounds<'_, E> {
-    fn dimension(&self) -> usize {
-        self.model.shape().inputs.len()
-    }
-
     /// How many more replicates of `plan` the budget pays for.
     fn affordable(&self, plan: &Plan) -> u64 {
         self.budget_left() / plan.cost()
@@ -95,7 +91,7 @@ impl<E: Send> Rounds<'_, E> {
     }
 
     fn first_plan(&self) -> Result<Plan, Error> {
-        let plan = self.settings.first_plan(self.pilot, self.dimension(), self.budget_left())?;
+        let plan = self.settings.first_plan(self.pilot, self.budget_left())?;
 
         let replicates = self.settings.replicates as u64;
         if self.affordable(&plan) < replicates && self.settings.step_budget() < u64::MAX {
@@ -113,7 +109,7 @@ impl<E: Send> Rounds<'_, E> {
 
         for quadruplings in (1..=wanted_growth.ilog(4).min(12)).rev() {
             let steps = plan.steps.saturating_mul(4u64.pow(quadruplings));
-            let larger = self.settings.plan_of_size(self.pilot, steps, plan.steps_per_point)?;
+            let larger = self.settings.plan_of_size(self.pilot, steps)?;
 
             let is_affordable = self.affordable(&larger) >= self.settings.replicates as u64;
             if is_affordable && larger.steps > plan.steps {
@@ -224,8 +220,7 @@ impl<E: Send> Rounds<'_, E> {
 
     /// The warnings about a chain in which the pilot saw no trouble.
     fn doubts(&self, outcome: &Outcome) -> Vec<Warning> {
-        let mut warnings =
-            self.settings.doubtful_settings(&outcome.plan, self.pilot, self.dimension());
+        let mut warnings = self.settings.doubtful_settings(&outcome.plan, self.pilot);
 
         for warning in self.columns(outcome).filter_map(|column| column.warning()) {
             // Starts that disagree are one fact, however many quantities show it.

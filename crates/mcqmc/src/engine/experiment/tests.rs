@@ -6,18 +6,6 @@ use tausworthe::{
     gf::{Field, Poly},
 };
 
-pub(crate) fn simd_levels() -> Vec<Level> {
-    let best = Level::new();
-    let mut levels = vec![best, Level::baseline()];
-    #[cfg(target_arch = "x86_64")]
-    levels.extend(
-        [best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)]
-            .into_iter()
-            .flatten(),
-    );
-    levels
-}
-
 /// A built-in model by its plain step.
 struct Plain<'a, M>(&'a M);
 
@@ -42,7 +30,7 @@ pub(crate) fn assert_lanes_agree<M: Model>(model: &M, seed: u64) {
     let experiment = Experiment::new(Driver::named("harase-f4:4").unwrap());
     let experiment = experiment.with_replicates(11).with_burn_in(9).with_seed(seed);
     let fast = experiment.run(model).unwrap();
-    for level in simd_levels() {
+    for level in cud_base::simd::all_levels() {
         assert_eq!(Experiment { level, ..experiment.clone() }.run(model).unwrap(), fast);
     }
     for (fast, plain) in fast.iter().zip(experiment.run(&Plain(model)).unwrap()) {

@@ -6,22 +6,23 @@
 //!
 //! ```
 //! use mcqmc::regression::{Observations, Prior, Regression};
-//! use mcqmc::{Driver, Experiment};
+//! use mcqmc::Estimator;
 //!
 //! let mut data = Observations::new(2)?;
 //! for i in 0..40 {
 //!     let (x, noise) = (f64::from(i), f64::from(i * i % 5) / 10.0);
 //!     data.push(&[1.0, x], 3.0 + 0.5 * x + noise)?;
 //! }
-//! let experiment = Experiment::new(Driver::named("matrix-f4:6")?).with_burn_in(100);
-//! let posterior = Regression::new(&data, &Prior::reference())?.summarise(&experiment)?;
-//! let slope = &posterior[1];
-//! assert!(slope.lower < 0.5 && 0.5 < slope.upper && slope.mcse < 1e-6);
+//! let report = Regression::new(&data, &Prior::reference())?.estimate(&Estimator::new())?;
+//! let slope = &report.quantities[1];
+//! assert!(slope.quantiles[0].value < 0.5 && 0.5 < slope.quantiles[2].value);
+//! assert!(slope.mean.standard_error < 1e-7);
 //! # Ok::<(), mcqmc::Error>(())
 //! ```
 
 mod chains;
 mod dependence;
+mod histogram;
 mod modes;
 mod observations;
 mod prior;

@@ -1,10 +1,16 @@
-use super::Regression;
-use crate::{Error, Estimate, Experiment, engine::lanes::LANES};
-use std::cell::Cell;
+//! Summaries of a regression's posterior, by either estimator.
 
-const BINS: usize = 1 << 12;
+use super::{Regression, histogram::Histogram};
+use crate::engine::lanes::LANES;
+use crate::{Error, Estimate, Estimator, Experiment, Progress, Report};
+use std::{cell::Cell, ops::ControlFlow};
 
-/// The posterior of one parameter.
+/// A second mode of more weight than this cannot be left out.
+const NEGLIGIBLE_MODE: f64 = 1e-3;
+/// The pass for the quantiles takes about as long as this many groups of the first pass.
+const QUANTILE_PASS_GROUPS: f64 = 1.5;
+
+/// The posterior of one parameter, from an [`Experiment`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -12,7 +18,7 @@ pub struct Summary {
     pub mean: f64,
     /// The posterior standard deviation.
     pub sd: f64,
-    /// The Monte Carlo standard error of `mean`.
+    /// The Monte Carlo standard error of `mean`, which leaves out the bias of an [`Experiment`].
     pub mcse: f64,
     /// The 2.5% quantile.
     pub lower: f64,
@@ -20,8 +26,37 @@ pub struct Summary {
     pub upper: f64,
 }
 
+impl Summary {
+    /// From a parameter's mean and its mean square about `offset`. The quantiles are yet to come.
+    fn of_moments(mean: &Estimate, square: &Estimate, offset: f64) -> Self {
+        let mcse = mean.standard_error();
+        let mean = mean.mean();
+        let variance = square.mean() - (mean - offset) * (mean - offset);
+
+        Self { mean, sd: variance.max(0.0).sqrt(), mcse, lower: mean, upper: mean }
+    }
+}
+
 impl Regression {
-    /// Summarises each coefficient, and then τ². Memory does not grow with the number of steps.
+    /// Estimates each coefficient, and then τ². Unlike [`Estimator::run`], it refuses a posterior
+    /// whose [`Regression::unreachable_mass`] is above 0.001.
+    pub fn estimate(&self, estimator: &Estimator) -> Result<Report, Error> {
+        self.estimate_with_progress(estimator, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`Regression::estimate`], with the callback of [`Estimator::run_with_progress`].
+    pub fn estimate_with_progress(
+        &self,
+        estimator: &Estimator,
+        progress: impl Fn(Progress) -> ControlFlow<()> + Sync,
+    ) -> Result<Report, Error> {
+        self.check_one_mode()?;
+
+        estimator.run_with_progress(self, progress).map_err(blame_the_scales)
+    }
+
+    /// Summarises each coefficient, and then τ², with the paper's estimator.
+    /// [`Regression::estimate`] gives error bars that can be trusted.
     ///
     /// The quantiles come from a fine histogram of the first eight replicates. It refuses a posterior
     /// whose [`Regression::unreachable_mass`] is above 0.001.
@@ -35,92 +70,75 @@ impl Regression {
         experiment: &Experiment,
         progress: impl Fn(f64) + Sync,
     ) -> Result<Vec<Summary>, Error> {
-        if self.unreachable > 1e-3 {
-            return Err(Error::TwoModes);
-        }
-        // The second pass runs on one thread.
-        let rounds =
-            experiment.replicates().div_ceil(LANES).div_ceil(rayon::current_num_threads()) as f64;
-        let first_share = rounds / (rounds + 1.5);
-        let moments = experiment
-            .run_with_progress(&Self { with_squares: true, ..self.clone() }, |done| {
-                progress(first_share * done)
-            })
-            .map_err(|error| {
-                if matches!(error, Error::NotFinite(_)) { Error::IllConditioned } else { error }
-            })?;
-        let (means, squares) = moments.split_at(self.columns() + 1);
+        self.check_one_mode()?;
+
+        // The first pass runs on all threads, and the second on one.
+        let groups = experiment.replicates().div_ceil(LANES);
+        let turns = groups.div_ceil(rayon::current_num_threads()) as f64;
+        let first_share = turns / (turns + QUANTILE_PASS_GROUPS);
+
+        let mut summaries = self.moments(experiment, |done| progress(first_share * done))?;
+        self.add_quantiles(&mut summaries, experiment, |done| {
+            progress(first_share + (1.0 - first_share) * done);
+        })?;
+
+        Ok(summaries)
+    }
+
+    fn check_one_mode(&self) -> Result<(), Error> {
+        if self.unreachable > NEGLIGIBLE_MODE { Err(Error::TwoModes) } else { Ok(()) }
+    }
+
+    fn moments(
+        &self,
+        experiment: &Experiment,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<Vec<Summary>, Error> {
+        let model = Self { with_squares: true, ..self.clone() };
+        let estimates = experiment.run_with_progress(&model, progress).map_err(blame_the_scales)?;
+        let (means, squares) = estimates.split_at(self.columns() + 1);
+
         let offsets = self.posterior.centre.iter().chain([&self.posterior.variance]);
-        let summary = |((mean, square), offset): ((&Estimate, &Estimate), &f64)| {
-            let (mcse, mean) = (mean.standard_error(), mean.mean());
-            let sd = (square.mean() - (mean - offset) * (mean - offset)).max(0.0).sqrt();
-            Summary { mean, sd, mcse, lower: mean, upper: mean }
-        };
-        let mut summaries: Vec<Summary> =
-            means.iter().zip(squares).zip(offsets).map(summary).collect();
-        let mut histograms: Vec<_> = summaries
-            .iter()
-            .enumerate()
-            .map(|(index, summary)| Histogram::new(summary, index == self.columns()))
-            .collect();
+        let summaries = offsets.enumerate().map(|(parameter, &offset)| {
+            Summary::of_moments(&means[parameter], &squares[parameter], offset)
+        });
+        Ok(summaries.collect())
+    }
+
+    /// Runs the first group of replicates again, now that the bins can be placed.
+    fn add_quantiles(
+        &self,
+        summaries: &mut [Summary],
+        experiment: &Experiment,
+        progress: impl Fn(f64),
+    ) -> Result<(), Error> {
+        let mut histograms = Vec::new();
+        for (parameter, summary) in summaries.iter().enumerate() {
+            let is_variance = parameter == self.columns();
+            histograms.push(Histogram::new(summary.mean, summary.sd, is_variance));
+        }
+
         let done = Cell::new(0.0);
         let report = |steps: u64| {
             done.set((done.get() + steps as f64 / experiment.steps() as f64).min(1.0));
-            progress(first_share + (1.0 - first_share) * done.get());
+            progress(done.get());
         };
-        experiment.trace_lanes(
-            self,
-            0..LANES.min(experiment.replicates()),
-            report,
-            &mut |values| {
-                histograms
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(histogram, &value)| histogram.add(value));
-            },
-        )?;
-        for (summary, histogram) in summaries.iter_mut().zip(histograms) {
-            (summary.lower, summary.upper) = (histogram.quantile(0.025), histogram.quantile(0.975));
-        }
-        Ok(summaries)
-    }
-}
-
-/// Bins of equal width in z / (1 + |z|), for the standardised z, so that they cover any tail.
-struct Histogram {
-    /// Whether it holds the logarithms of the values.
-    logarithmic: bool,
-    centre: f64,
-    scale: f64,
-    counts: Vec<u64>,
-}
-
-impl Histogram {
-    fn new(&Summary { mean, sd, .. }: &Summary, logarithmic: bool) -> Self {
-        let (centre, scale) =
-            if logarithmic { (libm::log(mean), libm::log1p(sd / mean)) } else { (mean, sd) };
-        Self { logarithmic, centre, scale, counts: vec![0; BINS] }
-    }
-
-    fn add(&mut self, value: f64) {
-        let distance = if self.logarithmic { libm::log(value) } else { value } - self.centre;
-        let place = (distance / (self.scale + distance.abs()) + 1.0) * (BINS / 2) as f64;
-        self.counts[(place as usize).min(BINS - 1)] += 1;
-    }
-
-    fn quantile(&self, probability: f64) -> f64 {
-        let mut left = probability * self.counts.iter().sum::<u64>() as f64;
-        let mut place = 0.0;
-        for &count in &self.counts {
-            if count as f64 >= left {
-                place += left / count as f64;
-                break;
+        let replicates = 0..LANES.min(experiment.replicates());
+        experiment.trace_lanes(self, replicates, report, &mut |values| {
+            for (histogram, &value) in histograms.iter_mut().zip(values) {
+                histogram.add(value);
             }
-            left -= count as f64;
-            place += 1.0;
+        })?;
+
+        for (summary, histogram) in summaries.iter_mut().zip(histograms) {
+            summary.lower = histogram.quantile(0.025);
+            summary.upper = histogram.quantile(0.975);
         }
-        let squeezed = place / (BINS / 2) as f64 - 1.0;
-        let value = self.centre + self.scale * squeezed / (1.0 - squeezed.abs());
-        if self.logarithmic { libm::exp(value) } else { value }
+        Ok(())
     }
+}
+
+/// The step itself is sound, so only overflow can make a value that is not finite.
+fn blame_the_scales(error: Error) -> Error {
+    if matches!(error, Error::NotFinite(_)) { Error::IllConditioned } else { error }
 }

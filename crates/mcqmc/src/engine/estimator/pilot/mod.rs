@@ -68,6 +68,8 @@ impl Settings {
 
 /// What the pilot found.
 pub(super) struct Pilot {
+    /// The number of draws in a step.
+    pub(super) dimension: usize,
     pub(super) scales: Vec<Scale>,
     /// The steps after which the start no longer showed.
     pub(super) burn_in: u64,
@@ -116,7 +118,15 @@ impl Pilot {
         };
 
         let burn_in = first_burn_in + settling_steps;
-        Ok(Self { scales, burn_in, settling_steps, memory, trouble: mixing.trouble, meeting })
+        Ok(Self {
+            dimension: model.shape().inputs.len(),
+            scales,
+            burn_in,
+            settling_steps,
+            memory,
+            trouble: mixing.trouble,
+            meeting,
+        })
     }
 
     /// The steps in which chains on the same draws draw together, if they do so smoothly.
