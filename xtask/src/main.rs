@@ -3,6 +3,7 @@
 mod bench;
 mod install_check;
 mod process;
+mod public_items;
 
 use anyhow::Result;
 use clap::Parser;
@@ -14,6 +15,7 @@ use std::process::{Command, ExitCode};
 enum Task {
     Reproduce(xtask::reproduce::Args),
     Bench(bench::Args),
+    PublicItems(public_items::Args),
     /// Install cud and use the libraries from outside the checkout
     InstallCheck,
     /// Run a sharded search on a private one-node Slurm; needs root
@@ -32,12 +34,17 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Reproduce(args) => args.run(),
         Task::Bench(args) => args.run(),
+        Task::PublicItems(args) => args.run(),
         Task::InstallCheck => install_check::run(),
         Task::SlurmTest => slurm_test(),
         Task::Ci => process::run(&mut Command::new(xtask::root().join(".ci/run"))),
     };
-    if let Err(error) = &result {
-        eprintln!("error: {error:#}");
+
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
     }
-    u8::from(result.is_err()).into()
 }

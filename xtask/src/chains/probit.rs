@@ -5,12 +5,9 @@
 use super::{Exact, Known, Start, normal_cdf, quadrature};
 use mcqmc::{Input, quantile};
 use nalgebra::{Matrix2, Vector2};
-use rand::{RngExt, SeedableRng};
-use rand_distr::StandardNormal;
-use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// The most observations that a step has room for.
-const MAX_OBSERVATIONS: usize = 32;
+const MAX_OBSERVATIONS: usize = 16;
 /// The coefficients have no weight to speak of beyond this.
 const REACH: f64 = 12.0;
 
@@ -23,7 +20,7 @@ pub struct Probit {
 }
 
 impl Probit {
-    /// For up to 32 values of the regressor, each with its outcome. None if they cannot be fitted.
+    /// For up to 16 values of the regressor, each with its outcome. None if they cannot be fitted.
     fn new(observations: &[(f64, bool)]) -> Option<Self> {
         let signed =
             |&(x, outcome): &(f64, bool)| Vector2::new(1.0, x) * if outcome { 1.0 } else { -1.0 };
@@ -40,18 +37,6 @@ impl Probit {
         let treated = (0..6).map(|patient| (1.0, patient < 5));
 
         Self::new(&controls.chain(treated).collect::<Vec<_>>())
-    }
-
-    /// 25 simulated observations of a normal regressor, with the coefficients 0.3 and 0.7.
-    pub fn simulated() -> Option<Self> {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-        let observations = (0..25).map(|_| {
-            let x: f64 = rng.sample(StandardNormal);
-            let noise: f64 = rng.sample(StandardNormal);
-            (x, 0.3 + 0.7 * x + noise > 0.0)
-        });
-
-        Self::new(&observations.collect::<Vec<_>>())
     }
 
     /// The log-likelihood, summed over the intercept. So smooth an integrand needs only a coarse grid.

@@ -11,7 +11,7 @@ fn doubles(sandbox: &Sandbox, line: &str) -> Vec<f64> {
     words.iter().copied().map(f64::from_le_bytes).collect()
 }
 
-fn sha256(bytes: &[u8]) -> String {
+pub(crate) fn sha256(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

@@ -4,6 +4,7 @@ mod csv_files;
 mod every_command;
 mod generators;
 mod regress;
+mod released;
 mod searches;
 
 use serde_json::Value;

@@ -12,6 +12,8 @@ use tausworthe::Generator;
 
 /// A squared error from this many replicates is good to about 10%.
 const REPLICATES: usize = 256;
+/// The same for every problem and sequence, so that all take equal steps.
+const STEPS_PER_POINT: usize = 2;
 /// Coverage is that of intervals from groups of this many replicates.
 const GROUP: usize = 32;
 /// The claim of docs/matrix-generators.md: never more than this many times a rival's squared error.
@@ -20,7 +22,7 @@ const WORST_LOSS: f64 = 1.5;
 fn problems() -> Result<Vec<Problem>> {
     Ok(vec![
         Problem::new("Poisson–gamma", Pumps::new()?),
-        Problem::new("probit", Probit::simulated().context("no fit")?),
+        Problem::new("probit", Probit::small_trial().context("no fit")?),
         Problem::new("slice sampler", Slice),
         Problem::new("independence sampler", Independence),
         Problem::new("Ising ring", Ising::default()),
@@ -56,17 +58,16 @@ impl Score {
     }
 }
 
-/// Every sequence at every size, all with the same steps for each point.
+/// Every sequence at every size.
 fn scores(problem: &Problem, sizes: &[u32]) -> Result<Vec<Score>> {
-    let small = Estimator::new().with_quantiles(&[]).with_generator(generator(OURS, sizes[0])?);
-    let steps_per_point = problem.estimate(&small, Start::Good)?.plan.steps_per_point;
-    let base = small.with_replicates(REPLICATES).with_steps_per_point(steps_per_point);
+    let base = Estimator::new().with_quantiles(&[]).with_replicates(REPLICATES);
+    let base = base.with_steps_per_point(STEPS_PER_POINT);
 
     let mut scores = Vec::new();
     for &log2_n in sizes {
         for sequence in SEQUENCES {
             let estimator = if sequence == RANDOM {
-                base.clone().with_random_numbers().with_steps((steps_per_point as u64) << log2_n)
+                base.clone().with_random_numbers().with_steps((STEPS_PER_POINT as u64) << log2_n)
             } else {
                 base.clone().with_generator(generator(sequence, log2_n)?)
             };

@@ -154,3 +154,22 @@ fn bad_settings_are_errors() {
     assert!(Experiment::new(Driver::mersenne_twister(0)).run(&model).is_err());
     assert!(Driver::default().with_scheme(Scheme::Overlap).is_err());
 }
+
+#[test]
+fn an_experiment_gives_the_bits_of_the_first_release() {
+    let gaussian = crate::GaussianGibbs::new(&[1.0, 2.0], &[1.0, 0.5, 0.5, 1.0]).unwrap();
+    let queue = crate::Queue::new(0.5, 1.0).unwrap();
+
+    // As commit ba64394 prints them.
+    for (driver, expected) in [
+        (Driver::named("matrix-f4:5").unwrap(), [2.0000095935377065, 0.9938152649908314]),
+        (Driver::named("harase-f3:6").unwrap(), [2.000144843411579, 0.9909579189980676]),
+        (Driver::mersenne_twister(1000), [1.9940504617994383, 1.0259325967861141]),
+    ] {
+        let experiment = Experiment::new(driver).with_replicates(11).with_seed(5);
+        let experiment = experiment.with_burn_in(7).with_steps_per_point(3);
+
+        let second_mean = experiment.run(&gaussian).unwrap()[1].mean();
+        assert_eq!([second_mean, experiment.run(&queue).unwrap()[0].mean()], expected);
+    }
+}
