@@ -4,6 +4,8 @@ mod bench;
 mod install_check;
 mod process;
 mod public_items;
+mod python;
+mod test;
 
 use anyhow::Result;
 use clap::Parser;
@@ -15,8 +17,11 @@ use std::process::{Command, ExitCode};
 enum Task {
     Reproduce(xtask::reproduce::Args),
     Bench(bench::Args),
+    Test(test::Args),
+    /// Run ruff on all Python, and mypy on the package
+    LintPython,
     PublicItems(public_items::Args),
-    /// Install cud and use the libraries from outside the checkout
+    /// Install the command, the libraries and the Python package outside the checkout
     InstallCheck,
     /// Run a sharded search on a private one-node Slurm; needs root
     SlurmTest,
@@ -34,6 +39,8 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Reproduce(args) => args.run(),
         Task::Bench(args) => args.run(),
+        Task::Test(args) => args.run(),
+        Task::LintPython => test::lint_python(),
         Task::PublicItems(args) => args.run(),
         Task::InstallCheck => install_check::run(),
         Task::SlurmTest => slurm_test(),

@@ -195,14 +195,14 @@ impl ClosedPoints {
         let steps_per_point = self.closing.steps_per_point as u64;
         let cycle_loop = [
             Stretch { rows: self.closing.lead_in, counted: false },
-            Stretch { rows: self.cut.loop_len * steps_per_point, counted: true },
+            Stretch { rows: self.loop_rows() - self.closing.lead_in, counted: true },
         ];
         let origin = [
             Stretch { rows: self.closing.origin_lead_in(), counted: false },
             Stretch { rows: steps_per_point, counted: true },
         ];
 
-        (0..self.loop_count()).flat_map(move |_| cycle_loop).chain(origin)
+        (0..self.cut.loop_count).flat_map(move |_| cycle_loop).chain(origin)
     }
 
     /// The weight, 0 or 1, of each row of the whole run.
@@ -223,6 +223,32 @@ impl ClosedPoints {
         }
 
         count
+    }
+
+    /// As [`ClosedPoints::fill`], with each row's weight before its values.
+    pub fn fill_weighted(&mut self, out: &mut [f64]) -> usize {
+        let dimension = self.dimension;
+        let count = self.remaining().min((out.len() / (1 + dimension)) as u64) as usize;
+        let first_row = self.done;
+
+        // The values are made at the far end, so moving a row forward overwrites none still to move.
+        self.fill(&mut out[count..][..count * dimension]);
+        for row in 0..count {
+            let source = count + row * dimension;
+            let target = row * (1 + dimension);
+
+            out.copy_within(source..source + dimension, target + 1);
+            out[target] = f64::from(self.is_counted(first_row + row as u64));
+        }
+
+        count
+    }
+
+    fn is_counted(&self, row: u64) -> bool {
+        match row.checked_sub(self.cycle_rows()) {
+            Some(in_origin) => in_origin >= self.closing.origin_lead_in(),
+            None => row % self.loop_rows() >= self.closing.lead_in,
+        }
     }
 
     /// Writes whole points of one loop, or else rows of one point, and returns the number of rows.
@@ -260,17 +286,17 @@ impl ClosedPoints {
 
     fn place(&self) -> Place {
         if self.done >= self.cycle_rows() {
-            return Place { loop_number: self.loop_count(), rows_left: self.remaining() };
+            return Place { loop_number: self.cut.loop_count, rows_left: self.remaining() };
         }
 
-        let loop_rows = self.cycle_rows() / self.loop_count();
+        let loop_rows = self.loop_rows();
         Place { loop_number: self.done / loop_rows, rows_left: loop_rows - self.done % loop_rows }
     }
 
     /// Starts the loop of `place` at the first point of its lead-in.
     fn open(&self, place: &Place) -> OpenLoop {
         let number = place.loop_number;
-        if number == self.loop_count() {
+        if number == self.cut.loop_count {
             return OpenLoop { number, words: None };
         }
 
@@ -306,16 +332,14 @@ impl ClosedPoints {
         self.dimension * self.closing.steps_per_point
     }
 
-    /// The number of loops besides the origin.
-    fn loop_count(&self) -> u64 {
-        self.generator.period() / self.cut.loop_len
+    /// The rows of one loop of the cycle, with its lead-in.
+    fn loop_rows(&self) -> u64 {
+        self.closing.lead_in + self.cut.loop_len * self.closing.steps_per_point as u64
     }
 
     /// The rows before the origin's lead-in.
     fn cycle_rows(&self) -> u64 {
-        let counted = self.generator.period() * self.closing.steps_per_point as u64;
-
-        counted + self.loop_count() * self.closing.lead_in
+        self.cut.loop_count * self.loop_rows()
     }
 
     fn origin_rows(&self) -> u64 {

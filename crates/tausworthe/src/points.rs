@@ -38,6 +38,8 @@ pub(crate) struct Cut {
     pub(crate) stride: usize,
     /// The number of points in one loop.
     pub(crate) loop_len: u64,
+    /// The number of loops, besides the origin.
+    pub(crate) loop_count: u64,
 }
 
 impl Scheme {
@@ -50,7 +52,8 @@ impl Scheme {
             Self::Overlap => 1,
         };
 
-        Cut { stride, loop_len: period / gcd(stride as u64, period) }
+        let loop_count = gcd(stride as u64, period);
+        Cut { stride, loop_len: period / loop_count, loop_count }
     }
 }
 
@@ -90,7 +93,7 @@ impl Points {
         check_dimension(dimension)?;
 
         let field = generator.field();
-        let Cut { stride, loop_len } = scheme.cut(dimension, generator.period());
+        let Cut { stride, loop_len, .. } = scheme.cut(dimension, generator.period());
         let mut words = Words::new(generator, 0, level);
 
         // An overlapping point drops the first word of the window and takes one more. So the window

@@ -13,12 +13,22 @@ struct Row {
 /// Every row, taken `at_once` at a time.
 fn rows(mut closed: ClosedPoints, at_once: usize) -> Vec<Row> {
     let dimension = closed.dimension();
+    let mut twin = closed.clone();
+
     let mut values = Vec::new();
     let mut buffer = vec![0.0; at_once * dimension];
     while let count @ 1.. = closed.fill(&mut buffer) {
         values.extend_from_slice(&buffer[..count * dimension]);
     }
     assert_eq!(closed.weights().count() * dimension, values.len());
+
+    let mut with_weights = Vec::new();
+    buffer.resize(at_once * (1 + dimension), 0.0);
+    while let count @ 1.. = twin.fill_weighted(&mut buffer) {
+        with_weights.extend_from_slice(&buffer[..count * (1 + dimension)]);
+    }
+    let expected = closed.weights().zip(values.chunks(dimension));
+    assert!(expected.flat_map(|(weight, row)| [&[weight], row].concat()).eq(with_weights));
 
     let weighted = closed.weights().zip(values.chunks(dimension));
     weighted.map(|(weight, values)| Row { weight, values: values.to_vec() }).collect()

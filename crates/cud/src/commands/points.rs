@@ -122,37 +122,17 @@ impl Rows for Points {
     }
 }
 
-/// Closed loops, with the weight at the head of each row.
-struct Weighted {
-    points: ClosedPoints,
-    weights: Box<dyn Iterator<Item = f64>>,
-}
-
-impl Weighted {
-    fn new(points: ClosedPoints) -> Self {
-        Self { weights: Box::new(points.weights()), points }
-    }
-}
-
-impl Rows for Weighted {
+impl Rows for ClosedPoints {
     fn under(&self, shift: &DigitalShift) -> Result<Self> {
-        Ok(Self::new(self.points.clone().shifted(shift)?))
+        Ok(self.clone().shifted(shift)?)
     }
 
     fn rows_left(&self) -> u64 {
-        self.points.remaining()
+        self.remaining()
     }
 
     fn write(&mut self, out: &mut [f64]) -> usize {
-        let mut count = 0;
-
-        for (row, weight) in
-            out.chunks_exact_mut(1 + self.points.dimension()).zip(&mut self.weights)
-        {
-            row[0] = weight;
-            count += self.points.fill(&mut row[1..]);
-        }
-        count
+        self.fill_weighted(out)
     }
 }
 
@@ -166,7 +146,7 @@ impl Args {
 
         if self.closed {
             let points = generator.closed_points(self.dim, self.closing())?;
-            self.print(&generator, Weighted::new(points), 1 + self.dim)
+            self.print(&generator, points, 1 + self.dim)
         } else {
             let scheme = self.scheme.unwrap_or(Scheme::Loops);
             self.print(&generator, generator.points(self.dim, scheme.into())?, self.dim)

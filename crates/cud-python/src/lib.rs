@@ -1,0 +1,26 @@
+//! The module `cud._native`: conversions between NumPy and the Rust crates.
+//!
+//! The Python files in `python/cud` check the arguments, and make the results that users see.
+#![cfg(feature = "python")]
+
+mod arrays;
+mod catalogue;
+mod chain;
+mod points;
+mod waiting;
+
+use pyo3::{exceptions::PyValueError, prelude::*};
+
+/// The crates' errors are about the values that they were given.
+fn value_error(error: impl ToString) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+#[pymodule(name = "_native")]
+fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<catalogue::Generator>()?;
+    module.add_class::<points::Rows>()?;
+    module.add_function(wrap_pyfunction!(catalogue::catalogue, module)?)?;
+    module.add_function(wrap_pyfunction!(chain::estimate, module)?)
+}

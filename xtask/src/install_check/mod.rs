@@ -1,0 +1,91 @@
+//! `cargo xtask install-check`: every way in which users get this project, from outside the checkout.
+
+mod python;
+mod rust;
+
+use crate::process;
+use anyhow::{Context, Result};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+use xtask::root;
+
+/// An empty folder, with a repository of the project inside it.
+struct Scratch<'a> {
+    folder: &'a Path,
+    repository: PathBuf,
+}
+
+pub(crate) fn run() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let scratch = Scratch { folder: folder.path(), repository: folder.path().join("repository") };
+    commit_working_tree(&scratch.repository)?;
+
+    rust::check(&scratch)?;
+    python::check(&scratch)
+}
+
+impl Scratch<'_> {
+    fn url(&self) -> String {
+        format!("file://{}", self.repository.display())
+    }
+
+    /// Makes `command` work in the scratch folder.
+    ///
+    /// All builds share one target directory, so that the dependencies are built once. Without
+    /// optimisation they are several times quicker, and they show that a debug build works too.
+    fn outside(&self, mut command: Command) -> Command {
+        command.current_dir(self.folder);
+        command.env("CARGO_TARGET_DIR", self.folder.join("target"));
+        command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
+        command
+    }
+}
+
+/// The README's first block of code in a language, and the block of output that follows it.
+struct Example {
+    code: String,
+    output: String,
+}
+
+impl Example {
+    fn in_readme(language: &str) -> Result<Self> {
+        let readme = fs::read_to_string(root().join("README.md"))?;
+        let missing = || format!("the README has no {language} example with its output");
+
+        let (_, rest) = readme.split_once(&format!("```{language}\n")).with_context(missing)?;
+        let (code, rest) = rest.split_once("```").with_context(missing)?;
+        let (_, rest) = rest.split_once("```text\n").with_context(missing)?;
+        let (output, _) = rest.split_once("```").with_context(missing)?;
+
+        Ok(Self { code: code.to_owned(), output: output.to_owned() })
+    }
+
+    fn check_output(&self, printed: &str) -> Result<()> {
+        anyhow::ensure!(printed == self.output, "the README should show this output:\n{printed}");
+        Ok(())
+    }
+}
+
+/// Makes a repository of the files as they are now, committed or not.
+fn commit_working_tree(repository: &Path) -> Result<()> {
+    let names = git(root(), &["ls-files", "--cached", "--others", "--exclude-standard"])?;
+
+    for name in names.lines().filter(|name| root().join(name).exists()) {
+        let copy = repository.join(name);
+        fs::create_dir_all(copy.parent().unwrap_or(repository))?;
+        fs::copy(root().join(name), copy)?;
+    }
+
+    let anonymous = ["-c", "user.name=xtask", "-c", "user.email=", "-c", "commit.gpgsign=false"];
+    git(repository, &["init", "--quiet"])?;
+    git(repository, &["add", "--all"])?;
+    git(repository, &[&anonymous[..], &["commit", "--quiet", "--message", "Snapshot"]].concat())?;
+    Ok(())
+}
+
+fn git(folder: &Path, arguments: &[&str]) -> Result<String> {
+    process::output(Command::new("git").current_dir(folder).args(arguments))
+}

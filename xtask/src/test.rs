@@ -1,0 +1,47 @@
+//! `cargo xtask test` and `cargo xtask lint-python`.
+
+use crate::{process, python::Interpreter};
+use anyhow::Result;
+
+/// Run the Rust tests, and then the Python tests in environments under target/python
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A Python version that must be tested [default: whichever of 3.11 and 3.12 are there]
+    #[arg(long, value_name = "VERSION")]
+    python: Vec<String>,
+    /// Leave out the Rust tests
+    #[arg(long)]
+    python_only: bool,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<()> {
+        let interpreters = Interpreter::find(&self.python)?;
+        if !self.python_only {
+            process::run(process::cargo().args(["test", "--workspace"]))?;
+        }
+
+        // One wheel serves every version.
+        let folder = tempfile::tempdir()?;
+        let builder = interpreters[0].kept_environment()?;
+        let wheel = builder.maturin(&["build", "--release", "--locked"], folder.path())?;
+
+        for interpreter in &interpreters {
+            println!("Testing on Python {}", interpreter.version);
+            let environment = interpreter.kept_environment()?;
+            environment.install_wheel(&wheel, "test")?;
+            process::run(environment.module("pytest").arg("--quiet"))?;
+        }
+        Ok(())
+    }
+}
+
+/// Runs ruff on all Python, and mypy on the package's source.
+pub(crate) fn lint_python() -> Result<()> {
+    let environment = Interpreter::find(&[])?[0].kept_environment()?;
+    process::run(environment.pip_install().args(["ruff", "mypy", "numpy"]))?;
+
+    process::run(environment.module("ruff").arg("check").arg(xtask::root()))?;
+    process::run(environment.module("ruff").args(["format", "--check"]).arg(xtask::root()))?;
+    process::run(&mut environment.module("mypy"))
+}
