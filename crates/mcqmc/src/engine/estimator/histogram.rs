@@ -37,16 +37,26 @@ pub(super) struct Extent {
 impl Extent {
     pub(super) const EMPTY: Self = Self { least: f64::INFINITY, greatest: f64::NEG_INFINITY };
 
-    /// Plain comparisons, which are several times faster than `min` and `max`.
     #[inline(always)]
     pub(super) fn include(&mut self, other: Self) {
-        self.least = if other.least < self.least { other.least } else { self.least };
-        self.greatest = if other.greatest > self.greatest { other.greatest } else { self.greatest };
+        self.least = lesser(self.least, other.least);
+        self.greatest = greater(self.greatest, other.greatest);
     }
 
     pub(super) fn width(&self) -> f64 {
         self.greatest - self.least
     }
+}
+
+/// One instruction, where `min` takes several to pass over a NaN.
+#[inline(always)]
+pub(super) fn lesser(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
+}
+
+#[inline(always)]
+pub(super) fn greater(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
 }
 
 /// A place in the pooled distribution.
@@ -64,12 +74,18 @@ impl Histogram {
     /// Counts a standardised value of each of several replicates, from the sheet `first` on.
     #[inline(always)]
     pub(super) fn add<const N: usize>(&mut self, values: &[f64; N], used: usize, first: usize) {
-        let half = self.extents.len() as f64 / 2.0;
-        let last = self.extents.len() as u32 - 1;
-        let bins = values.map(|z| (((z / (KNEE + z.abs()) + 1.0) * half) as u32).min(last));
+        // Adding 2^52 rounds to a whole number, and leaves it in the low bits. A cast is far slower.
+        const ROUNDER: f64 = (1u64 << 52) as f64;
+        let last = self.extents.len() - 1;
+        let half = last as f64 / 2.0;
 
-        for lane in 0..used {
-            let bin = bins[lane] as usize;
+        let mut bins = [0; N];
+        for (bin, z) in bins.iter_mut().zip(values) {
+            *bin = ((z / (KNEE + z.abs()) + 1.0) * half + ROUNDER).to_bits() as u32;
+        }
+
+        for lane in 0..used.min(N) {
+            let bin = (bins[lane] as usize).min(last);
             self.counts[bin * self.sheets + first + lane] += 1;
             self.extents[bin].include(Extent { least: values[lane], greatest: values[lane] });
         }

@@ -1,13 +1,14 @@
 //! What a round keeps of its replicates' values, and running a round to get it.
 
 use super::chains::{AnyModel, in_groups};
-use super::histogram::{self, Extent, Histogram, MAX_SHEETS};
+use super::histogram::{self, Extent, Histogram, MAX_SHEETS, greater, lesser};
 use super::pilot::Scale;
 use super::plan::Plan;
 use super::progress::Monitor;
 use super::runner::Steps;
 use crate::engine::lanes::{LANES, Lane};
 use crate::{Error, RunError};
+use fearless_simd::dispatch;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -115,14 +116,16 @@ struct Sums<'a> {
 struct LaneSums {
     values: Lane,
     squares: Lane,
-    extents: [Extent; LANES],
+    least: Lane,
+    greatest: Lane,
 }
 
 impl LaneSums {
     const EMPTY: Self = Self {
         values: Lane([0.0; LANES]),
         squares: Lane([0.0; LANES]),
-        extents: [Extent::EMPTY; LANES],
+        least: Lane([f64::INFINITY; LANES]),
+        greatest: Lane([f64::NEG_INFINITY; LANES]),
     };
 
     #[inline(always)]
@@ -130,7 +133,8 @@ impl LaneSums {
         for (lane, &value) in values.iter().enumerate() {
             self.values.0[lane] += value;
             self.squares.0[lane] += value * value;
-            self.extents[lane].include(Extent { least: value, greatest: value });
+            self.least.0[lane] = lesser(self.least.0[lane], value);
+            self.greatest.0[lane] = greater(self.greatest.0[lane], value);
         }
     }
 }
@@ -144,6 +148,12 @@ impl<'a> Sums<'a> {
     }
 
     fn add(&mut self, steps: &Steps<'_>) {
+        dispatch!(cud_base::simd::level(), _ => self.add_inlined(steps));
+    }
+
+    /// Plain loops over eight lanes, which the compiler turns into SIMD instructions.
+    #[inline(always)]
+    fn add_inlined(&mut self, steps: &Steps<'_>) {
         let quantities = self.scales.len();
 
         for (group, totals) in self.groups.iter_mut().enumerate() {
@@ -155,9 +165,14 @@ impl<'a> Sums<'a> {
                 let mut histogram = self.histograms.get_mut(quantity);
 
                 // Summing block by block keeps the rounding error small.
-                let mut block = LaneSums { extents: total.extents, ..LaneSums::EMPTY };
+                let mut block =
+                    LaneSums { least: total.least, greatest: total.greatest, ..LaneSums::EMPTY };
                 for row in steps.of_group(group).chunks_exact(quantities) {
-                    let values = row[quantity].0.map(|value| scale.standardise(value));
+                    let mut values = row[quantity].0;
+                    for value in &mut values {
+                        *value = scale.standardise(*value);
+                    }
+
                     block.add(&values);
                     if let Some(histogram) = &mut histogram {
                         histogram.add(&values, used, first_sheet);
@@ -166,7 +181,8 @@ impl<'a> Sums<'a> {
 
                 total.values.add_lane(&block.values);
                 total.squares.add_lane(&block.squares);
-                total.extents = block.extents;
+                total.least = block.least;
+                total.greatest = block.greatest;
             }
         }
     }
@@ -182,7 +198,7 @@ impl<'a> Sums<'a> {
                 .map(|sums| Moments {
                     mean: sums.values.0[lane] / steps as f64,
                     mean_square: sums.squares.0[lane] / steps as f64,
-                    extent: sums.extents[lane],
+                    extent: Extent { least: sums.least.0[lane], greatest: sums.greatest.0[lane] },
                 })
                 .collect();
 
