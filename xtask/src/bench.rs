@@ -98,10 +98,14 @@ const COMPARISONS: &[Comparison] = &[
 /// For each benchmark by name, the nanoseconds that one value, step or job takes.
 type Times = BTreeMap<String, f64>;
 
-/// Time each tuned path beside its baseline; run nothing else meanwhile
+/// The parts of `sampler-bench`, each of which a filter `sampler/PART` chooses.
+const SAMPLER_PARTS: [&str; 2] = ["gains", "growth"];
+
+/// Time each tuned path beside its baseline, and the sampler beside nuts-rs; run nothing else meanwhile
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Only the benchmarks whose names match this regular expression
+    /// Only the benchmarks whose names match this regular expression; or sampler, sampler/gains
+    /// or sampler/growth
     filter: Option<String>,
     /// Go through the benchmarks this often, so that a slow spell of the machine spoils no ratio
     #[arg(long, value_name = "N", default_value_t = 4)]
@@ -113,6 +117,24 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
+        let is_chosen = |part: &&str| match self.filter.as_deref() {
+            None | Some("sampler") => true,
+            Some(filter) => filter.strip_prefix("sampler/") == Some(part),
+        };
+        let parts: Vec<&str> = SAMPLER_PARTS.into_iter().filter(is_chosen).collect();
+
+        if self.filter.is_none() || parts.is_empty() {
+            self.time_paths()?;
+        }
+        for part in parts {
+            let mut command = process::cargo();
+            command.args(["run", "--release", "--package", "sampler-bench", "--features", "rival"]);
+            process::run(command.args(["--", part]))?;
+        }
+        Ok(())
+    }
+
+    fn time_paths(self) -> Result<()> {
         // The benchmarks run in another directory.
         let joe_kuo = self.joe_kuo.map(fs::canonicalize).transpose()?;
 

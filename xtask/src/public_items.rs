@@ -14,8 +14,16 @@ use std::{
 };
 
 /// The crates that users depend on. The others hide their items.
-const CRATES: [&str; 7] =
-    ["gf", "digital-net", "tausworthe", "fibsearch", "matrix-search", "mcqmc", "model-matrix"];
+const CRATES: [&str; 8] = [
+    "gf",
+    "digital-net",
+    "tausworthe",
+    "fibsearch",
+    "matrix-search",
+    "mcqmc",
+    "model-matrix",
+    "qhmc",
+];
 /// Traits of the compiler's own, which no stable program can name.
 const UNSTABLE_TRAITS: [&str; 3] = ["Freeze", "UnsafeUnpin", "StructuralPartialEq"];
 /// Keys that only wrap their value.

@@ -6,7 +6,10 @@
 mod arrays;
 mod catalogue;
 mod chain;
+mod compiled;
+mod density;
 mod points;
+mod sample;
 mod waiting;
 
 use pyo3::{exceptions::PyValueError, prelude::*};
@@ -22,5 +25,9 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<catalogue::Generator>()?;
     module.add_class::<points::Rows>()?;
     module.add_function(wrap_pyfunction!(catalogue::catalogue, module)?)?;
+    module.add_class::<compiled::Compiled>()?;
+    module.add_function(wrap_pyfunction!(sample::sample, module)?)?;
+    module.add_function(wrap_pyfunction!(sample::expectations, module)?)?;
+    module.add_function(wrap_pyfunction!(sample::quantiles, module)?)?;
     module.add_function(wrap_pyfunction!(chain::estimate, module)?)
 }

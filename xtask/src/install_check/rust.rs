@@ -49,6 +49,7 @@ fn unpack_packages(scratch: &Scratch<'_>) -> Result<Vec<String>> {
     let mut package = cargo();
     package.current_dir(&scratch.repository).args(["package", "--quiet", "--no-verify"]);
     package.args(["--workspace", "--exclude", "xtask", "--exclude", "cud-python"]);
+    package.args(["--exclude", "sampler-bench"]);
     process::run(package.arg("--target-dir").arg(&target))?;
 
     let suffix = format!("-{VERSION}.crate");

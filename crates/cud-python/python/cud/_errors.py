@@ -28,5 +28,6 @@ def require(module: str, needed_for: str) -> Any:
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] != package:
             raise
-        message = f"{needed_for} needs {package}; install it, or the extra cud[{package}]"
+        extra = "pymc" if package == "numba" else package
+        message = f"{needed_for} needs {package}; install it, or the extra cud[{extra}]"
         raise ModuleNotFoundError(message, name=package) from None

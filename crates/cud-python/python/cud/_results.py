@@ -8,7 +8,7 @@ import numpy as np
 from cud._checks import Floats
 
 # A repr shows at most this many rows.
-_MOST_ROWS = 20
+MOST_ROWS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +29,7 @@ class Estimate:
 
     def __repr__(self) -> str:
         rows = [["", "mean", "mcse", "95% interval"]]
-        for index in list(np.ndindex(self.mean.shape))[:_MOST_ROWS]:
+        for index in list(np.ndindex(self.mean.shape))[:MOST_ROWS]:
             error = float(self.mcse[index])
             lower, upper = (rounded(float(end[index]), error) for end in self.interval)
             label = ",".join(map(str, index))

@@ -1,0 +1,223 @@
+"""A sample of a posterior, and what can be asked of it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cud import _checks, _native
+from cud._checks import Floats
+from cud._densities.density import Layout
+from cud._errors import require, warn
+from cud._results import MOST_ROWS, Estimate, Statistics, report, rounded
+
+# Quantiles are found for this many columns at a time, so that Ctrl-C is heard in between.
+_QUANTILE_COLUMNS = 32
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How a run of `cud.sample` went, and what it chose.
+
+    Attributes:
+        method: "hamiltonian", or "nuts" where it fell back to that.
+        generator: The generator's name, or "iid" for random numbers.
+        replicates: The number of replicates.
+        steps: The steps that each replicate counts.
+        steps_per_point: The steps that one point drives.
+        gradients_per_step: The gradients of a step.
+        rejection_rate: The mean probability that a step is rejected.
+        divergences: The steps whose trajectory blew up or left the support.
+        loss: How far from normal the learned change of variables left the posterior. The gain
+            falls as it grows from 0.
+        hubs: The coordinates that shift and scale the others in that change of variables.
+        warm_up_r_hat: The largest R-hat between the warm-up's chains.
+        warm_up_gradients: The gradients before the first replicate.
+        gradients: All gradients of the run.
+        seed: The seed, which repeats the run.
+    """
+
+    method: str
+    generator: str
+    replicates: int
+    steps: int
+    steps_per_point: int
+    gradients_per_step: float
+    rejection_rate: float
+    divergences: int
+    loss: float
+    hubs: list[str]
+    warm_up_r_hat: float
+    warm_up_gradients: int
+    gradients: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """Every proposal of every replicate, with its weight. A column is one quantity."""
+
+    layout: Layout
+    by_name: bool
+    values: Floats
+    weights: Floats
+    # For each replicate and step, the row that the chain stood at.
+    draw_rows: NDArray[np.int64]
+    means: Statistics
+    sds: Statistics
+    ess: Floats
+    r_hat: Floats
+    observed: dict[str, Any]
+
+    def as_given(self, table: Floats) -> Any:
+        """A dict of arrays for a model, and one array for a function."""
+        return self.layout.split(table) if self.by_name else table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A sample of a posterior.
+
+    Take estimates from `summary` and `expectation`. They weigh every proposal, and have far smaller
+    errors than averages of `draws`.
+
+    Attributes:
+        warnings: Why an interval may not hold. It is empty when all is well.
+        diagnostics: How the run went.
+    """
+
+    warnings: list[str]
+    diagnostics: Diagnostics
+    _sample: _Sample
+
+    @property
+    def draws(self) -> Any:
+        """The chains' states, as arrays (replicates, steps, ...): by name, or one for a function."""
+        return self._sample.as_given(self._sample.values[self._sample.draw_rows])
+
+    def summary(self, quantiles: Sequence[float] = (0.025, 0.5, 0.975)) -> Any:
+        """A pandas table, with a row for each entry of each variable.
+
+        After `mean`, `sd` and the quantiles come `mcse`, the Monte Carlo error of the mean; `ess`,
+        the independent draws that would give that error; and `r_hat` between the replicates. The
+        last columns are the Monte Carlo errors of the sd and of the quantiles.
+        """
+        pandas = require("pandas", "summary")
+        probabilities = _checks.probabilities("quantiles", quantiles)
+        labels = [f"{100 * probability:g}%" for probability in probabilities]
+        found = self._quantiles(probabilities)
+
+        sample = self._sample
+        columns = {"mean": sample.means.value, "sd": sample.sds.value}
+        columns |= dict(zip(labels, found.value.T, strict=True))
+        columns |= {"mcse": sample.means.error, "ess": sample.ess, "r_hat": sample.r_hat}
+        columns["mcse_sd"] = sample.sds.error
+        columns |= {f"mcse_{label}": found.error[:, at] for at, label in enumerate(labels)}
+        return pandas.DataFrame(columns, index=sample.layout.names())
+
+    def expectation(self, g: Callable[[Any], Any]) -> Estimate:
+        """Estimate the posterior mean of any function.
+
+        Args:
+            g: It takes many draws at once, along the first axis, and returns an array with an entry
+                or a row for each. The draws are a dict of arrays for a model, and an array (n, d)
+                for a function.
+
+        >>> fit.expectation(lambda draw: draw["tau"] > 10)  # doctest: +SKIP
+        """
+        _checks.function("g", g)
+        sample = self._sample
+        rows = len(sample.values)
+
+        frozen = sample.values.view()
+        frozen.flags.writeable = False
+        values = _checks.floats("what g returns", g(sample.as_given(frozen)))
+        if values.shape[:1] != (rows,) or values.size == 0:
+            raise ValueError(f"g must return an array of shape ({rows}, ...), not {values.shape}")
+        if not np.isfinite(values).all():
+            raise ValueError("g returned a value that is not finite")
+
+        replicates = self.diagnostics.replicates
+        parts = _native.expectations(sample.weights, replicates, values.reshape(rows, -1))
+        means = Statistics(parts["means"].reshape(*values.shape[1:], 4))
+
+        own_warnings = _heavy_tail_warnings(parts["heavy"])
+        warn(own_warnings)
+        return Estimate(means.value, means.error, means.interval, self.warnings + own_warnings)
+
+    def to_arviz(self) -> Any:
+        """The draws as the installed ArviZ takes them, with replicates as chains.
+
+        ArviZ's own `ess` and `mcse` assume random numbers, and do not show the gain.
+        """
+        arviz = require("arviz", "to_arviz")
+        sample = self._sample
+        layout = sample.layout
+
+        groups = {"posterior": layout.split(sample.values[sample.draw_rows])}
+        if sample.observed:
+            groups["observed_data"] = sample.observed
+        dims = {each.name: list(each.dims) for each in layout.variables if each.dims}
+
+        if arviz.__version__.startswith("0."):
+            return arviz.from_dict(**groups, coords=layout.coords, dims=dims)
+        return arviz.from_dict(groups, coords=layout.coords, dims=dims)
+
+    def __repr__(self) -> str:
+        sample = self._sample
+        rows = [["", "mean", "sd", "mcse", "ess"]]
+        for at, name in enumerate(sample.layout.names()[:MOST_ROWS]):
+            error = float(sample.means.error[at])
+            mean = rounded(float(sample.means.value[at]), error)
+            sd = f"{sample.sds.value[at]:.4g}"
+            rows.append([name, mean, sd, f"{error:.1e}", f"{sample.ess[at]:.1e}"])
+
+        found = self.diagnostics
+        driver = "of NUTS" if found.method == "nuts" else f"on {found.generator}"
+        heading = f"Fit from {found.replicates} replicates of {found.steps} steps {driver}"
+        return report(heading, rows, sample.layout.size, self.warnings)
+
+    def _quantiles(self, probabilities: list[float]) -> Statistics:
+        """A row for each quantity."""
+        sample = self._sample
+        width = sample.layout.size
+        if not probabilities:
+            return Statistics(np.empty((width, 0, 4)))
+
+        blocks = []
+        for first in range(0, width, _QUANTILE_COLUMNS):
+            columns = np.ascontiguousarray(sample.values[:, first : first + _QUANTILE_COLUMNS])
+            replicates = self.diagnostics.replicates
+            blocks.append(_native.quantiles(sample.weights, replicates, columns, probabilities))
+        return Statistics(np.concatenate(blocks).reshape(width, len(probabilities), 4))
+
+
+def _heavy_tail_warnings(heavy: NDArray[np.bool_]) -> list[str]:
+    if not heavy.any():
+        return []
+    return [
+        f"heavy tails in column {heavy.argmax()} of g: the mean may not exist, and its interval "
+        "may be too short"
+    ]
+
+
+def make_fit(
+    parts: dict[str, Any], layout: Layout, by_name: bool, observed: dict[str, Any], seed: int
+) -> Fit:
+    """From what the native code returns."""
+    diagnostics = Diagnostics(**parts["diagnostics"], seed=seed)
+    sample = _Sample(
+        layout=layout,
+        by_name=by_name,
+        values=parts["values"].reshape(-1, layout.size),
+        weights=parts["weights"],
+        draw_rows=parts["draw_rows"].reshape(diagnostics.replicates, -1),
+        means=Statistics(parts["means"]),
+        sds=Statistics(parts["sds"]),
+        ess=parts["ess"],
+        r_hat=parts["r_hat"],
+        observed=observed,
+    )
+    return Fit(parts["warnings"], diagnostics, sample)

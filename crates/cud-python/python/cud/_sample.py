@@ -1,0 +1,171 @@
+"""The sampler for any smooth posterior."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cud import _checks, _native
+from cud._densities import function, numpyro, pymc
+from cud._densities.density import Density
+from cud._errors import warn
+from cud._fit import Fit, make_fit
+from cud._progress import Bar
+
+_USUAL_STEPS = 4096
+_LEAST_STEPS = 64
+# Unless the steps are set, they are cut down to keep this many values, which is 512 MiB.
+_USUAL_VALUES = 1 << 26
+
+
+def sample(
+    model: Any,
+    *,
+    init: Any = None,
+    vectorized: bool = False,
+    model_args: Sequence[Any] = (),
+    model_kwargs: Mapping[str, Any] | None = None,
+    var_names: Sequence[str] | None = None,
+    seed: int | None = 1,
+    target: float | None = None,
+    budget: int | None = None,
+    steps: int | None = None,
+    replicates: int = 16,
+    threads: int | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Sample a smooth posterior, with far smaller errors than NUTS gives for the same work.
+
+    It needs no tuning. Where its intervals cannot be vouched for, or it had to fall back to NUTS,
+    there is a `CudWarning` that says why.
+
+    Args:
+        model: A `pymc.Model`, a NumPyro model, the result of `cud.compile`, or with `init` a
+            function `f(x)` that returns the log density and its gradient. The function is called
+            on another thread, so a setting that is local to this one does not reach it.
+        init: For a function, a point where the density is positive. Chains start within 2 of it.
+        vectorized: The function maps (n, d) to ((n,), (n, d)), for any n. That is much faster.
+        model_args: The arguments of a NumPyro model.
+        model_kwargs: Its keyword arguments.
+        var_names: The variables to keep. The default is all, with the deterministic ones.
+        seed: The same seed gives the same fit on any number of threads. None takes a fresh one.
+        target: Sample until every mean's Monte Carlo error is below this fraction of its sd.
+        budget: About the most gradients to spend on a target. The default is 10**8.
+        steps: The steps of each replicate. The default is 4096, or fewer for a costly model.
+        replicates: Independent runs, whose spread gives the error.
+        threads: The default is one for each core.
+        progress: Show a bar during long work.
+
+    The logarithm of a gamma variable of shape 3, whose exponential has the mean 3:
+
+    >>> def log_gamma(x):
+    ...     return 3 * x[:, 0] - np.exp(x[:, 0]), 3 - np.exp(x)
+    >>> fit = cud.sample(log_gamma, init=[0.0], vectorized=True)
+    >>> found = fit.expectation(np.exp)
+    >>> bool(abs(found.mean[0] - 3) < 4 * found.mcse[0] < 2e-3)
+    True
+    """
+    settings = checked_settings(seed, target, budget, steps, replicates, threads)
+    bar = Bar(progress)
+
+    if init is None:
+        _refuse("vectorized", vectorized, "a function, which also needs init")
+        density = compile(
+            model, model_args=model_args, model_kwargs=model_kwargs, var_names=var_names
+        )
+    else:
+        _refuse("init", _is_pymc(model) or isinstance(model, Density), "a function")
+        _refuse("model_args", _has_any(model_args, model_kwargs), "a NumPyro model")
+        _refuse("var_names", var_names is not None, "a PyMC or NumPyro model")
+        _checks.function("model", model)
+        density = function.density(model, init, _checks.flag("vectorized", vectorized))
+
+    settings.fit_to(density.quantities.size)
+    with bar:
+        parts = _native.sample(density, settings, bar)
+
+    by_name = density.expand is not None
+    fit = make_fit(parts, density.quantities, by_name, density.observed, settings.seed)
+    warn(fit.warnings)
+    return fit
+
+
+def compile(
+    model: Any,
+    *,
+    model_args: Sequence[Any] = (),
+    model_kwargs: Mapping[str, Any] | None = None,
+    var_names: Sequence[str] | None = None,
+) -> Density:
+    """Compile a PyMC or NumPyro model once, for several calls of `cud.sample`.
+
+    Compiling takes seconds, which is often longer than sampling. The result holds the model's data
+    as they are now. The arguments are those of `cud.sample`.
+
+    >>> compiled = cud.compile(model)  # doctest: +SKIP
+    >>> fits = [cud.sample(compiled, seed=seed) for seed in range(10)]  # doctest: +SKIP
+    """
+    if isinstance(model_args, str) or not isinstance(model_args, Sequence):
+        raise TypeError("model_args must be a tuple of the model's arguments")
+    if model_kwargs is not None and not isinstance(model_kwargs, Mapping):
+        raise TypeError("model_kwargs must be a dict of the model's arguments")
+
+    if isinstance(model, Density) or _is_pymc(model):
+        _refuse("model_args", _has_any(model_args, model_kwargs), "a NumPyro model")
+    if isinstance(model, Density):
+        _refuse("var_names", var_names is not None, "a model that is not yet compiled")
+        return model
+    if _is_pymc(model):
+        return pymc.density(model, var_names)
+
+    if not callable(model):
+        raise TypeError(f"model must be a pymc.Model or a function, not {type(model).__name__}")
+    return numpyro.density(model, model_args, model_kwargs or {}, var_names)
+
+
+def _is_pymc(model: object) -> bool:
+    # Nobody has such a model without having imported PyMC.
+    return "pymc" in sys.modules and isinstance(model, sys.modules["pymc"].Model)
+
+
+def _has_any(args: Sequence[Any], kwargs: Mapping[str, Any] | None) -> bool:
+    return len(args) > 0 or bool(kwargs)
+
+
+def _refuse(name: str, is_misplaced: bool, owner: str) -> None:
+    if is_misplaced:
+        raise TypeError(f"{name} is only for {owner}")
+
+
+@dataclass
+class Settings:
+    """The checked arguments, as the native code reads them."""
+
+    seed: int
+    target: float | None
+    budget: int | None
+    steps: int | None
+    replicates: int
+    threads: int | None
+
+    def fit_to(self, quantities: int) -> None:
+        """Take fewer steps where each has very many values, and refuse what cannot be held."""
+        fitting = _USUAL_VALUES // (self.replicates * max(quantities, 1))
+        if self.steps is None and fitting < _USUAL_STEPS:
+            self.steps = max(fitting, _LEAST_STEPS)
+
+        values = self.replicates * (self.steps or _USUAL_STEPS) * quantities
+        _checks.fits_in_memory("replicates, steps and var_names", values)
+
+
+def checked_settings(
+    seed: object, target: object, budget: object, steps: object, replicates: object, threads: object
+) -> Settings:
+    return Settings(
+        seed=_checks.seed(seed),
+        target=None if target is None else _checks.positive("target", target),
+        budget=_checks.optional_integer("budget", budget, 1, 2**63),
+        steps=_checks.optional_integer("steps", steps, _LEAST_STEPS, 2**26),
+        replicates=_checks.integer("replicates", replicates, 2, 10_000),
+        threads=_checks.optional_integer("threads", threads, 1, 1024),
+    )

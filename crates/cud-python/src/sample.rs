@@ -1,0 +1,184 @@
+//! Running the sampler, and turning weighted values into estimates.
+
+use crate::{arrays, density::Density, value_error, waiting::Link};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::{exceptions::PyRuntimeError, prelude::*, types::PyDict};
+use qhmc::{Error, Expectation, Fit, Method, Sampler, Stage, Weights};
+
+/// `cud._sample.Settings`. None leaves a choice to the sampler.
+#[derive(FromPyObject)]
+pub(crate) struct Settings {
+    seed: u64,
+    replicates: usize,
+    steps: Option<usize>,
+    target: Option<f64>,
+    budget: Option<u64>,
+    threads: Option<usize>,
+}
+
+impl Settings {
+    fn sampler(&self) -> Sampler {
+        let mut sampler = Sampler::new().with_seed(self.seed).with_replicates(self.replicates);
+
+        if let Some(steps) = self.steps {
+            sampler = sampler.with_steps(steps);
+        }
+        if let Some(target) = self.target {
+            sampler = sampler.with_target(target);
+        }
+        if let Some(budget) = self.budget {
+            sampler = sampler.with_budget(budget);
+        }
+        sampler
+    }
+}
+
+/// What the messages of a run call its coordinates and its quantities.
+pub(crate) struct Names<'a> {
+    pub(crate) coordinates: &'a [String],
+    pub(crate) quantities: &'a [String],
+}
+
+/// A pool for one call. Rayon's global one would hang in a process that was forked after its use.
+fn pool(threads: Option<usize>) -> PyResult<rayon::ThreadPool> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
+
+    builder.build().map_err(|error| PyRuntimeError::new_err(error.to_string()))
+}
+
+/// Samples the density, and returns the parts of a `cud.Fit`.
+#[pyfunction]
+pub(crate) fn sample<'py>(
+    py: Python<'py>,
+    density: Density,
+    settings: Settings,
+    bar: Py<PyAny>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let names =
+        Names { coordinates: &density.coordinate_names, quantities: &density.quantity_names };
+
+    let result = run(py, &density, &density.start, &settings, &bar)?;
+    match result {
+        Ok(fit) => parts(py, fit, &names),
+        Err(Error::Density(error)) => Err(error),
+        Err(error) => Err(names.error(&error)),
+    }
+}
+
+/// The outer error is Python's, such as Ctrl-C.
+pub(crate) fn run<D: qhmc::Density>(
+    py: Python<'_>,
+    density: &D,
+    start: &[f64],
+    settings: &Settings,
+    bar: &Py<PyAny>,
+) -> PyResult<Result<Fit, Error<D::Error>>> {
+    let link = Link::new(bar);
+    let pool = pool(settings.threads)?;
+    let run = || {
+        settings.sampler().run_with_progress(density, start, |progress| {
+            let stage = match progress.stage {
+                Stage::WarmUp => "warming up",
+                Stage::Learning => "learning",
+                _ => "sampling",
+            };
+            link.report(stage, progress.done)
+        })
+    };
+
+    // Attaching once keeps the thread known to Python, which makes each call of a function cheaper.
+    link.wait_for(py, || pool.install(|| Python::attach(|py| py.detach(run))))
+}
+
+impl Names<'_> {
+    pub(crate) fn error<E: std::fmt::Display>(&self, error: &Error<E>) -> PyErr {
+        value_error(
+            error.describe(|at| self.coordinates[at].clone(), |at| self.quantities[at].clone()),
+        )
+    }
+}
+
+pub(crate) fn parts<'py>(
+    py: Python<'py>,
+    fit: Fit,
+    names: &Names<'_>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let parts = expectation_parts(py, fit.expectations())?;
+    parts.set_item("diagnostics", diagnostics(py, &fit, names)?)?;
+
+    let warnings = fit.warnings().iter().map(|warning| {
+        warning.describe(|at| names.coordinates[at].clone(), |at| names.quantities[at].clone())
+    });
+    parts.set_item("warnings", warnings.collect::<Vec<_>>())?;
+
+    parts.set_item("draw_rows", PyArray1::from_iter(py, fit.draw_rows().map(|row| row as i64)))?;
+    parts.set_item("weights", PyArray1::from_slice(py, fit.weights().as_slice()))?;
+    parts.set_item("values", fit.into_values().into_pyarray(py))?;
+    Ok(parts)
+}
+
+fn diagnostics<'py>(py: Python<'py>, fit: &Fit, names: &Names<'_>) -> PyResult<Bound<'py, PyDict>> {
+    let found = fit.diagnostics();
+    let generator = found.generator.as_ref().map(|one| format!("matrix-f4:{}", one.degree()));
+    let hubs: Vec<&String> = found.hubs.iter().map(|&hub| &names.coordinates[hub]).collect();
+
+    let fields = PyDict::new(py);
+    fields.set_item("method", if found.method == Method::Nuts { "nuts" } else { "hamiltonian" })?;
+    fields.set_item("generator", generator.as_deref().unwrap_or("iid"))?;
+    fields.set_item("replicates", fit.weights().replicates())?;
+    fields.set_item("steps", found.steps)?;
+    fields.set_item("steps_per_point", found.steps_per_point)?;
+    fields.set_item("gradients_per_step", found.gradients_per_step)?;
+    fields.set_item("rejection_rate", found.rejection_rate)?;
+    fields.set_item("divergences", found.divergences)?;
+    fields.set_item("loss", found.loss)?;
+    fields.set_item("hubs", hubs)?;
+    fields.set_item("warm_up_r_hat", found.warm_up_r_hat)?;
+    fields.set_item("warm_up_gradients", found.warm_up_gradients)?;
+    fields.set_item("gradients", found.gradients)?;
+    Ok(fields)
+}
+
+fn expectation_parts<'py>(py: Python<'py>, found: &[Expectation]) -> PyResult<Bound<'py, PyDict>> {
+    let parts = PyDict::new(py);
+
+    parts.set_item("means", arrays::statistics(py, found.iter().map(|one| one.mean)))?;
+    parts.set_item("sds", arrays::statistics(py, found.iter().map(|one| one.sd)))?;
+    parts.set_item("ess", PyArray1::from_iter(py, found.iter().map(|one| one.effective_draws)))?;
+    parts.set_item("r_hat", PyArray1::from_iter(py, found.iter().map(|one| one.r_hat)))?;
+    parts.set_item("heavy", PyArray1::from_iter(py, found.iter().map(|one| one.heavy_tailed)))?;
+    Ok(parts)
+}
+
+/// The expectation of each column of `values`, which has a row for each weight.
+#[pyfunction]
+pub(crate) fn expectations<'py>(
+    py: Python<'py>,
+    weights: PyReadonlyArray1<'py, f64>,
+    replicates: usize,
+    values: PyReadonlyArray2<'py, f64>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let weights = Weights::new(weights.to_vec()?, replicates).map_err(value_error)?;
+    let values = values.as_slice()?;
+
+    let pool = pool(None)?;
+    let found = py.detach(|| pool.install(|| weights.expectations(values)));
+    expectation_parts(py, &found.map_err(value_error)?)
+}
+
+/// A row for each quantile of each column of `values`.
+#[pyfunction]
+pub(crate) fn quantiles<'py>(
+    py: Python<'py>,
+    weights: PyReadonlyArray1<'py, f64>,
+    replicates: usize,
+    values: PyReadonlyArray2<'py, f64>,
+    probabilities: Vec<f64>,
+) -> PyResult<Bound<'py, PyArray2<f64>>> {
+    let weights = Weights::new(weights.to_vec()?, replicates).map_err(value_error)?;
+    let values = values.as_slice()?;
+
+    let pool = pool(None)?;
+    let found = py.detach(|| pool.install(|| weights.quantiles(values, &probabilities)));
+    Ok(arrays::statistics(py, found.map_err(value_error)?.into_iter().flatten()))
+}

@@ -1,0 +1,149 @@
+"""cud.sample on plain functions."""
+
+import multiprocessing
+import pickle
+import signal
+import threading
+import time
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+import cud
+
+SHAPES = np.array([3.0, 8.0])
+
+
+def log_gammas(x):
+    return (SHAPES * x - np.exp(x)).sum(-1), SHAPES - np.exp(x)
+
+
+def sample(function=log_gammas, **options):
+    return cud.sample(function, **{"init": np.zeros(2), "vectorized": True, "steps": 256} | options)
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return sample(steps=None)
+
+
+def test_the_summary_is_exact_within_its_errors(fit):
+    table = fit.summary()
+
+    assert list(table.index) == ["x[0]", "x[1]"]
+    assert all(abs(table["mean"] - special.digamma(SHAPES)) < 4.5 * table["mcse"])
+    assert all(abs(table["sd"] - special.polygamma(1, SHAPES) ** 0.5) < 4.5 * table["mcse_sd"])
+    assert all(abs(table["2.5%"] - stats.loggamma.ppf(0.025, SHAPES)) < 4.5 * table["mcse_2.5%"])
+    assert all(table["ess"] > 100 * fit.diagnostics.gradients)
+    assert all(table["r_hat"] < 1.001)
+
+
+def test_an_expectation_has_the_shape_of_its_function(fit):
+    products = fit.expectation(lambda x: np.exp(x[..., :, None] + x[..., None, :]))
+    exact = np.outer(SHAPES, SHAPES) + np.diag(SHAPES)
+    assert np.all(abs(products.mean - exact) < 4.5 * products.mcse)
+
+    tail = fit.expectation(lambda x: x[..., 0] < 0)
+    assert tail.mean.shape == ()
+    assert abs(tail.mean - stats.gamma.cdf(1, 3)) < 4.5 * tail.mcse
+
+
+def test_a_bad_function_of_the_draws_is_named(fit):
+    with pytest.raises(ValueError, match="g must return an array of shape"):
+        fit.expectation(np.mean)
+    with pytest.raises(ValueError, match="not finite"):
+        fit.expectation(lambda x: x * np.inf)
+    with pytest.raises(ValueError, match="read-only"):
+        fit.expectation(lambda x: np.exp(x, out=x))
+    with pytest.warns(cud.CudWarning, match="heavy tails"):
+        fit.expectation(lambda x: np.exp(-3 * x[:, 0]))
+
+
+def test_a_fit_has_draws_and_pickles(fit):
+    copy = pickle.loads(pickle.dumps(fit))
+
+    assert fit.draws.shape == (16, 4096, 2)
+    assert fit.to_arviz().posterior["x"].shape == (16, 4096, 2)
+    assert repr(copy) == repr(fit)
+    assert np.array_equal(copy.expectation(np.exp).mean, fit.expectation(np.exp).mean)
+
+
+def test_neither_vectorising_nor_threads_change_a_bit():
+    assert np.array_equal(sample(threads=1).draws, sample(vectorized=False, threads=3).draws)
+    assert not np.array_equal(sample().draws, sample(seed=2).draws)
+
+
+def test_a_target_is_reached():
+    table = sample(target=3e-5, steps=None).summary()
+    assert all(table["mcse"] <= 3e-5 * table["sd"])
+
+
+def test_trouble_is_an_error_or_a_warning():
+    with pytest.raises(ValueError, match=r"gradient is wrong: in x\[1\]"):
+        sample(lambda x: (log_gammas(x)[0], log_gammas(x)[1] * [1, 2]))
+    with pytest.raises(ValueError, match="not finite at the start"):
+        sample(lambda x: (np.full(len(x), -np.inf), x))
+
+    def two_modes(x):
+        return -((abs(x) - 9) ** 2).sum(1) / 2, np.sign(x) * 9 - x
+
+    with pytest.warns(cud.CudWarning) as raised:
+        fit = sample(two_modes, steps=64)
+    assert "several modes" in fit.warnings[0]
+    assert [str(warning.message) for warning in raised] == fit.warnings
+    assert fit.diagnostics.method == "nuts"
+
+
+def test_the_functions_own_exception_comes_back():
+    def failing(x):
+        raise KeyError("mine")
+
+    with pytest.raises(KeyError, match="mine") as raised:
+        sample(failing)
+    assert raised.traceback[-1].name == "failing"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"init": np.zeros((2, 2))}, "init must be a vector"),
+        ({"init": []}, "from 1 to 10000 unknowns"),
+        ({"init": ["a"]}, "init must hold real numbers"),
+        ({"init": None}, "vectorized is only for a function"),
+        ({"init": None, "vectorized": False}, "a plain function needs init"),
+        ({"function": 3}, "model must be callable"),
+        ({"function": lambda x: x.sum()}, "must return a pair"),
+        ({"function": lambda x: (x, x)}, "log density of shape"),
+        ({"model_args": (1,)}, "model_args"),
+        ({"target": 0}, "target"),
+        ({"replicates": 1}, "replicates"),
+        ({"steps": 2**26, "replicates": 10_000}, "steps"),
+    ],
+)
+def test_a_bad_argument_is_named(options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        sample(**options)
+
+
+def test_ctrl_c_stops_it():
+    def slow(x):
+        time.sleep(0.01)
+        return log_gammas(x)
+
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        sample(slow, steps=2**20)
+
+
+def mean_of_a_short_run():
+    return sample().expectation(np.exp).mean
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="no fork")
+def test_it_works_in_a_forked_process():
+    expected = mean_of_a_short_run()
+
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert np.array_equal(pool.apply_async(mean_of_a_short_run).get(timeout=120), expected)

@@ -1,0 +1,95 @@
+//! Why a run can fail.
+
+use std::convert::Infallible;
+
+/// Why there is no fit. `E` is the error of the [`Density`](crate::Density). Coordinates are
+/// counted from 0.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error<E = Infallible> {
+    /// The density failed, with its own error.
+    #[error(transparent)]
+    Density(E),
+    /// A setting is outside its limits.
+    #[error("{what} must be from {least} to {most}, not {value}")]
+    #[non_exhaustive]
+    Range {
+        /// Which setting.
+        what: &'static str,
+        /// The value given.
+        value: f64,
+        /// The smallest value allowed.
+        least: f64,
+        /// The largest value allowed.
+        most: f64,
+    },
+    /// A slice does not have the length that the dimension or the number of points asks for.
+    #[error("{0} has the wrong length")]
+    Length(&'static str),
+    /// The start, the log-density there or its gradient is infinite or NaN.
+    #[error("the {0} is not finite at the start; start inside the support")]
+    Start(&'static str),
+    /// The gradient is not the derivative of the log-density.
+    #[error(
+        "the gradient is wrong: in coordinate {coordinate} it is {given:.6e}, where differences of \
+         the log-density give {expected:.6e}"
+    )]
+    #[non_exhaustive]
+    Gradient {
+        /// The coordinate in which they differ most.
+        coordinate: usize,
+        /// What the density gave.
+        given: f64,
+        /// What its values imply.
+        expected: f64,
+    },
+    /// The chains ran off to infinity in this coordinate.
+    #[error(
+        "the chains ran off to infinity in coordinate {0}, so the posterior is probably improper"
+    )]
+    Improper(usize),
+    /// This quantity was infinite or NaN at a draw.
+    #[error("quantity {0} is not finite at some draw")]
+    NotFinite(usize),
+    /// The progress callback asked to stop.
+    #[error("the run was cancelled")]
+    Cancelled,
+    /// The generator's points cannot be made.
+    #[error(transparent)]
+    Generator(#[from] tausworthe::Error),
+}
+
+impl<E: std::fmt::Display> Error<E> {
+    /// The error in words, with the names that two functions give to a coordinate and a quantity.
+    pub fn describe(
+        &self,
+        coordinate_name: impl Fn(usize) -> String,
+        quantity_name: impl Fn(usize) -> String,
+    ) -> String {
+        let text = self.to_string();
+
+        match *self {
+            Self::Gradient { coordinate, .. } | Self::Improper(coordinate) => {
+                text.replacen(&format!("coordinate {coordinate}"), &coordinate_name(coordinate), 1)
+            }
+            Self::NotFinite(quantity) => {
+                text.replacen(&format!("quantity {quantity}"), &quantity_name(quantity), 1)
+            }
+            _ => text,
+        }
+    }
+}
+
+pub(crate) fn in_range<E>(
+    what: &'static str,
+    value: f64,
+    least: f64,
+    most: f64,
+) -> Result<(), Error<E>> {
+    cud_base::range::check(what, value, least..=most).map_err(|_| Error::Range {
+        what,
+        value,
+        least,
+        most,
+    })
+}

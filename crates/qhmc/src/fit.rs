@@ -1,0 +1,127 @@
+//! What a run returns.
+
+use crate::{Error, Expectation, Warning, Weights};
+use mcqmc::Statistic;
+use tausworthe::Generator;
+
+/// A sample of the posterior, with estimates and their Monte Carlo errors.
+///
+/// It holds every proposal with a weight, which is what the estimates use. The chains' own states
+/// are there too, but an average of those, or an effective sample size that assumes random
+/// numbers, misses most of the gain.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub(crate) dimension: usize,
+    pub(crate) points: Vec<f64>,
+    /// The density's own quantities at the points, if it has any.
+    pub(crate) values: Option<Vec<f64>>,
+    pub(crate) weights: Weights,
+    pub(crate) states: Vec<u32>,
+    pub(crate) expectations: Vec<Expectation>,
+    pub(crate) diagnostics: Diagnostics,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+/// Which sampler made a [`Fit`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Hamiltonian steps under the learned change of variables.
+    Hamiltonian,
+    /// Plain NUTS on random numbers.
+    Nuts,
+}
+
+/// How a run went, and what it chose.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnostics {
+    /// The sampler of the replicates.
+    pub method: Method,
+    /// The generator that drove it, or None for random numbers.
+    pub generator: Option<Generator>,
+    /// The steps that each replicate counts.
+    pub steps: usize,
+    /// The steps that one point of the generator drives.
+    pub steps_per_point: usize,
+    /// The gradients of a step, or for NUTS their mean in the warm-up.
+    pub gradients_per_step: f64,
+    /// The mean probability that a step is rejected. NUTS has none.
+    pub rejection_rate: f64,
+    /// The steps whose trajectory blew up or left the support, however fine it was made.
+    pub divergences: u64,
+    /// The mean of |∇log π + z|² under the change of variables, on draws that it was not fitted to.
+    /// It is 0 if the posterior has become normal, and the gain falls as it grows.
+    pub loss: f64,
+    /// The coordinates that shift and scale the others in the change of variables.
+    pub hubs: Vec<usize>,
+    /// The largest R-hat of any coordinate between the warm-up's chains.
+    pub warm_up_r_hat: f64,
+    /// The gradients before the first replicate.
+    pub warm_up_gradients: u64,
+    /// All gradients of the run.
+    pub gradients: u64,
+}
+
+impl Fit {
+    /// For each of the density's [`quantities`](crate::Density::quantities), which unless it says
+    /// otherwise are the coordinates.
+    pub fn expectations(&self) -> &[Expectation] {
+        &self.expectations
+    }
+
+    /// For each of those quantities, its quantiles at `probabilities`.
+    pub fn quantiles(&self, probabilities: &[f64]) -> Result<Vec<Vec<Statistic>>, Error> {
+        self.weights.quantiles(self.values(), probabilities)
+    }
+
+    /// The expectation of any function of a point.
+    pub fn expectation(&self, function: impl FnMut(&[f64]) -> f64) -> Result<Expectation, Error> {
+        let values: Vec<f64> = self.points.chunks_exact(self.dimension).map(function).collect();
+
+        Ok(self.weights.expectations(&values)?[0])
+    }
+
+    /// Why an interval may not hold. It is empty when all is well.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// How the run went.
+    pub fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    /// The state after each step, replicate after replicate, as a row of [`Fit::points`].
+    pub fn draw_rows(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        let rows = self.weights.as_slice().len() / self.weights.replicates();
+        let steps = self.diagnostics.steps;
+
+        self.states.iter().enumerate().map(move |(draw, &row)| draw / steps * rows + row as usize)
+    }
+
+    /// The state after each step, replicate after replicate.
+    pub fn draws(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.draw_rows().map(|row| &self.points[row * self.dimension..][..self.dimension])
+    }
+
+    /// The points that the [`Fit::weights`] belong to, with a row for each.
+    pub fn points(&self) -> &[f64] {
+        &self.points
+    }
+
+    /// The density's quantities at those points, with a row for each.
+    pub fn values(&self) -> &[f64] {
+        self.values.as_deref().unwrap_or(&self.points)
+    }
+
+    /// The weights of the points.
+    pub fn weights(&self) -> &Weights {
+        &self.weights
+    }
+
+    /// [`Fit::values`], without a copy.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values.unwrap_or(self.points)
+    }
+}

@@ -1,0 +1,71 @@
+//! Expectations under any smooth log-density, with far smaller errors than NUTS gives for the same
+//! gradients, and with error bars.
+//!
+//! Describe the posterior as a [`Density`], and hand it to a [`Sampler`]. It warms up with NUTS,
+//! learns a change of variables that makes the posterior nearly normal, and then runs Hamiltonian
+//! Monte Carlo on very uniform points. Each step is then nearly a smooth function of its own draws,
+//! which is what such points integrate well. It accepts and rejects as usual, so it is exact whatever
+//! it has learned.
+//!
+//! # Limits
+//!
+//! The gain is in expectations: it is largest for means, smaller for variances, and smallest for
+//! tail probabilities and quantiles. It fades as the posterior resists being made normal, and in
+//! high dimensions. With several modes or a hopeless shape the run is plain NUTS, and says so. No
+//! check can see a mode that no chain visits.
+//!
+//! # Example
+//!
+//! ```
+//! use qhmc::{Density, Sampler};
+//!
+//! /// The logarithm of a gamma variable of shape 3.
+//! struct LogGamma;
+//!
+//! impl Density for LogGamma {
+//!     type Error = std::convert::Infallible;
+//!
+//!     fn dimension(&self) -> usize {
+//!         1
+//!     }
+//!
+//!     fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Self::Error> {
+//!         gradient[0] = 3.0 - x[0].exp();
+//!         Ok(3.0 * x[0] - x[0].exp())
+//!     }
+//! }
+//!
+//! let fit = Sampler::new().run(&LogGamma, &[0.0])?;
+//! let mean = fit.expectation(|x| x[0].exp())?.mean;
+//! assert!(fit.warnings().is_empty() && mean.standard_error < 5e-4);
+//! assert!((mean.value - 3.0).abs() < 4.0 * mean.standard_error);
+//! # Ok::<(), qhmc::Error>(())
+//! ```
+
+mod chains;
+mod density;
+mod error;
+mod estimates;
+mod fit;
+mod gradient_check;
+mod lanes;
+mod learn;
+mod map;
+mod progress;
+mod random;
+mod replicates;
+mod rounds;
+mod sampler;
+mod tuning;
+mod warm_up;
+mod warning;
+
+pub use density::Density;
+pub use error::Error;
+pub use estimates::{Expectation, Weights};
+pub use fit::{Diagnostics, Fit, Method};
+pub use mcqmc::Statistic;
+pub use progress::{Progress, Stage};
+pub use sampler::Sampler;
+pub use tausworthe;
+pub use warning::Warning;

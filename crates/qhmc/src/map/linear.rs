@@ -1,0 +1,199 @@
+//! The linear layer: w = centre + scale ∘ Rz, with R symmetric.
+//!
+//! R is the symmetric root of a correlation matrix, and not a triangular one, so that each
+//! coordinate follows chiefly one draw. Uniform points integrate such a function best.
+
+use crate::lanes::{Lanes, add_multiple, dot};
+use nalgebra::{DMatrix, DVector};
+
+/// A symmetric positive definite matrix.
+#[derive(Clone)]
+pub(crate) enum Symmetric {
+    Dense(DMatrix<f64>),
+    /// I + U diag(`excess`) Uᵀ, for the orthonormal columns U of `directions`.
+    LowRank {
+        directions: DMatrix<f64>,
+        excess: Vec<f64>,
+    },
+}
+
+impl Symmetric {
+    /// The matrix with these eigenvectors and eigenvalues, and the eigenvalue 1 in all other directions.
+    pub(crate) fn new(directions: &DMatrix<f64>, eigenvalues: &DVector<f64>) -> Self {
+        if directions.is_square() {
+            return Self::Dense(
+                directions * DMatrix::from_diagonal(eigenvalues) * directions.transpose(),
+            );
+        }
+
+        let excess = eigenvalues.iter().map(|value| value - 1.0).collect();
+        Self::LowRank { directions: directions.clone(), excess }
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(&self, vector: &[f64], out: &mut [f64]) {
+        match self {
+            Self::Dense(matrix) => apply_dense(matrix.as_slice(), vector, out),
+            Self::LowRank { directions, excess } => {
+                out.copy_from_slice(vector);
+                for (direction, excess) in
+                    directions.as_slice().chunks_exact(vector.len()).zip(excess)
+                {
+                    add_multiple(out, excess * dot(direction, vector), direction);
+                }
+            }
+        }
+    }
+
+    /// [`Symmetric::apply`] for eight vectors at once.
+    #[inline(always)]
+    pub(crate) fn apply_to_lanes(&self, vector: &[Lanes], out: &mut [Lanes]) {
+        match self {
+            Self::Dense(matrix) => {
+                for (out, row) in out.iter_mut().zip(matrix.as_slice().chunks_exact(vector.len())) {
+                    *out = weighted_sum(row, vector);
+                }
+            }
+            Self::LowRank { directions, excess } => {
+                out.copy_from_slice(vector);
+                for (direction, &excess) in
+                    directions.as_slice().chunks_exact(vector.len()).zip(excess)
+                {
+                    let along = weighted_sum(direction, vector) * excess;
+                    for (out, &weight) in out.iter_mut().zip(direction) {
+                        *out += along * weight;
+                    }
+                }
+            }
+        }
+    }
+
+    pub(crate) fn diagonal(&self) -> Vec<f64> {
+        match self {
+            Self::Dense(matrix) => matrix.diagonal().as_slice().to_vec(),
+            Self::LowRank { directions, excess } => {
+                let rows = directions.row_iter();
+                rows.map(|row| 1.0 + row.iter().zip(excess).map(|(u, e)| u * u * e).sum::<f64>())
+                    .collect()
+            }
+        }
+    }
+}
+
+/// Four columns at a time, so that `out` is read and written a quarter as often.
+#[inline(always)]
+fn apply_dense(matrix: &[f64], vector: &[f64], out: &mut [f64]) {
+    let size = out.len();
+    let (fours, rest) = vector.as_chunks::<4>();
+    let (four_columns, last_columns) = matrix.split_at(4 * size * fours.len());
+    out.fill(0.0);
+
+    for (&[a, b, c, d], columns) in fours.iter().zip(four_columns.chunks_exact(4 * size)) {
+        let (first, columns) = columns.split_at(size);
+        let (second, columns) = columns.split_at(size);
+        let (third, fourth) = columns.split_at(size);
+        for i in 0..size {
+            out[i] += (a * first[i] + b * second[i]) + (c * third[i] + d * fourth[i]);
+        }
+    }
+
+    for (&factor, column) in rest.iter().zip(last_columns.chunks_exact(size)) {
+        add_multiple(out, factor, column);
+    }
+}
+
+/// In four running sums, so that no addition waits for the last.
+#[inline(always)]
+fn weighted_sum(weights: &[f64], values: &[Lanes]) -> Lanes {
+    let (weight_fours, last_weights) = weights.as_chunks::<4>();
+    let (value_fours, last_values) = values.as_chunks::<4>();
+
+    let mut sums = [Lanes::ZERO; 4];
+    for (weights, values) in weight_fours.iter().zip(value_fours) {
+        for k in 0..4 {
+            sums[k] += values[k] * weights[k];
+        }
+    }
+
+    let mut total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (&weight, &value) in last_weights.iter().zip(last_values) {
+        total += value * weight;
+    }
+    total
+}
+
+/// The eigenvectors and eigenvalues of R².
+#[derive(Clone)]
+pub(crate) struct Spectrum {
+    pub(crate) directions: DMatrix<f64>,
+    pub(crate) variances: DVector<f64>,
+}
+
+impl Spectrum {
+    pub(crate) fn identity(dimension: usize) -> Self {
+        Self { directions: DMatrix::zeros(dimension, 0), variances: DVector::zeros(0) }
+    }
+
+    /// R² to the power `exponent`.
+    pub(crate) fn power(&self, exponent: f64) -> Symmetric {
+        let eigenvalues = self.variances.map(|variance| libm::pow(variance, exponent));
+
+        Symmetric::new(&self.directions, &eigenvalues)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Linear {
+    pub(crate) centre: Vec<f64>,
+    pub(crate) scale: Vec<f64>,
+    pub(crate) spectrum: Spectrum,
+    root: Symmetric,
+    inverse_root: Symmetric,
+}
+
+impl Linear {
+    pub(crate) fn new(centre: Vec<f64>, scale: Vec<f64>, spectrum: Spectrum) -> Self {
+        Self {
+            centre,
+            scale,
+            root: spectrum.power(0.5),
+            inverse_root: spectrum.power(-0.5),
+            spectrum,
+        }
+    }
+
+    pub(crate) fn diagonal(centre: Vec<f64>, scale: Vec<f64>) -> Self {
+        let spectrum = Spectrum::identity(centre.len());
+
+        Self::new(centre, scale, spectrum)
+    }
+
+    #[inline(always)]
+    pub(crate) fn forward(&self, z: &[f64], w: &mut [f64]) {
+        self.root.apply(z, w);
+
+        for ((w, centre), scale) in w.iter_mut().zip(&self.centre).zip(&self.scale) {
+            *w = centre + scale * *w;
+        }
+    }
+
+    /// It overwrites `in_w`.
+    #[inline(always)]
+    pub(crate) fn pull_back(&self, in_w: &mut [f64], in_z: &mut [f64]) {
+        for (gradient, scale) in in_w.iter_mut().zip(&self.scale) {
+            *gradient *= scale;
+        }
+
+        self.root.apply(in_w, in_z);
+    }
+
+    pub(crate) fn inverse(&self, mut w: Vec<f64>) -> Vec<f64> {
+        for ((w, centre), scale) in w.iter_mut().zip(&self.centre).zip(&self.scale) {
+            *w = (*w - centre) / scale;
+        }
+
+        let mut z = vec![0.0; w.len()];
+        self.inverse_root.apply(&w, &mut z);
+        z
+    }
+}

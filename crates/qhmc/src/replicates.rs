@@ -1,0 +1,325 @@
+//! Running the replicates, and recording their points with weights.
+//!
+//! A step with the acceptance probability a gives the weight a to its proposal and 1 − a to the state
+//! that it left, whichever it then takes. That has the same mean as counting the next state, and no
+//! jump where the uniform draw crosses a, which is what very uniform points need.
+
+use crate::Error;
+use crate::chains::hamiltonian::{Fineness, Stepper};
+use crate::chains::nuts::Nuts;
+use crate::chains::oracle::{Engine, Oracle};
+use crate::chains::target::Target;
+use crate::map::Map;
+use crate::progress::Stage;
+use crate::random::{Purpose, Random};
+use std::ops::Range;
+use tausworthe::{ClosedPoints, Closing, Generator};
+
+/// NUTS first tunes its step size for this many transitions, and takes trajectories as long as Stan's.
+const NUTS_TUNING: usize = 100;
+const NUTS_DOUBLINGS: u32 = 10;
+/// Draws are made about this many at a time.
+const BLOCK_DRAWS: usize = 1024;
+
+/// How the replicates move.
+#[derive(Clone)]
+pub(crate) enum Kernel {
+    /// On closed loops, or on random numbers if there is no generator.
+    Hamiltonian {
+        fineness: Fineness,
+        generator: Option<Generator>,
+        steps_per_point: usize,
+        lead_in: u64,
+    },
+    Nuts {
+        gradients_per_draw: f64,
+    },
+}
+
+/// Everything that fixes a replicate, but its number.
+#[derive(Clone)]
+pub(crate) struct Round<'a> {
+    pub(crate) map: &'a Map,
+    pub(crate) kernel: Kernel,
+    /// The steps that each replicate counts.
+    pub(crate) steps: usize,
+    /// Replicates take these in turn.
+    pub(crate) starts: &'a [Vec<f64>],
+    pub(crate) seed: u64,
+}
+
+/// The points of several replicates, one after another, each with the same number of rows.
+#[derive(Clone, Default)]
+pub(crate) struct Record {
+    pub(crate) points: Vec<f64>,
+    pub(crate) weights: Vec<f64>,
+    /// After each counted step, the row of its replicate that the chain stood at.
+    pub(crate) states: Vec<u32>,
+    pub(crate) counts: Counts,
+}
+
+/// Over the counted steps.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Counts {
+    pub(crate) rejections: f64,
+    pub(crate) divergences: u64,
+    /// Those of the divergences that left the support.
+    pub(crate) walls: u64,
+}
+
+impl Counts {
+    fn count(&mut self, diverged: bool, hit_wall: bool) {
+        self.divergences += u64::from(diverged);
+        self.walls += u64::from(hit_wall);
+    }
+}
+
+/// One replicate's part of a [`Record`].
+struct Recorder<'a> {
+    number: usize,
+    points: &'a mut [f64],
+    weights: &'a mut [f64],
+    states: &'a mut [u32],
+    counts: Counts,
+    /// The unshifted rows, if a generator drives it.
+    rows: Option<ClosedPoints>,
+    rows_written: usize,
+    steps_written: usize,
+    state_row: usize,
+}
+
+impl Recorder<'_> {
+    fn write(&mut self, x: &[f64], weight: f64) -> usize {
+        let row = self.rows_written;
+        self.rows_written += 1;
+
+        self.points[row * x.len()..][..x.len()].copy_from_slice(x);
+        self.weights[row] = weight;
+        row
+    }
+
+    fn end_step(&mut self) {
+        self.states[self.steps_written] = self.state_row as u32;
+        self.steps_written += 1;
+    }
+}
+
+impl Round<'_> {
+    /// A replicate has a row for each proposal, and for the state with which each loop begins.
+    pub(crate) fn rows(&self) -> usize {
+        match &self.kernel {
+            Kernel::Hamiltonian { generator: Some(_), .. } => self.steps + 2,
+            Kernel::Hamiltonian { generator: None, .. } => self.steps + 1,
+            Kernel::Nuts { .. } => self.steps,
+        }
+    }
+
+    /// About how many gradients a replicate takes.
+    pub(crate) fn cost(&self) -> f64 {
+        match &self.kernel {
+            Kernel::Hamiltonian { fineness, lead_in, .. } => {
+                (self.steps as f64 + 2.0 * *lead_in as f64) * fineness.gradients() as f64
+            }
+            Kernel::Nuts { gradients_per_draw } => {
+                (self.steps + NUTS_TUNING) as f64 * gradients_per_draw
+            }
+        }
+    }
+
+    /// Runs the replicates with these numbers, and adds them to `record`.
+    pub(crate) fn run<E: Send>(
+        &self,
+        engine: &Engine<'_, E>,
+        numbers: Range<usize>,
+        record: &mut Record,
+    ) -> Result<(), Error<E>> {
+        engine.monitor.begin(Stage::Sampling, self.cost() * numbers.len() as f64);
+        let rows = self.rows();
+        let count = numbers.len();
+
+        let mut points = grow(&mut record.points, count, rows * self.map.dimension());
+        let mut weights = grow(&mut record.weights, count, rows);
+        let mut states = grow(&mut record.states, count, self.steps);
+        let mut recorders = Vec::new();
+        for number in numbers {
+            recorders.push(Recorder {
+                number,
+                points: points.next().unwrap_or_default(),
+                weights: weights.next().unwrap_or_default(),
+                states: states.next().unwrap_or_default(),
+                counts: Counts::default(),
+                rows: self.closed_points(number)?,
+                rows_written: 0,
+                steps_written: 0,
+                state_row: 0,
+            });
+        }
+
+        engine.run(&mut recorders, async |recorder, oracle| match self.kernel {
+            Kernel::Hamiltonian { fineness, lead_in, .. } => {
+                self.hamiltonian(recorder, fineness, lead_in, oracle).await;
+            }
+            Kernel::Nuts { .. } => self.nuts(recorder, oracle).await,
+        })?;
+
+        for recorder in recorders {
+            record.counts.rejections += recorder.counts.rejections;
+            record.counts.divergences += recorder.counts.divergences;
+            record.counts.walls += recorder.counts.walls;
+        }
+        Ok(())
+    }
+
+    fn closed_points(&self, replicate: usize) -> Result<Option<ClosedPoints>, tausworthe::Error> {
+        let Kernel::Hamiltonian { generator: Some(generator), steps_per_point, lead_in, .. } =
+            &self.kernel
+        else {
+            return Ok(None);
+        };
+
+        let closing =
+            Closing::default().with_steps_per_point(*steps_per_point).with_lead_in(*lead_in);
+        let points = generator.closed_points(self.map.dimension() + 1, closing)?;
+        points.randomly_shifted(self.seed, replicate as u64).map(Some)
+    }
+
+    fn start(&self, replicate: usize) -> &[f64] {
+        &self.starts[replicate % self.starts.len()]
+    }
+
+    async fn hamiltonian(
+        &self,
+        recorder: &mut Recorder<'_>,
+        fineness: Fineness,
+        lead_in: u64,
+        oracle: Oracle<'_>,
+    ) {
+        let target = Target::new(self.map, oracle);
+        let mut stepper = Stepper::new(target, fineness, self.start(recorder.number)).await;
+
+        let random = Random::new(self.seed, Purpose::Sampling, recorder.number);
+        let mut feed = Feed::new(recorder.rows.take(), random, self.map.dimension());
+
+        for Loop { lead_in, steps } in feed.loops(lead_in, self.steps as u64) {
+            for _ in 0..lead_in {
+                let (momentum, uniform) = feed.next();
+                if uniform < stepper.propose(momentum).await.acceptance {
+                    stepper.accept();
+                }
+            }
+
+            recorder.state_row = recorder.write(&stepper.state.x, 0.0);
+            for _ in 0..steps {
+                counted_step(&mut stepper, &mut feed, recorder).await;
+            }
+        }
+    }
+
+    async fn nuts(&self, recorder: &mut Recorder<'_>, oracle: Oracle<'_>) {
+        let mut target = Target::new(self.map, oracle);
+        let mut point = target.point_at(self.start(recorder.number)).await;
+        let mut random = Random::new(self.seed, Purpose::Sampling, recorder.number);
+
+        let mut nuts = Nuts { step_size: 0.5, most_doublings: NUTS_DOUBLINGS };
+        nuts.resize(&mut target, &point, &mut random).await;
+        for earlier in 0..NUTS_TUNING {
+            let transition = nuts.transition(&mut target, &mut point, &mut random).await;
+            nuts.adapt(&transition, earlier);
+        }
+
+        for _ in 0..self.steps {
+            let transition = nuts.transition(&mut target, &mut point, &mut random).await;
+            recorder.counts.count(transition.diverged, transition.hit_wall);
+            recorder.state_row = recorder.write(&point.x, 1.0);
+            recorder.end_step();
+        }
+    }
+}
+
+async fn counted_step(stepper: &mut Stepper<'_>, feed: &mut Feed, recorder: &mut Recorder<'_>) {
+    let (momentum, uniform) = feed.next();
+    let verdict = stepper.propose(momentum).await;
+    recorder.counts.rejections += 1.0 - verdict.acceptance;
+    recorder.counts.count(verdict.diverged, verdict.hit_wall);
+
+    // A proposal without a chance may lie anywhere, so its row repeats the state.
+    let proposed = if verdict.acceptance > 0.0 { stepper.proposal() } else { &stepper.state };
+    let row = recorder.write(&proposed.x, verdict.acceptance);
+    recorder.weights[recorder.state_row] += 1.0 - verdict.acceptance;
+
+    if uniform < verdict.acceptance {
+        stepper.accept();
+        recorder.state_row = row;
+    }
+    recorder.end_step();
+}
+
+/// Adds room for `count` parts of `length` each, and returns those parts.
+fn grow<T: Default + Clone>(
+    all: &mut Vec<T>,
+    count: usize,
+    length: usize,
+) -> impl Iterator<Item = &mut [T]> {
+    let before = all.len();
+    if before == 0 {
+        // Fresh zeros cost nothing until they are written, and then on the thread that writes them.
+        *all = vec![T::default(); count * length];
+    } else {
+        all.resize(before + count * length, T::default());
+    }
+
+    all[before..].chunks_exact_mut(length)
+}
+
+/// Counted steps, after steps that are not.
+struct Loop {
+    lead_in: u64,
+    steps: u64,
+}
+
+/// The draws of one replicate: for each step d normals, and then one uniform.
+struct Feed {
+    points: Option<ClosedPoints>,
+    random: Random,
+    width: usize,
+    uniforms: Vec<f64>,
+    normals: Vec<f64>,
+    next: usize,
+}
+
+impl Feed {
+    fn new(points: Option<ClosedPoints>, random: Random, dimension: usize) -> Self {
+        let width = dimension + 1;
+        let block = vec![0.5; BLOCK_DRAWS.next_multiple_of(width)];
+
+        Self { points, random, width, next: block.len(), uniforms: block.clone(), normals: block }
+    }
+
+    /// The cycle and the origin, or on random numbers one stretch of `steps`.
+    fn loops(&self, lead_in: u64, steps: u64) -> Vec<Loop> {
+        let Some(points) = &self.points else { return vec![Loop { lead_in, steps }] };
+
+        let counted = points.stretches().filter(|stretch| stretch.counted);
+        counted.map(|stretch| Loop { lead_in, steps: stretch.rows }).collect()
+    }
+
+    fn next(&mut self) -> (&[f64], f64) {
+        if self.next == self.uniforms.len() {
+            match &mut self.points {
+                Some(points) => _ = points.fill(&mut self.uniforms),
+                None => self.random.fill_uniform(&mut self.uniforms),
+            }
+            self.normals.copy_from_slice(&self.uniforms);
+            mcqmc::quantile::normal_in_place(&mut self.normals);
+            self.next = 0;
+        }
+
+        let last = self.next + self.width - 1;
+        let momentum = &self.normals[self.next..last];
+        self.next += self.width;
+        (momentum, self.uniforms[last])
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,118 @@
+//! What a run has to say about its own answer.
+
+/// Why the intervals of a [`Fit`](crate::Fit) may not hold, or are wider than hoped.
+///
+/// A coordinate is one of the density's, and a quantity is one of its
+/// [`quantities`](crate::Density::quantities). Both are counted from 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The chains of the warm-up ended in different places.
+    #[non_exhaustive]
+    ChainsDisagree {
+        /// Where they differ most.
+        coordinate: usize,
+        /// Their R-hat there.
+        r_hat: f64,
+    },
+    /// The replicates differ more than their length explains.
+    #[non_exhaustive]
+    ReplicatesDisagree {
+        /// Where they differ most.
+        quantity: usize,
+        /// Their R-hat there.
+        r_hat: f64,
+    },
+    /// No change of variables made the posterior near normal, so the run is plain NUTS.
+    FellBackToNuts,
+    /// Trajectories blew up, so some region may have been missed.
+    #[non_exhaustive]
+    Divergences {
+        /// In how many steps.
+        count: u64,
+    },
+    /// Trajectories reached places where the density is zero or not finite.
+    #[non_exhaustive]
+    Wall {
+        /// In how many steps.
+        count: u64,
+    },
+    /// The change of variables left the posterior far from normal, so a tail may have been missed.
+    #[non_exhaustive]
+    FarFromNormal {
+        /// As in [`Diagnostics::loss`](crate::Diagnostics::loss).
+        loss: f64,
+    },
+    /// A quantity's tail is so heavy that its variance may be infinite.
+    #[non_exhaustive]
+    HeavyTails {
+        /// The first such quantity.
+        quantity: usize,
+        /// How many there are.
+        count: usize,
+    },
+    /// The budget of gradients or of memory ran out before the target. The intervals still hold.
+    #[non_exhaustive]
+    TargetMissed {
+        /// The quantity that is furthest from the target.
+        quantity: usize,
+        /// Its standard error over the one that was asked for.
+        excess: f64,
+    },
+}
+
+impl Warning {
+    /// The warning in words, with the names that two functions give to a coordinate and a quantity.
+    pub fn describe(
+        &self,
+        coordinate_name: impl Fn(usize) -> String,
+        quantity_name: impl Fn(usize) -> String,
+    ) -> String {
+        match *self {
+            Self::ChainsDisagree { coordinate, r_hat } => format!(
+                "the warm-up chains disagree on {} (R-hat {r_hat:.2}): the posterior may have \
+                 several modes or be improper, and the estimates may be wrong",
+                coordinate_name(coordinate)
+            ),
+            Self::ReplicatesDisagree { quantity, r_hat } => format!(
+                "the replicates disagree on {} (R-hat {r_hat:.3}): the chains mix slowly or stay in \
+                 different modes, and the estimates may be wrong",
+                quantity_name(quantity)
+            ),
+            Self::FellBackToNuts => "no change of variables made the posterior near normal, so \
+                 this is plain NUTS, without the gain; another parameterisation may help"
+                .to_owned(),
+            Self::Divergences { count } => format!(
+                "{count} steps diverged: the posterior has a region too narrow to enter, as in a \
+                 funnel, and the estimates may leave it out"
+            ),
+            Self::Wall { count } => format!(
+                "{count} steps hit a wall, where the log-density or its gradient is not finite or \
+                 overflows; transform the parameters so that every point is allowed"
+            ),
+            Self::FarFromNormal { loss } => format!(
+                "the posterior could not be made near normal (loss {loss:.2}), so the chains may miss \
+                 a tail or the neck of a funnel; a non-centred or log parameterisation may help"
+            ),
+            Self::HeavyTails { quantity, count } => format!(
+                "heavy tails in {}{}: the mean may not exist, and its interval may be too short; \
+                 quantiles are not affected",
+                quantity_name(quantity),
+                if count > 1 { format!(" and {} more", count - 1) } else { String::new() }
+            ),
+            Self::TargetMissed { quantity, excess } => format!(
+                "the budget of gradients or memory ran out before the target: the error of {} is \
+                 {excess:.1} times too large",
+                quantity_name(quantity)
+            ),
+        }
+    }
+}
+
+impl std::fmt::Display for Warning {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let text = self.describe(|at| format!("coordinate {at}"), |at| format!("quantity {at}"));
+
+        f.write_str(&text)
+    }
+}

@@ -1,0 +1,399 @@
+//! The sampler as a user meets it: against exact answers, and on posteriors that go wrong.
+
+use mcqmc::quantile;
+use qhmc::{Density, Error, Fit, Method, Sampler, Stage, Statistic, Warning};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// A density from a function, which fails after a number of evaluations.
+struct Function<F> {
+    dimension: usize,
+    function: F,
+    batch_size: usize,
+    evaluations_left: AtomicU64,
+}
+
+fn density<F: Fn(&[f64], &mut [f64]) -> f64>(dimension: usize, function: F) -> Function<F> {
+    Function { dimension, function, batch_size: 1, evaluations_left: u64::MAX.into() }
+}
+
+impl<F: Fn(&[f64], &mut [f64]) -> f64 + Sync> Density for Function<F> {
+    type Error = &'static str;
+
+    fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, &'static str> {
+        if self.evaluations_left.fetch_sub(1, Ordering::Relaxed) == 0 {
+            return Err("worn out");
+        }
+        Ok((self.function)(point, gradient))
+    }
+
+    fn batch_size(&self) -> usize {
+        self.batch_size
+    }
+}
+
+fn run(
+    dimension: usize,
+    function: fn(&[f64], &mut [f64]) -> f64,
+) -> Result<Fit, Error<&'static str>> {
+    Sampler::new().run(&density(dimension, function), &vec![0.5; dimension])
+}
+
+fn normal(x: &[f64], gradient: &mut [f64]) -> f64 {
+    for (gradient, x) in gradient.iter_mut().zip(x) {
+        *gradient = -x;
+    }
+    -x.iter().map(|x| x * x).sum::<f64>() / 2.0
+}
+
+/// A precision e^x_0 that is gamma of shape 4, and normals of that precision about x_0 / 2. The
+/// normals are Student's t in shape, and no map of ours is exact for it.
+fn hierarchy(x: &[f64], gradient: &mut [f64]) -> f64 {
+    let precision = x[0].exp();
+    let shape = 4.0 + (x.len() - 1) as f64 / 2.0;
+    let mut log_density = shape * x[0] - precision;
+    gradient[0] = shape - precision;
+
+    for i in 1..x.len() {
+        let residual = x[i] - precision.sqrt() / 2.0;
+        gradient[i] = -precision * residual;
+        gradient[0] += precision * residual * (precision.sqrt() / 2.0 - residual) / 2.0;
+        log_density -= precision * residual * residual / 2.0;
+    }
+    log_density
+}
+
+/// ψ(4), the mean of x_0 in the hierarchy.
+const MEAN_LOG_PRECISION: f64 = 11.0 / 6.0 - 0.577_215_664_901_533;
+
+fn assert_near(found: Statistic, truth: f64, most_error: f64) {
+    assert!((found.value - truth).abs() < 4.5 * found.standard_error, "{found} for {truth}");
+    assert!(found.standard_error < most_error, "{found}");
+}
+
+#[test]
+fn intervals_cover_means_variances_tails_and_quantiles() {
+    const RUNS: u64 = 200;
+    let cut = quantile::Gamma::new(4.0).unwrap().quantile(0.05).ln();
+    // Γ(4.5) / Γ(4), halved; and the trigamma function at 4.
+    let mean_of_normals = 6.5625 * std::f64::consts::PI.sqrt() / 12.0;
+    let variance = std::f64::consts::PI.powi(2) / 6.0 - 49.0 / 36.0;
+
+    let mut covered = [0; 6];
+    let mut errors = Vec::new();
+    for seed in 0..RUNS {
+        let sampler = Sampler::new().with_seed(seed).with_steps(1024);
+        let fit = sampler.run(&density(4, hierarchy), &[0.0; 4]).unwrap();
+        assert_eq!(fit.warnings(), []);
+
+        let holds = [
+            fit.expectations()[0].mean.covers(MEAN_LOG_PRECISION),
+            fit.expectations()[3].mean.covers(mean_of_normals),
+            fit.expectations()[0].sd.covers(variance.sqrt()),
+            fit.expectation(|x| x[1] * x[1]).unwrap().mean.covers(1.0 + 1.0 / 3.0),
+            fit.expectation(|x| f64::from(x[0] < cut)).unwrap().mean.covers(0.05),
+            fit.quantiles(&[0.05]).unwrap()[0][0].covers(cut),
+        ];
+        for (count, holds) in covered.iter_mut().zip(holds) {
+            *count += u32::from(holds);
+        }
+        errors.push(fit.expectations()[0].mean.standard_error);
+    }
+
+    // Wide intervals would cover too. This is the error of as many independent draws as steps.
+    let independent = variance.sqrt() / 128.0;
+    errors.sort_by(f64::total_cmp);
+    assert!(
+        errors[errors.len() / 2] < independent / 4.0 && errors[errors.len() - 1] < independent,
+        "{errors:?}"
+    );
+
+    // 190 of 200, give or take 3.1; fewer than 178 has a probability of 2e-4.
+    assert!(covered.iter().all(|&count| count >= 178), "{covered:?}");
+}
+
+#[test]
+fn a_run_to_a_target_reaches_it_and_still_covers() {
+    let mut covered = 0;
+    for seed in 0..100 {
+        let sampler = Sampler::new().with_seed(seed).with_target(4e-4);
+        let fit = sampler.run(&density(2, hierarchy), &[0.0; 2]).unwrap();
+
+        assert!(
+            fit.expectations().iter().all(|one| one.mean.standard_error <= 4e-4 * one.sd.value)
+        );
+        covered += u32::from(fit.expectations()[0].mean.covers(MEAN_LOG_PRECISION));
+    }
+    assert!(covered >= 87, "{covered}");
+
+    let frugal = Sampler::new().with_target(1e-9).with_budget(300_000);
+    let fit = frugal.run(&density(2, hierarchy), &[0.0; 2]).unwrap();
+    assert!(matches!(fit.warnings(), [Warning::TargetMissed { .. }]));
+    assert!(fit.diagnostics().gradients < 330_000);
+}
+
+/// A normal about (3 × `scale`, 2) with the sds `scale` and 1 / `scale`, and this correlation.
+fn badly_scaled(scale: f64, correlation: f64) -> Fit {
+    let narrow_sd = (1.0 - correlation * correlation).sqrt();
+    let ridge = density(2, move |x, gradient| {
+        let first = x[0] / scale - 3.0;
+        let second = ((x[1] - 2.0) * scale - correlation * first) / narrow_sd;
+        gradient[0] = (second * correlation / narrow_sd - first) / scale;
+        gradient[1] = -second * scale / narrow_sd;
+        -(first * first + second * second) / 2.0
+    });
+
+    Sampler::new().with_steps(256).run(&ridge, &[0.5; 2]).unwrap()
+}
+
+#[test]
+fn a_badly_scaled_normal_has_exact_means() {
+    let fit = badly_scaled(1e3, 0.999);
+
+    assert_eq!(fit.warnings(), []);
+    assert_near(fit.expectations()[0].mean, 3e3, 1e-2);
+    assert_near(fit.expectations()[1].mean, 2.0, 1e-8);
+}
+
+#[test]
+fn a_start_too_far_for_double_precision_is_warned_of() {
+    // The log-density there is about −10^18, so rounding hides the energy of a trajectory.
+    assert!(matches!(badly_scaled(1e6, 0.999_999).warnings()[0], Warning::ChainsDisagree { .. }));
+}
+
+#[test]
+fn the_centred_eight_schools_are_right_or_warned_of() {
+    const EFFECTS: [f64; 8] = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
+    const ERRORS: [f64; 8] = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
+
+    // x_0 = log τ with τ half-Cauchy(5), x_1 ~ N(0, 25), and the others ~ N(x_1, τ²).
+    let schools = density(10, |x, gradient| {
+        let precision = (-2.0 * x[0]).exp();
+        let ratio = 1.0 / (25.0 * precision);
+        let mut log_density = -7.0 * x[0] - ratio.ln_1p() - x[1] * x[1] / 50.0;
+        gradient[0] = -7.0 - 2.0 * ratio / (1.0 + ratio);
+        gradient[1] = -x[1] / 25.0;
+
+        for i in 0..8 {
+            let offset = x[2 + i] - x[1];
+            let residual = (EFFECTS[i] - x[2 + i]) / ERRORS[i];
+            log_density -= (precision * offset * offset + residual * residual) / 2.0;
+            gradient[0] += precision * offset * offset;
+            gradient[1] += precision * offset;
+            gradient[2 + i] = residual / ERRORS[i] - precision * offset;
+        }
+        log_density
+    });
+
+    for seed in 0..4 {
+        let fit = Sampler::new().with_seed(seed).run(&schools, &[0.0; 10]).unwrap();
+        // The mean of log τ, as the non-centred form gives it.
+        assert!(!fit.warnings().is_empty() || fit.expectations()[0].mean.covers(0.80));
+    }
+}
+
+#[test]
+fn neals_funnel_is_sampled_to_its_neck() {
+    let fit = run(10, |x, gradient| {
+        let precision = (-x[0]).exp();
+        let squares: f64 = x[1..].iter().map(|x| x * x).sum();
+        for i in 1..10 {
+            gradient[i] = -precision * x[i];
+        }
+        gradient[0] = -x[0] / 9.0 - 4.5 + precision * squares / 2.0;
+        -x[0] * x[0] / 18.0 - 4.5 * x[0] - precision * squares / 2.0
+    });
+
+    let fit = fit.unwrap();
+    assert_eq!(fit.diagnostics().method, Method::Hamiltonian, "{:?}", fit.warnings());
+    assert_near(fit.expectations()[0].sd, 3.0, 0.02);
+}
+
+#[test]
+fn a_wide_hierarchy_keeps_a_gain() {
+    let fit = run(300, hierarchy).unwrap();
+    let draws = fit.draws().len() as f64;
+
+    assert_eq!(fit.warnings(), []);
+    assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION, 0.53 / (10.0 * draws).sqrt());
+}
+
+#[test]
+fn threads_and_batches_change_no_bit() {
+    let sample = |threads: usize, batch_size: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let density = Function { batch_size, ..density(5, hierarchy) };
+        pool.install(|| Sampler::new().with_steps(256).run(&density, &[0.0; 5]).unwrap())
+    };
+
+    let expected = sample(1, 1);
+    for found in [sample(2, 1), sample(7, 3), sample(2, usize::MAX)] {
+        assert!(found.points() == expected.points() && found.weights() == expected.weights());
+        assert_eq!(found.expectations(), expected.expectations());
+        assert_eq!(found.diagnostics(), expected.diagnostics());
+    }
+}
+
+#[test]
+fn the_draws_are_the_states_of_the_chains() {
+    let fit = run(2, hierarchy).unwrap();
+    let mean = fit.draws().map(|x| x[0]).sum::<f64>() / fit.draws().len() as f64;
+
+    assert_eq!(fit.draws().len(), 16 * fit.diagnostics().steps);
+    assert!((mean - MEAN_LOG_PRECISION).abs() < 2e-3);
+}
+
+#[test]
+fn the_rivals_for_comparison_are_exact_too() {
+    for sampler in [
+        Sampler::new().with_nuts(),
+        Sampler::new().with_random_numbers(),
+        Sampler::new().with_linear_map(),
+    ] {
+        let fit = sampler.run(&density(3, hierarchy), &[0.0; 3]).unwrap();
+        assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION, 0.02);
+    }
+}
+
+#[test]
+fn a_start_that_is_not_finite_is_refused() {
+    assert_eq!(run(1, |x, _| (-x[0]).ln()).unwrap_err(), Error::Start("log-density"));
+    assert_eq!(
+        Sampler::new().run(&density(1, normal), &[f64::NAN]).unwrap_err(),
+        Error::Start("point")
+    );
+
+    let broken = run(1, |_, gradient| {
+        gradient[0] = f64::NAN;
+        0.0
+    });
+    assert_eq!(broken.unwrap_err(), Error::Start("gradient"));
+}
+
+#[test]
+fn a_wrong_gradient_is_named() {
+    for factor in [-1.0, 0.0, 0.5] {
+        let wrong = density(7, move |x, gradient| {
+            let log_density = normal(x, gradient);
+            gradient[4] *= factor;
+            log_density
+        });
+
+        let error = Sampler::new().run(&wrong, &[0.0; 7]).unwrap_err();
+        assert!(matches!(error, Error::Gradient { coordinate: 4, .. }), "{error:?}");
+    }
+}
+
+#[test]
+fn single_precision_and_kinks_are_no_wrong_gradient() {
+    let rounded = run(3, |x, gradient| f64::from((hierarchy(x, gradient) - 1e4) as f32));
+    assert_near(rounded.unwrap().expectations()[0].mean, MEAN_LOG_PRECISION, 1e-3);
+
+    let laplace = run(2, |x, gradient| {
+        gradient.copy_from_slice(&[-x[0].signum(), -x[1].signum()]);
+        -x[0].abs() - x[1].abs()
+    });
+    assert_near(laplace.unwrap().expectations()[0].sd, 2f64.sqrt(), 0.01);
+}
+
+#[test]
+fn a_wall_is_exact_and_warned_of() {
+    let fit =
+        run(2, |x, gradient| if x[0] > 0.0 { normal(x, gradient) } else { f64::NAN }).unwrap();
+
+    assert!(fit.warnings().iter().any(|warning| matches!(warning, Warning::Wall { .. })));
+    assert_near(fit.expectations()[0].mean, (2.0 / std::f64::consts::PI).sqrt(), 0.02);
+}
+
+#[test]
+fn an_improper_posterior_is_an_error_or_a_warning() {
+    let flat = run(2, |x, gradient| {
+        gradient[1] = 0.0;
+        normal(&x[..1], gradient)
+    });
+    let one_sided = run(1, |x, gradient| {
+        gradient[0] = 1.0 / (1.0 + x[0].exp());
+        -(-x[0]).exp().ln_1p()
+    });
+    let ridge = run(2, |x, gradient| {
+        gradient.fill(-x[0] - x[1]);
+        -(x[0] + x[1]).powi(2) / 2.0
+    });
+
+    for result in [flat, one_sided, ridge] {
+        match result {
+            Err(error) => assert!(matches!(error, Error::Improper(_)), "{error}"),
+            Ok(fit) => {
+                assert!(fit.warnings()[0].to_string().contains("improper"), "{:?}", fit.warnings())
+            }
+        }
+    }
+}
+
+#[test]
+fn two_modes_are_warned_of_and_left_to_nuts() {
+    let fit = run(2, |x, gradient| {
+        let log_density = normal(x, gradient) + (12.0 * x[1]).cosh().ln();
+        gradient[1] += 12.0 * (12.0 * x[1]).tanh();
+        log_density
+    });
+
+    let fit = fit.unwrap();
+    assert!(matches!(
+        fit.warnings()[..2],
+        [Warning::ChainsDisagree { coordinate: 1, .. }, Warning::FellBackToNuts]
+    ));
+    assert_eq!(fit.diagnostics().method, Method::Nuts);
+}
+
+#[test]
+fn a_cauchy_tail_is_warned_of_and_keeps_its_quantiles() {
+    let fit = run(1, |x, gradient| {
+        gradient[0] = -2.0 * x[0] / (1.0 + x[0] * x[0]);
+        -(x[0] * x[0]).ln_1p()
+    });
+
+    let fit = fit.unwrap();
+    assert!(fit.warnings().iter().any(|warning| matches!(warning, Warning::HeavyTails { .. })));
+    assert_near(fit.quantiles(&[0.75]).unwrap()[0][0], 1.0, 0.05);
+}
+
+#[test]
+fn a_failure_or_a_cancellation_ends_the_run_at_any_stage() {
+    for evaluations in [0, 1000, 9000, 50_000] {
+        let failing = Function { evaluations_left: evaluations.into(), ..density(3, hierarchy) };
+        assert_eq!(
+            Sampler::new().run(&failing, &[0.0; 3]).unwrap_err(),
+            Error::Density("worn out")
+        );
+    }
+
+    for stage in [Stage::WarmUp, Stage::Learning, Stage::Sampling] {
+        let result =
+            Sampler::new().run_with_progress(&density(3, hierarchy), &[0.0; 3], |progress| {
+                if progress.stage == stage {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            });
+        assert_eq!(result.unwrap_err(), Error::Cancelled);
+    }
+}
+
+#[test]
+fn bad_settings_are_errors() {
+    let sampler = Sampler::new;
+    for sampler in
+        [sampler().with_replicates(1), sampler().with_steps(1 << 30), sampler().with_target(0.0)]
+    {
+        assert!(matches!(sampler.run(&density(1, normal), &[0.0]), Err(Error::Range { .. })));
+    }
+
+    assert!(matches!(run(0, normal), Err(Error::Range { .. })));
+    assert_eq!(sampler().run(&density(2, normal), &[0.0]).unwrap_err(), Error::Length("the start"));
+}

@@ -1,0 +1,21 @@
+//! The sampler beside nuts-rs: `gains` on several posteriors, or `growth` with the dimension.
+
+mod gains;
+mod growth;
+mod nuts;
+mod posteriors;
+mod runs;
+
+use anyhow::{Result, bail};
+use cud_output::output::{print, write_table};
+
+fn main() -> Result<()> {
+    let table = match std::env::args().nth(1).as_deref() {
+        Some("gains") => gains::table()?,
+        Some("growth") => growth::table()?,
+        _ => bail!("expected gains or growth"),
+    };
+
+    let is_right_aligned: Vec<bool> = (0..table[0].len()).map(|column| column > 0).collect();
+    print(|out| write_table(out, &table, &is_right_aligned))
+}
