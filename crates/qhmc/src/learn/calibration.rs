@@ -65,7 +65,8 @@ pub(super) fn pulled_back(map: &Map, draws: &Draws) -> Draws {
         |trace, (point, gradient)| {
             let z = map.inverse(point);
             map.forward(&z, point, trace);
-            map.pull_back(&gradient.to_vec(), gradient, trace);
+            let in_x = gradient.to_vec();
+            map.pull_back(&in_x, gradient, trace);
             point.copy_from_slice(&z);
         },
     );
