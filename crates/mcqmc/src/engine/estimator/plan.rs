@@ -4,10 +4,11 @@ use super::chains::{AnyModel, Single};
 use super::never_the_models;
 use super::progress::Monitor;
 use super::runner::{Runner, Steps};
-use crate::engine::lanes::LANES;
+use crate::engine::lanes::{LANES, Lane};
 use crate::engine::limits;
 use crate::engine::uniforms::{Purpose, Rows, Uniforms};
 use crate::{Error, Model, RunError, error::in_range};
+use rayon::prelude::*;
 use std::ops::{ControlFlow, Range};
 use tausworthe::{Closing, Generator};
 
@@ -63,6 +64,50 @@ impl Plan {
             }
         })
         .map_err(never_the_models)
+    }
+
+    /// Runs `replicates`, whose first is a multiple of eight, and gives each one's mean of each quantity.
+    pub(crate) fn means<M: Model>(
+        &self,
+        model: &M,
+        replicates: Range<usize>,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let firsts: Vec<usize> = replicates.clone().step_by(LANES).collect();
+        let groups = firsts
+            .into_par_iter()
+            .map(|first| self.group_means(model, first..replicates.end.min(first + LANES)));
+
+        Ok(groups.collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    fn group_means<M: Model>(
+        &self,
+        model: &M,
+        replicates: Range<usize>,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let model = Single::new(model);
+        let monitor = Monitor::new(&|_| ControlFlow::Continue(()));
+        let mut runner =
+            self.start(&model, replicates.clone(), &monitor).map_err(never_the_models)?;
+
+        let mut sums = vec![Lane::default(); model.shape().quantities];
+        let mut add = |steps: &Steps<'_>| {
+            for row in steps.of_group(0).chunks_exact(model.shape().quantities) {
+                for (sum, value) in sums.iter_mut().zip(row) {
+                    sum.add_lane(value);
+                }
+            }
+        };
+        self.drive(&mut runner, model.shape().inputs.len(), &mut add).map_err(never_the_models)?;
+
+        let of_lane = |lane: usize| {
+            let means = sums
+                .iter()
+                .enumerate()
+                .map(|(at, sum)| runner.offset(at) + sum.0[lane] / self.steps as f64);
+            means.collect()
+        };
+        Ok((0..replicates.len()).map(of_lane).collect())
     }
 
     /// The fields are public, so a caller may have changed them since the run.

@@ -84,7 +84,7 @@ impl Statistic {
     }
 
     /// The estimate of `offset` + `factor` × the same thing, for a positive factor.
-    pub(super) fn rescaled(self, offset: f64, factor: f64) -> Self {
+    pub(crate) fn rescaled(self, offset: f64, factor: f64) -> Self {
         Self {
             value: offset + factor * self.value,
             standard_error: factor * self.standard_error,

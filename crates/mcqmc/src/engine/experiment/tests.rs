@@ -57,52 +57,48 @@ impl Model for Echo {
     }
 }
 
+/// All draws that one replicate gets, step after step.
+fn draws(experiment: &Experiment, inputs: Vec<Input>, replicate: usize) -> Vec<f64> {
+    let mut seen = Vec::new();
+    experiment.trace(&Echo(inputs), replicate, |draws| seen.extend_from_slice(draws)).unwrap();
+
+    seen
+}
+
 #[test]
 fn each_step_gets_exactly_one_shifted_point() {
-    let ternary =
-        Generator::from_sigma(&Poly::new(Field::new(3).unwrap(), [2, 1, 0, 0, 1]).unwrap(), 7)
-            .unwrap();
+    let polynomial = Poly::new(Field::new(3).unwrap(), [2, 1, 0, 0, 1]).unwrap();
+    let ternary = Generator::from_sigma(&polynomial, 7).unwrap();
+    let quaternary = Generator::named("harase-f4:6").unwrap();
+
     let gamma = quantile::Gamma::new(2.5).unwrap();
-    let model = Echo(vec![
+    let inputs = [
         Input::Uniform,
         Input::Normal,
         Input::Exponential,
         Input::Gamma(gamma.clone()),
         Input::Normal,
-    ]);
-    for (generator, scheme) in
-        [(Generator::named("harase-f4:6").unwrap(), Scheme::Loops), (ternary, Scheme::Stride)]
-    {
-        let experiment =
-            Experiment::new(Driver::new(generator.clone()).with_scheme(scheme).unwrap())
-                .with_burn_in(5);
-        let mut seen = Vec::new();
-        experiment.trace(&model, 13, |draws| seen.push(draws.to_vec())).unwrap();
+    ];
+
+    for (generator, scheme) in [(quaternary, Scheme::Loops), (ternary, Scheme::Stride)] {
         let shift = DigitalShift::random(generator.field(), 5, 1, 13).unwrap();
-        let expected = generator.points(5, scheme).unwrap().shifted(&shift).unwrap().map(|u| {
-            vec![
-                u[0],
-                quantile::normal(u[1]),
-                quantile::exponential(u[2]),
-                gamma.quantile(u[3]),
-                quantile::normal(u[4]),
-            ]
-        });
-        assert!(expected.eq(seen));
+        let mut expected = Vec::new();
+        for u in generator.points(5, scheme).unwrap().shifted(&shift).unwrap() {
+            expected.extend([u[0], quantile::normal(u[1]), quantile::exponential(u[2])]);
+            expected.extend([gamma.quantile(u[3]), quantile::normal(u[4])]);
+        }
+
+        let driver = Driver::new(generator).with_scheme(scheme).unwrap();
+        assert!(draws(&Experiment::new(driver).with_burn_in(5), inputs.to_vec(), 13) == expected);
     }
 }
 
 #[test]
 fn several_steps_share_one_wider_point() {
     let experiment = Experiment::new(Driver::named("harase-f4:5").unwrap());
-    let draws = |experiment: Experiment, dimension| {
-        let mut seen = Vec::new();
-        experiment
-            .trace(&Echo(vec![Input::Normal; dimension]), 2, |draws| seen.extend_from_slice(draws))
-            .unwrap();
-        seen
-    };
-    assert!(draws(experiment.clone().with_steps_per_point(7), 3) == draws(experiment, 21));
+    let whole_points = draws(&experiment, vec![Input::Normal; 21], 2);
+
+    assert!(draws(&experiment.with_steps_per_point(7), vec![Input::Normal; 3], 2) == whole_points);
 }
 
 #[test]

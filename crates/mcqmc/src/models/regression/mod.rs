@@ -23,6 +23,7 @@
 mod chains;
 mod dependence;
 mod histogram;
+mod means;
 mod modes;
 mod observations;
 mod prior;
@@ -41,6 +42,8 @@ use whitened::Whitened;
 #[derive(Clone, Debug)]
 pub struct Regression {
     posterior: Whitened,
+    /// How far rounding may have moved each coefficient's centre.
+    rounding: DVector<f64>,
     /// Of shape n1 / 2.
     gamma: Gamma,
     degrees_of_freedom: f64,
@@ -84,6 +87,7 @@ impl Regression {
             .ok_or(Error::IllConditioned)?;
 
         Ok(Self {
+            rounding: means::rounding_errors(&triangle, &posterior),
             posterior,
             gamma: Gamma::new(n1 / 2.0)?,
             degrees_of_freedom: n1 - spent,

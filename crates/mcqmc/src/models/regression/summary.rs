@@ -38,8 +38,9 @@ impl Summary {
 }
 
 impl Regression {
-    /// Estimates each coefficient, and then τ². Unlike [`Estimator::run`], it refuses a posterior
-    /// whose [`Regression::unreachable_mass`] is above 0.001.
+    /// Estimates each coefficient, and then τ². Unlike [`Estimator::run`], it averages the
+    /// coefficients' conditional means, which under a flat prior are the least-squares fit. And it
+    /// refuses a posterior whose [`Regression::unreachable_mass`] is above 0.001.
     pub fn estimate(&self, estimator: &Estimator) -> Result<Report, Error> {
         self.estimate_with_progress(estimator, |_| ControlFlow::Continue(()))
     }
@@ -52,7 +53,9 @@ impl Regression {
     ) -> Result<Report, Error> {
         self.check_one_mode()?;
 
-        estimator.run_with_progress(self, progress).map_err(blame_the_scales)
+        let mut report = estimator.run_with_progress(self, progress).map_err(blame_the_scales)?;
+        self.condition_means(&mut report)?;
+        Ok(report)
     }
 
     /// Summarises each coefficient, and then τ², with the paper's estimator.
