@@ -35,6 +35,9 @@ pub struct Args {
     /// Also the long searches and constructions past the paper, which take hours
     #[arg(long, conflicts_with = "quick")]
     long: bool,
+    /// Leave out this item; may be repeated
+    #[arg(long, value_name = "ITEM")]
+    skip: Vec<String>,
     /// The items to run, such as table1 or figure6 [default: all]
     #[arg(value_name = "ITEM")]
     items: Vec<String>,
@@ -92,7 +95,7 @@ struct Finished {
 impl Args {
     /// Runs the items, and fails if any disagrees.
     pub fn run(self) -> Result<()> {
-        let items = choose_items(&self.items)?;
+        let items = choose_items(&self.items, &self.skip)?;
         let context = Context::new(self.effort());
 
         let out = self.out.unwrap_or_else(|| crate::root().join("target/paper"));
@@ -124,11 +127,11 @@ impl Args {
 }
 
 /// The items with these names, in the order of the page. No names means all of them.
-fn choose_items(names: &[String]) -> Result<Vec<&'static Item>> {
+fn choose_items(names: &[String], skipped: &[String]) -> Result<Vec<&'static Item>> {
     let mut items: Vec<&Item> = SECTIONS.iter().flat_map(|section| section.items).collect();
 
     let known: Vec<&str> = items.iter().map(|item| item.name).collect();
-    for name in names {
+    for name in names.iter().chain(skipped) {
         ensure!(
             known.contains(&name.as_str()),
             "no item is named {name:?}; the items are {}",
@@ -136,6 +139,7 @@ fn choose_items(names: &[String]) -> Result<Vec<&'static Item>> {
         );
     }
 
+    items.retain(|item| !skipped.iter().any(|name| name == item.name));
     if !names.is_empty() {
         items.retain(|item| names.iter().any(|name| name == item.name));
     }
