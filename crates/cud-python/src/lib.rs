@@ -9,6 +9,7 @@ mod chain;
 mod compiled;
 mod density;
 mod points;
+mod regress;
 mod sample;
 mod waiting;
 
@@ -26,6 +27,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<points::Rows>()?;
     module.add_function(wrap_pyfunction!(catalogue::catalogue, module)?)?;
     module.add_class::<compiled::Compiled>()?;
+    module.add_function(wrap_pyfunction!(regress::regress, module)?)?;
     module.add_function(wrap_pyfunction!(sample::sample, module)?)?;
     module.add_function(wrap_pyfunction!(sample::expectations, module)?)?;
     module.add_function(wrap_pyfunction!(sample::quantiles, module)?)?;

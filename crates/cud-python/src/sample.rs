@@ -8,17 +8,17 @@ use qhmc::{Error, Expectation, Fit, Method, Sampler, Stage, Weights};
 /// `cud._sample.Settings`. None leaves a choice to the sampler.
 #[derive(FromPyObject)]
 pub(crate) struct Settings {
-    seed: u64,
-    replicates: usize,
-    steps: Option<usize>,
-    target: Option<f64>,
-    budget: Option<u64>,
-    threads: Option<usize>,
+    pub(crate) seed: u64,
+    pub(crate) replicates: usize,
+    pub(crate) steps: Option<usize>,
+    pub(crate) target: Option<f64>,
+    pub(crate) budget: Option<u64>,
+    pub(crate) threads: Option<usize>,
 }
 
 impl Settings {
-    fn sampler(&self) -> Sampler {
-        let mut sampler = Sampler::new().with_seed(self.seed).with_replicates(self.replicates);
+    fn applied_to(&self, sampler: Sampler) -> Sampler {
+        let mut sampler = sampler.with_seed(self.seed).with_replicates(self.replicates);
 
         if let Some(steps) = self.steps {
             sampler = sampler.with_steps(steps);
@@ -40,7 +40,7 @@ pub(crate) struct Names<'a> {
 }
 
 /// A pool for one call. Rayon's global one would hang in a process that was forked after its use.
-fn pool(threads: Option<usize>) -> PyResult<rayon::ThreadPool> {
+pub(crate) fn pool(threads: Option<usize>) -> PyResult<rayon::ThreadPool> {
     let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
 
     builder.build().map_err(|error| PyRuntimeError::new_err(error.to_string()))
@@ -57,7 +57,7 @@ pub(crate) fn sample<'py>(
     let names =
         Names { coordinates: &density.coordinate_names, quantities: &density.quantity_names };
 
-    let result = run(py, &density, &density.start, &settings, &bar)?;
+    let result = run(py, Sampler::new(), &density, &density.start, &settings, &bar)?;
     match result {
         Ok(fit) => parts(py, fit, &names),
         Err(Error::Density(error)) => Err(error),
@@ -68,6 +68,7 @@ pub(crate) fn sample<'py>(
 /// The outer error is Python's, such as Ctrl-C.
 pub(crate) fn run<D: qhmc::Density>(
     py: Python<'_>,
+    sampler: Sampler,
     density: &D,
     start: &[f64],
     settings: &Settings,
@@ -75,8 +76,9 @@ pub(crate) fn run<D: qhmc::Density>(
 ) -> PyResult<Result<Fit, Error<D::Error>>> {
     let link = Link::new(bar);
     let pool = pool(settings.threads)?;
+    let sampler = settings.applied_to(sampler);
     let run = || {
-        settings.sampler().run_with_progress(density, start, |progress| {
+        sampler.run_with_progress(density, start, |progress| {
             let stage = match progress.stage {
                 Stage::WarmUp => "warming up",
                 Stage::Learning => "learning",
@@ -139,7 +141,10 @@ fn diagnostics<'py>(py: Python<'py>, fit: &Fit, names: &Names<'_>) -> PyResult<B
     Ok(fields)
 }
 
-fn expectation_parts<'py>(py: Python<'py>, found: &[Expectation]) -> PyResult<Bound<'py, PyDict>> {
+pub(crate) fn expectation_parts<'py>(
+    py: Python<'py>,
+    found: &[Expectation],
+) -> PyResult<Bound<'py, PyDict>> {
     let parts = PyDict::new(py);
 
     parts.set_item("means", arrays::statistics(py, found.iter().map(|one| one.mean)))?;

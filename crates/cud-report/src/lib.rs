@@ -12,3 +12,5 @@ pub mod chart;
 pub mod diagnostics;
 #[doc(hidden)]
 pub mod html;
+#[doc(hidden)]
+pub mod intervals;

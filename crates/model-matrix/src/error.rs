@@ -49,6 +49,27 @@ pub enum Error {
     /// The formula has something like `a:1`.
     #[error("0 and 1 cannot be part of an interaction; a multiple needs I(), as in I(2 * x)")]
     InterceptInProduct,
+    /// An offset or a random intercept is removed, bracketed or part of an interaction.
+    #[error("offset() and (1 | g) can only be added to the other terms, with +")]
+    NotAdded,
+    /// Text stands where a number is needed.
+    #[error(
+        "the text {text:?} stands where the formula needs a number; a column's name goes in backticks"
+    )]
+    #[non_exhaustive]
+    TextAsNumber {
+        /// What stood in quotes.
+        text: String,
+    },
+    /// A variable cannot be made from these data.
+    #[error("{variable} {problem}")]
+    #[non_exhaustive]
+    Variable {
+        /// The variable, as R would print it.
+        variable: String,
+        /// What is wrong. It continues the variable's name.
+        problem: String,
+    },
     /// The formula has neither a term nor an intercept.
     #[error("the formula leaves nothing to fit")]
     NothingToFit,
@@ -189,6 +210,10 @@ pub enum Error {
 impl Error {
     pub(crate) fn syntax(position: usize, problem: impl Into<String>) -> Self {
         Self::Syntax { position, problem: problem.into() }
+    }
+
+    pub(crate) fn variable(variable: &str, problem: impl Into<String>) -> Self {
+        Self::Variable { variable: variable.to_owned(), problem: problem.into() }
     }
 
     pub(crate) fn file(problem: impl Into<String>) -> Self {

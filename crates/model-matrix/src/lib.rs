@@ -9,9 +9,9 @@
 //! # Limits
 //!
 //! A design has at most 1000 columns and one response, and factors get treatment contrasts only.
-//! Formulas have no `poly`, `offset`, nesting or comparison. A file may have 1 TiB and 100 000
+//! A `(1 | g)` may have 100 000 groups. A file may have 1 TiB and 100 000
 //! columns, and one of its rows 1 MiB. Its layout is inferred from its first MiB, and it is read
-//! once, or twice if the formula has factors. What could be read in two ways is an error.
+//! once, and again for factors, `poly` or `scale`. What could be read in two ways is an error.
 //!
 //! # Example
 //!
@@ -53,7 +53,7 @@ mod table;
 mod text;
 
 pub use csv_file::{CsvOptions, Decimal};
-pub use design::{Baseline, Design, Report, Row};
+pub use design::{Baseline, Design, Grouping, Report, Row};
 #[doc(hidden)]
 pub use encoding::decode_text;
 pub use error::{Error, Place, SinkError};

@@ -205,7 +205,7 @@ impl Source for MemorySource<'_> {
         &self,
         visit: &mut Visit<'_>,
         progress: &mut dyn FnMut(f64),
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<String>, Error> {
         for row in 0..self.columns.rows {
             visit(&MemoryRecord { columns: self.columns, row })?;
 
@@ -215,7 +215,7 @@ impl Source for MemorySource<'_> {
             }
         }
 
-        Ok(())
+        Ok(Vec::new())
     }
 }
 
@@ -256,18 +256,13 @@ impl Record for MemoryRecord<'_> {
         }
     }
 
-    fn has_level(&self, column: usize) -> Result<bool, Error> {
-        Ok(self.cell(column).is_some())
-    }
-
-    fn level(&self, column: usize) -> Result<Cow<'_, str>, Error> {
-        Ok(match self.cell(column) {
+    fn level(&self, column: usize) -> Result<Option<Cow<'_, str>>, Error> {
+        Ok(self.cell(column).map(|cell| match cell {
             // Adding 0 turns -0 into 0, so that the two are one level.
-            Some(Cell::Number(value)) => (value + 0.0).to_string().into(),
-            Some(Cell::Logical(true)) => "TRUE".into(),
-            Some(Cell::Logical(false)) => "FALSE".into(),
-            Some(Cell::Text(text)) => text.into(),
-            None => unreachable!("only complete rows are asked for their levels"),
-        })
+            Cell::Number(value) => (value + 0.0).to_string().into(),
+            Cell::Logical(true) => "TRUE".into(),
+            Cell::Logical(false) => "FALSE".into(),
+            Cell::Text(text) => text.into(),
+        }))
     }
 }

@@ -1,6 +1,10 @@
 //! What a design needs of a table, so that files and columns in memory share the rest of the code.
 
-use crate::{Error, Place, formula::Usage, header::Header};
+use crate::{
+    Error, Place,
+    formula::{Cells, Usage},
+    header::Header,
+};
 use std::borrow::Cow;
 
 /// Progress is reported once in this many rows.
@@ -18,48 +22,57 @@ pub(crate) trait Source: Send + Sync {
     /// The order of the column's levels, if it has one of its own.
     fn declared_levels(&self, column: usize) -> Option<&[String]>;
 
-    /// One pass over all rows. `progress` is told the part that is done, from 0 to 1.
+    /// One pass over all rows. `progress` is told the part that is done, from 0 to 1. It returns
+    /// notes on what was assumed or left out.
     fn for_each_record(
         &self,
         visit: &mut Visit<'_>,
         progress: &mut dyn FnMut(f64),
-    ) -> Result<(), Error>;
+    ) -> Result<Vec<String>, Error>;
 }
 
 /// One row of a table.
 pub(crate) trait Record {
     fn place(&self) -> Place;
 
-    /// The text of the first cell, where a row of totals would have its label.
+    /// The text of the first cell that is not blank, where a row of totals would have its label.
     fn label(&self) -> &[u8];
 
     /// The finite number in a column that is read as numbers, or `None` if it is missing.
     fn number(&self, column: usize) -> Result<Option<f64>, Error>;
 
-    /// Whether the cell in a column that is read as levels is present.
-    fn has_level(&self, column: usize) -> Result<bool, Error>;
+    /// The level in a column that is read as levels, or `None` if it is missing.
+    fn level(&self, column: usize) -> Result<Option<Cow<'_, str>>, Error>;
 
-    /// The level of a cell that has one.
-    fn level(&self, column: usize) -> Result<Cow<'_, str>, Error>;
+    /// How a missing cell is written, if it is text.
+    fn spelling(&self, _column: usize) -> Option<String> {
+        None
+    }
 
-    /// Checks every used cell, and puts the numbers in `numbers`, by column. Returns the first used
-    /// column that is missing, where the numeric ones come first.
-    fn read(&self, roles: &Roles, numbers: &mut [f64]) -> Result<Option<usize>, Error> {
-        let mut missing = None;
+    /// Checks every used cell, and puts it in `cells`. `missing` is left with the used columns that
+    /// are missing, the numeric ones first.
+    fn read(
+        &self,
+        roles: &Roles,
+        cells: &mut Cells,
+        missing: &mut Vec<usize>,
+    ) -> Result<(), Error> {
+        missing.clear();
 
         for &column in &roles.numeric {
             match self.number(column)? {
-                Some(value) => numbers[column] = value,
-                None => missing = missing.or(Some(column)),
+                Some(value) => cells.numbers[column] = value,
+                None => missing.push(column),
             }
         }
         for &column in &roles.factors {
-            if !self.has_level(column)? {
-                missing = missing.or(Some(column));
+            match self.level(column)? {
+                Some(level) => cells.levels[column] = level.into_owned(),
+                None => missing.push(column),
             }
         }
 
-        Ok(missing)
+        Ok(())
     }
 }
 
@@ -132,9 +145,5 @@ impl Roles {
 
     pub(crate) fn of(&self, column: usize) -> Role {
         self.by_column[column]
-    }
-
-    pub(crate) fn factors(&self) -> &[usize] {
-        &self.factors
     }
 }

@@ -12,8 +12,8 @@ use std::{fmt, io::Read, path::Path};
 /// A CSV file, or named columns in memory. One table can serve any number of designs.
 ///
 /// A file's header is the row, among its first 100, that holds the formula's names, so a title may
-/// stand above it. A cell that is empty or says `NA`, `NaN`, `N/A`, `#N/A`, `<NA>` or `NULL` is
-/// missing. A column of mostly text is a factor.
+/// stand above it. A column of mostly text is a factor. [`CsvOptions`] says which cells are missing,
+/// and which rows are comments.
 pub struct Table {
     storage: Storage,
 }

@@ -1,6 +1,7 @@
 //! Designs through the public interface, from files and from columns in memory.
 
 use model_matrix::{Baseline, Column, CsvOptions, Decimal, Design, Error, Place, Report, Table};
+use proptest::prelude::*;
 use std::{fmt::Write, io};
 
 /// The same data as [`columns`].
@@ -94,7 +95,11 @@ fn a_file_and_columns_give_the_same_design() {
     ] {
         let from_file = matrix(formula, &file).unwrap();
 
-        assert_eq!(matrix(formula, &columns).unwrap(), from_file, "{formula}");
+        let found = matrix(formula, &columns).unwrap();
+
+        // Only a file has spellings to note.
+        assert_eq!(found.report.missing(), from_file.report.missing());
+        assert_eq!(Matrix { report: from_file.report.clone(), ..found }, from_file, "{formula}");
     }
 }
 
@@ -254,4 +259,31 @@ fn threads_can_share_one_file() {
             scope.spawn(|| assert!(matrix("y ~ x", &table).unwrap() == expected));
         }
     });
+}
+
+/// Any expression of the grammar, whether or not its types agree.
+fn expression() -> impl Strategy<Value = String> {
+    "x|year|flag|town|0|2|pi|T|'oslo'".prop_recursive(3, 12, 3, |inner| {
+        let function = "I|log|mean|sd|scale|pmin|ifelse|factor|relevel|poly|offset|-|!";
+        prop_oneof![
+            (inner.clone(), r"[-+*/^<&|]|==|!=|>=", inner.clone())
+                .prop_map(|(a, operator, b)| format!("({a} {operator} {b})")),
+            (function, prop::collection::vec(inner, 1..4))
+                .prop_map(|(name, all)| format!("{name}({})", all.join(", "))),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig::with_cases(5000))]
+
+    #[test]
+    fn any_formula_gives_finite_rows_or_an_error(first in expression(), join in r"[+*/:~]|%in%", second in expression()) {
+        let formula = format!("{}{first} {join} {second}", if join == "~" { "" } else { "y ~ " });
+
+        if let Ok(found) = matrix(&formula, &columns()) {
+            prop_assert!(found.rows.iter().all(|row| row.len() == found.names.len()));
+            prop_assert!(found.rows.iter().flatten().chain(&found.responses).all(|value| value.is_finite()));
+        }
+    }
 }

@@ -44,6 +44,8 @@ pub struct Diagnostics {
     pub steps: usize,
     /// The steps that one point of the generator drives.
     pub steps_per_point: usize,
+    /// The uncounted steps before each loop.
+    pub lead_in: u64,
     /// The gradients of a step, or for NUTS their mean in the warm-up.
     pub gradients_per_step: f64,
     /// The mean probability that a step is rejected. NUTS has none.

@@ -6,22 +6,22 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub};
 
-pub(crate) const LANES: usize = 8;
+pub const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
-pub(crate) struct Lanes(pub(crate) [f64; LANES]);
+pub struct Lanes(pub [f64; LANES]);
 
 impl Lanes {
-    pub(crate) const ZERO: Self = Self([0.0; LANES]);
+    pub const ZERO: Self = Self([0.0; LANES]);
 
     #[inline(always)]
-    pub(crate) fn splat(value: f64) -> Self {
+    pub fn splat(value: f64) -> Self {
         Self([value; LANES])
     }
 
     #[inline(always)]
-    pub(crate) fn sum(self) -> f64 {
+    pub fn sum(self) -> f64 {
         self.0.iter().sum()
     }
 
@@ -34,7 +34,7 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub(crate) fn exp(mut self) -> Self {
+    pub fn exp(mut self) -> Self {
         for lane in 0..LANES {
             self.0[lane] = exp(self.0[lane]);
         }
@@ -91,7 +91,7 @@ impl AddAssign for Lanes {
 
 /// e^x to a few units of rounding, without a branch. Beyond ±700 it stays at its value there.
 #[inline(always)]
-pub(crate) fn exp(x: f64) -> f64 {
+pub fn exp(x: f64) -> f64 {
     // Adding this rounds to a whole number, and leaves that number in the low bits.
     const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
     // ln 2 in two parts, the first so short that its multiples are exact (Cody and Waite).

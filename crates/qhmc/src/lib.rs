@@ -48,7 +48,9 @@ mod error;
 mod estimates;
 mod fit;
 mod gradient_check;
-mod lanes;
+// This serves the workspace alone, and any release may change it.
+#[doc(hidden)]
+pub mod lanes;
 mod learn;
 mod map;
 mod progress;

@@ -345,6 +345,7 @@ impl<'a, E: Send> Rounds<'a, E> {
             generator: None,
             steps: round.steps,
             steps_per_point: 1,
+            lead_in: 0,
             gradients_per_step: self.warm_up.gradients_per_draw,
             rejection_rate: record.counts.rejections / record.states.len() as f64,
             divergences: record.counts.divergences,
@@ -355,10 +356,12 @@ impl<'a, E: Send> Rounds<'a, E> {
             gradients: self.engine.monitor.gradients(),
         };
 
-        if let Kernel::Hamiltonian { fineness, generator, steps_per_point, .. } = &round.kernel {
+        if let Kernel::Hamiltonian { fineness, generator, steps_per_point, lead_in } = &round.kernel
+        {
             diagnostics.method = Method::Hamiltonian;
             diagnostics.generator = generator.clone();
             diagnostics.steps_per_point = *steps_per_point;
+            diagnostics.lead_in = *lead_in;
             diagnostics.gradients_per_step = fineness.gradients() as f64;
         }
         diagnostics

@@ -167,6 +167,7 @@ fn a_start_too_far_for_double_precision_is_warned_of() {
 
 #[test]
 fn the_centred_eight_schools_are_right_or_warned_of() {
+    // The data are Rubin's (1981).
     const EFFECTS: [f64; 8] = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
     const ERRORS: [f64; 8] = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
 

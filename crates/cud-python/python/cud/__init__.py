@@ -1,6 +1,7 @@
 """Markov chain quasi-Monte Carlo: the same samplers, on far more uniform numbers.
 
 - `sample` takes a PyMC model, a NumPyro model or any smooth log density.
+- `regress` fits a regression by formula, from a pandas table or a CSV file.
 - `estimate` runs a chain of your own, written in NumPy, and returns error bars that cover.
 - `points` and `Engine` give the driving points themselves.
 - `generators` and `t_values` open the catalogue.
@@ -14,6 +15,7 @@ from cud._estimate import estimate
 from cud._fit import Diagnostics, Fit
 from cud._native import __version__
 from cud._points import points
+from cud._regress import regress
 from cud._results import ChainEstimate, Estimate, Plan
 from cud._sample import compile as compile
 from cud._sample import sample
@@ -35,6 +37,7 @@ __all__ = [
     "estimate",
     "generators",
     "points",
+    "regress",
     "sample",
     "t_values",
 ]

@@ -1,7 +1,8 @@
 """A sample of a posterior, and what can be asked of it."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,11 +23,13 @@ class Diagnostics:
     """How a run of `cud.sample` went, and what it chose.
 
     Attributes:
-        method: "hamiltonian", or "nuts" where it fell back to that.
+        method: "hamiltonian", "nuts" where it fell back to that, or "gibbs" for a linear
+            regression, which leaves the fields about gradients at their defaults.
         generator: The generator's name, or "iid" for random numbers.
         replicates: The number of replicates.
         steps: The steps that each replicate counts.
         steps_per_point: The steps that one point drives.
+        seed: The seed, which repeats the run.
         gradients_per_step: The gradients of a step.
         rejection_rate: The mean probability that a step is rejected.
         divergences: The steps whose trajectory blew up or left the support.
@@ -36,7 +39,6 @@ class Diagnostics:
         warm_up_r_hat: The largest R-hat between the warm-up's chains.
         warm_up_gradients: The gradients before the first replicate.
         gradients: All gradients of the run.
-        seed: The seed, which repeats the run.
     """
 
     method: str
@@ -44,15 +46,15 @@ class Diagnostics:
     replicates: int
     steps: int
     steps_per_point: int
-    gradients_per_step: float
-    rejection_rate: float
-    divergences: int
-    loss: float
-    hubs: list[str]
-    warm_up_r_hat: float
-    warm_up_gradients: int
-    gradients: int
     seed: int
+    gradients_per_step: float = 0.0
+    rejection_rate: float = 0.0
+    divergences: int = 0
+    loss: float = math.nan
+    hubs: list[str] = field(default_factory=list)
+    warm_up_r_hat: float = math.nan
+    warm_up_gradients: int = 0
+    gradients: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,15 +88,17 @@ class Fit:
     Attributes:
         warnings: Why an interval may not hold. It is empty when all is well.
         diagnostics: How the run went.
+        notes: For a regression, what was dropped or assumed, and the prior.
     """
 
     warnings: list[str]
     diagnostics: Diagnostics
     _sample: _Sample
+    notes: list[str] = field(default_factory=list)
 
     @property
     def draws(self) -> Any:
-        """The chains' states, as arrays (replicates, steps, ...): by name, or one for a function."""
+        """The chains' states, as arrays (replicates, steps, ...). A model's come by name."""
         return self._sample.as_given(self._sample.values[self._sample.draw_rows])
 
     def summary(self, quantiles: Sequence[float] = (0.025, 0.5, 0.975)) -> Any:
@@ -156,7 +160,9 @@ class Fit:
         sample = self._sample
         layout = sample.layout
 
-        groups = {"posterior": layout.split(sample.values[sample.draw_rows])}
+        # A tree of datasets takes a slash in a name for a path.
+        draws = layout.split(sample.values[sample.draw_rows])
+        groups = {"posterior": {name.replace("/", "÷"): array for name, array in draws.items()}}
         if sample.observed:
             groups["observed_data"] = sample.observed
         dims = {each.name: list(each.dims) for each in layout.variables if each.dims}
@@ -177,7 +183,8 @@ class Fit:
         found = self.diagnostics
         driver = "of NUTS" if found.method == "nuts" else f"on {found.generator}"
         heading = f"Fit from {found.replicates} replicates of {found.steps} steps {driver}"
-        return report(heading, rows, sample.layout.size, self.warnings)
+        table = report(heading, rows, sample.layout.size, self.warnings)
+        return "\n".join([table, *(f"note: {note}" for note in self.notes)])
 
     def _quantiles(self, probabilities: list[float]) -> Statistics:
         """A row for each quantity."""

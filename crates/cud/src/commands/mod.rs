@@ -28,7 +28,7 @@ pub(crate) enum Command {
     List(list::Args),
     Stream(stream::Args),
     Points(points::Args),
-    Regress(regress::Args),
+    Regress(Box<regress::Args>),
     Tvalue(tvalue::Args),
     Export(export::Args),
     Search(search::Args),

@@ -2,10 +2,12 @@
 
 mod csv_files;
 mod every_command;
+mod families;
 mod generators;
 mod regress;
 mod released;
 mod searches;
+mod tables;
 
 use serde_json::Value;
 use std::{

@@ -3,9 +3,9 @@
 use super::Decimal;
 use crate::{encoding::decode_unmarked, text::tidy};
 
-/// The spellings of a missing value.
-const MISSING: [&str; 11] =
-    ["", "NA", "NaN", "nan", "NAN", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null"];
+/// The spellings of a missing number. The dot is Stata's and SAS's.
+const MISSING: [&str; 12] =
+    ["", ".", "NA", "NaN", "nan", "NAN", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null"];
 
 /// The typographer's minus, which is not the hyphen of the keyboard.
 const MINUS_SIGN: char = '−';
@@ -27,6 +27,35 @@ pub(super) enum Cell {
 /// The cell's text, decoded and tidied.
 pub(super) fn cell_text(cell: &[u8]) -> String {
     tidy(&decode_unmarked(cell))
+}
+
+/// Whether it is a usual spelling of a missing number.
+pub(crate) fn looks_missing(text: &str) -> bool {
+    MISSING.contains(&text)
+}
+
+/// How the cells of one column are read.
+#[derive(Clone, Copy)]
+pub(super) struct Reading<'a> {
+    pub(super) decimal: Decimal,
+    /// The only spellings of a missing value, beside an empty cell. None allows the usual ones.
+    pub(super) missing: Option<&'a [String]>,
+}
+
+impl Reading<'_> {
+    #[inline]
+    pub(super) fn read(self, cell: &[u8]) -> Cell {
+        let Some(spellings) = self.missing else { return read_cell(cell, self.decimal) };
+
+        let text = cell_text(cell);
+        if text.is_empty() || spellings.contains(&text) {
+            return Cell::Missing;
+        }
+        match read_cell(cell, self.decimal) {
+            Cell::Missing => Cell::Text,
+            other => other,
+        }
+    }
 }
 
 /// Reads a cell of a file with this decimal mark.

@@ -2,7 +2,7 @@
 
 use super::{
     Decimal, Layout,
-    cell::{Cell, cell_text, read_cell},
+    cell::{Cell, Reading, cell_text, read_cell},
 };
 use crate::{Error, Place, header::Header, source::Content};
 
@@ -91,23 +91,21 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub(super) fn of(layout: &Layout, column: usize, decimal: Decimal) -> Self {
-        let grouping_mark = decimal.grouping_mark() as u8;
-        let mut survey = Self::default();
-
-        for cell in layout.sample_cells(column) {
-            match read_cell(cell.bytes, decimal) {
-                Cell::Missing => {}
-                Cell::Text => survey.texts += 1,
-                Cell::Grouped(_) => survey.numbers += 1,
-                Cell::Number(_) => {
-                    survey.numbers += 1;
-                    survey.shows_grouping |= cell.bytes.contains(&grouping_mark);
-                }
+    pub(super) fn add(&mut self, cell: &[u8], reading: Reading<'_>) {
+        match reading.read(cell) {
+            Cell::Missing => {}
+            Cell::Text => self.texts += 1,
+            Cell::Grouped(_) => self.numbers += 1,
+            Cell::Number(_) => {
+                self.numbers += 1;
+                self.shows_grouping |= cell.contains(&(reading.decimal.grouping_mark() as u8));
             }
         }
+    }
 
-        survey
+    /// The cells that were not missing.
+    pub(super) fn cells(&self) -> usize {
+        self.numbers + self.texts
     }
 
     pub(super) fn content(&self) -> Content {

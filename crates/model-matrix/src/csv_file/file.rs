@@ -154,7 +154,8 @@ impl<R: Read> Read for Newlines<R> {
             let length = self.inner.read(buffer)?;
             let bytes = &mut buffer[..length];
 
-            let needs_converting = self.after_return || bytes.contains(&b'\r');
+            let needs_converting =
+                self.after_return || bytes.contains(&b'\r') || bytes.contains(&DOS_END);
             if length == 0 || !needs_converting {
                 return Ok(length);
             }

@@ -10,9 +10,9 @@
 //! file with one kind of delimiter, and more than one column, is as a rule split just once.
 
 use super::{
-    Decimal,
-    cell::{Cell, cell_text, read_cell},
-    records::Records,
+    cell::cell_text,
+    layout::is_comment,
+    records::{Records, SPACES, is_word},
 };
 use crate::text::loose;
 use csv::ByteRecord;
@@ -20,7 +20,7 @@ use std::collections::HashSet;
 
 /// The delimiters that nothing else in a header explains, in the order that breaks a tie.
 const PUNCTUATION: [u8; 4] = *b",;\t|";
-const SPACE: u8 = b' ';
+pub(super) const SPACE: u8 = b' ';
 
 /// The header must be among this many first rows.
 const HEADER_ROWS: usize = 100;
@@ -47,6 +47,7 @@ pub(super) fn search(sample: &[u8], given: Option<u8>, names: &[String]) -> Opti
     let mut search = Search::new(sample, names);
 
     match given {
+        Some(SPACE) => [SPACE, SPACES].into_iter().for_each(|one| search.try_delimiter(one)),
         Some(delimiter) => search.try_delimiter(delimiter),
         None => search.try_promising_delimiters(),
     }
@@ -70,6 +71,8 @@ pub(super) fn header_name(cell: &[u8]) -> String {
 struct Score {
     /// The formula's names that it holds.
     names: usize,
+    /// Whether it does not start as a comment does.
+    is_plain: bool,
     /// Its cells that are text.
     words: usize,
     /// The rows of its width, from itself on.
@@ -81,18 +84,20 @@ impl Score {
     fn of(rows: &[SampleRow], wanted: &HashSet<String>) -> Self {
         let header = &rows[0].cells;
         let names: HashSet<String> = header.iter().map(|cell| loose(&header_name(cell))).collect();
+        // Between spaces, NumPy's mark of a header is a cell of its own.
+        let is_alike = |row: &&SampleRow| {
+            row.cells.len() == header.len()
+                || (&header[0] == b"#" && row.cells.len() + 1 == header.len())
+        };
         let compared = rows.iter().take(COMPARED_ROWS);
 
         Self {
             names: names.intersection(wanted).count(),
+            is_plain: !is_comment(header),
             words: header.iter().filter(|cell| is_word(cell)).count(),
-            alike_rows: compared.filter(|row| row.cells.len() == header.len()).count(),
+            alike_rows: compared.filter(is_alike).count(),
         }
     }
-}
-
-fn is_word(cell: &[u8]) -> bool {
-    Decimal::BOTH.into_iter().all(|decimal| read_cell(cell, decimal) == Cell::Text)
 }
 
 /// A row, as one delimiter splits it, that may be the header.
@@ -129,18 +134,24 @@ impl<'a> Search<'a> {
         let present = PUNCTUATION.into_iter().filter(|&byte| occurs[usize::from(byte)]);
         let first_absent = PUNCTUATION.into_iter().find(|&byte| !occurs[usize::from(byte)]);
 
-        for delimiter in present.chain(first_absent).chain([SPACE]) {
-            let most_cells = if occurs[usize::from(delimiter)] { usize::MAX } else { 1 };
+        for delimiter in present.chain(first_absent).chain([SPACE, SPACES]) {
+            let byte = if delimiter == SPACES { SPACE } else { delimiter };
+            let most_cells = if occurs[usize::from(byte)] { usize::MAX } else { 1 };
             let cap = Score {
                 names: most_cells.min(self.wanted.len()),
+                is_plain: true,
                 words: most_cells,
                 alike_rows: COMPARED_ROWS,
             };
 
-            if self.would_win(delimiter, cap) {
+            if self.would_win(delimiter, cap) || (delimiter == SPACES && self.is_best(SPACE)) {
                 self.try_delimiter(delimiter);
             }
         }
+    }
+
+    fn is_best(&self, delimiter: u8) -> bool {
+        self.best.is_some_and(|best| best.delimiter == delimiter)
     }
 
     fn try_delimiter(&mut self, delimiter: u8) {
@@ -163,12 +174,25 @@ impl<'a> Search<'a> {
         };
 
         // Spaces also split titles and names, so they must find more of the formula's names.
-        if delimiter == SPACE {
-            return score.names > best.score.names;
+        match (delimiter, best.delimiter) {
+            // One space may leave a cell empty, and aligned columns may have one width by chance.
+            (SPACES, SPACE) if score == best.score => return self.has_padded_header(best),
+            (SPACES, SPACE) => return score > best.score,
+            (SPACE | SPACES, _) => return score.names > best.score.names,
+            _ => {}
         }
 
         let rank = |delimiter| PUNCTUATION.iter().position(|&known| known == delimiter);
         score > best.score || (score == best.score && rank(delimiter) < rank(best.delimiter))
+    }
+
+    /// Whether a candidate that was split at single spaces has several cells without a name.
+    fn has_padded_header(&self, candidate: Candidate) -> bool {
+        let split = self.splits.iter().find(|split| split.delimiter == candidate.delimiter);
+
+        split.is_some_and(|split| {
+            split.rows[candidate.row].cells.iter().filter(|cell| cell.is_empty()).count() > 1
+        })
     }
 
     fn finish(self) -> Option<Found> {
@@ -224,7 +248,7 @@ mod tests {
 
     fn try_every_delimiter(sample: &[u8], names: &[String]) -> Option<Found> {
         let mut search = Search::new(sample, names);
-        for delimiter in PUNCTUATION.into_iter().chain([SPACE]) {
+        for delimiter in PUNCTUATION.into_iter().chain([SPACE, SPACES]) {
             search.try_delimiter(delimiter);
         }
 

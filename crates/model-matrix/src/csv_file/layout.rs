@@ -2,8 +2,8 @@
 
 use super::{
     CsvFile,
-    header_search::{self, Found, SampleRow, header_name},
-    records::{is_blank, row_too_long},
+    header_search::{self, Found, SPACE, SampleRow, header_name},
+    records::{SPACES, is_blank, row_too_long},
 };
 use crate::{Error, Place, header::Header};
 use csv::ByteRecord;
@@ -12,13 +12,20 @@ use std::{cell::Cell, collections::HashSet, io::Read};
 const MAX_FILE_COLUMNS: usize = 100_000;
 /// The layout of a file is decided from this much of it.
 const SAMPLE_BYTES: u64 = 1 << 20;
+/// A spreadsheet's errors start as a comment does.
+const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 
 pub(crate) struct Layout {
     pub(super) delimiter: u8,
     pub(super) header_line: u64,
     /// One name for each cell of a row.
     pub(crate) header: Header,
-    /// The rows of the sample that follow the header.
+    /// Whether the first column was taken for R's row names.
+    pub(super) has_row_names: bool,
+    /// Whether a row that starts with `#` is left out.
+    pub(super) has_comments: bool,
+    /// The rows of data in the sample.
     sample: Vec<SampleRow>,
 }
 
@@ -31,11 +38,25 @@ impl Layout {
     /// The formula's `names` help to find the header below any title.
     pub(crate) fn detect(file: &CsvFile, names: &[String]) -> Result<Self, Error> {
         let sample = read_sample(file)?;
-        let Some(found) = header_search::search(&sample, file.options.delimiter, names) else {
+        let Some(mut found) = header_search::search(&sample, file.options.delimiter, names) else {
             return Err(Error::file("it has no rows"));
         };
 
-        let column_names = column_names(&found, &sample);
+        // Where most whole rows start with #, that is how the first column writes its values.
+        let width = found.header.cells.len() - usize::from(&found.header.cells[0] == b"#");
+        let whole_rows = || found.rows.iter().filter(|row| row.cells.len() >= width);
+        let marked = whole_rows().filter(|row| is_comment(&row.cells)).count();
+        let has_comments = !file.options.keeps_comments && 2 * marked <= whole_rows().count();
+        found.rows.retain(|row| {
+            !(has_comments && is_comment(&row.cells))
+                && file.options.skipped_lines.binary_search(&row.line).is_err()
+        });
+
+        let mut column_names = column_names(&found);
+        let has_row_names = has_row_names(&found, column_names.len(), &sample);
+        if has_row_names {
+            column_names.insert(0, String::new());
+        }
         if column_names.len() > MAX_FILE_COLUMNS {
             return Err(Error::file(format!("it has more than {MAX_FILE_COLUMNS} columns")));
         }
@@ -44,6 +65,8 @@ impl Layout {
             delimiter: found.delimiter,
             header_line: found.header.line,
             header: Header::new(column_names, "file"),
+            has_row_names,
+            has_comments,
             sample: found.rows,
         })
     }
@@ -56,19 +79,31 @@ impl Layout {
         })
     }
 
-    /// A row must be as wide as the header, but for blank cells at its end.
-    pub(super) fn check_width(&self, line: u64, row: &ByteRecord) -> Result<(), Error> {
+    /// A row must be as wide as the header, but for blank cells at its end, and for cells after the
+    /// first `needed` that it may leave off.
+    pub(super) fn check_width(
+        &self,
+        line: u64,
+        row: &ByteRecord,
+        needed: usize,
+    ) -> Result<(), Error> {
         let expected = self.header.width();
         let found = row.len();
 
-        if found == expected || (found > expected && row.iter().skip(expected).all(is_blank)) {
+        // Between spaces, any of its cells might be the one that a short row lacks.
+        let least = if matches!(self.delimiter, SPACE | SPACES) { expected } else { needed };
+        if found >= least && row.iter().skip(expected).all(is_blank) {
             return Ok(());
         }
 
-        let hint = if found > expected {
-            "a cell that holds the delimiter needs quotes"
+        let hint = if found < expected {
+            "write NA for a missing value, or start a note with #"
+        } else if self.sample.len() > 1
+            && self.sample.iter().all(|other| other.cells.len() == found)
+        {
+            "so have all rows, so the header lacks a name, or the delimiter is also the decimal mark"
         } else {
-            "a note below the data has to be removed"
+            "a cell that holds the delimiter needs quotes"
         };
         let problem = format!(
             "the header on line {} has {expected} cells, and this row {found}; {hint}",
@@ -76,6 +111,12 @@ impl Layout {
         );
         Err(Error::row(Place::Line(line), problem))
     }
+}
+
+pub(super) fn is_comment(row: &ByteRecord) -> bool {
+    let first = row[0].trim_ascii();
+
+    first.starts_with(b"#") && !SPREADSHEET_ERRORS.iter().any(|error| first == error.as_bytes())
 }
 
 /// The whole lines at the start of the file.
@@ -93,7 +134,7 @@ fn read_sample(file: &CsvFile) -> Result<Vec<u8>, Error> {
 }
 
 /// The names in the header, made to fit the rows below it.
-fn column_names(found: &Found, sample: &[u8]) -> Vec<String> {
+fn column_names(found: &Found) -> Vec<String> {
     let mut names: Vec<String> = found.header.cells.iter().map(header_name).collect();
     let Some(first_row) = found.rows.first() else {
         return names;
@@ -104,15 +145,21 @@ fn column_names(found: &Found, sample: &[u8]) -> Vec<String> {
         names.pop();
     }
 
-    // R's write.table gives the row names no header cell. Between commas, one cell too many may
-    // also be a decimal comma, so there the names must be quoted, as R has them.
-    if start_with_row_names(&found.rows, names.len())
-        && (found.delimiter != b',' || starts_with_quote(sample, first_row.line))
-    {
-        names.insert(0, String::new());
+    // NumPy starts a header with "# ".
+    if names.len() == first_row.cells.len() + 1 && names[0] == "#" {
+        names.remove(0);
     }
 
     names
+}
+
+/// R's write.table gives the row names no header cell. Between commas, one cell too many may also be
+/// a decimal comma, so there the names must be quoted, as R has them.
+fn has_row_names(found: &Found, header_width: usize, sample: &[u8]) -> bool {
+    let Some(first_row) = found.rows.first() else { return false };
+
+    start_with_row_names(&found.rows, header_width)
+        && (found.delimiter != b',' || starts_with_quote(sample, first_row.line))
 }
 
 /// Whether each row has one cell more than the header, and a first cell unlike any other.

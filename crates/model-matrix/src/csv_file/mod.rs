@@ -3,19 +3,21 @@
 //! `file` gives the text, and `records` cuts it into rows. From a sample at the start,
 //! `header_search` finds the delimiter and the header, `layout` fits that to the rows, and
 //! `conventions` infers how numbers are written. With those known, `source` reads the cells, each
-//! through `cell`.
+//! through `cell`, and keeps `notes` of what it assumed.
 
 mod cell;
 mod conventions;
 mod file;
 mod header_search;
 mod layout;
+mod notes;
 mod options;
 mod records;
 mod source;
 
 pub use options::{CsvOptions, Decimal};
 
+pub(crate) use cell::looks_missing;
 pub(crate) use file::CsvFile;
 pub(crate) use layout::Layout;
 pub(crate) use source::CsvSource;

@@ -1,6 +1,6 @@
 //! What a caller may say about a file.
 
-use crate::Error;
+use crate::{Error, text::tidy};
 use encoding_rs::Encoding;
 
 /// What is known about a CSV file. Whatever is not set is inferred from the file.
@@ -9,6 +9,10 @@ pub struct CsvOptions {
     pub(super) encoding: Option<&'static Encoding>,
     pub(super) delimiter: Option<u8>,
     pub(super) decimal: Option<Decimal>,
+    pub(super) missing: Option<Vec<String>>,
+    /// Sorted.
+    pub(super) skipped_lines: Vec<u64>,
+    pub(super) keeps_comments: bool,
 }
 
 impl CsvOptions {
@@ -29,8 +33,8 @@ impl CsvOptions {
         Ok(self)
     }
 
-    /// Sets the ASCII character between cells. Otherwise it is a comma, a semicolon, a tab, `|` or
-    /// one space, whichever gives the best header.
+    /// Sets the ASCII character between cells. Otherwise it is a comma, a semicolon, a tab, `|`,
+    /// one space or any run of spaces, whichever gives the best header.
     pub fn with_delimiter(mut self, delimiter: char) -> Result<Self, Error> {
         if !delimiter.is_ascii() || matches!(delimiter, '"' | '\n' | '\r') {
             return Err(Error::Delimiter { delimiter });
@@ -43,6 +47,30 @@ impl CsvOptions {
     /// Sets the decimal mark. The other mark may then group thousands in any column.
     pub fn with_decimal(mut self, decimal: Decimal) -> Self {
         self.decimal = Some(decimal);
+        self
+    }
+
+    /// Sets the spellings of a missing value, in every column. An empty cell is always missing.
+    ///
+    /// Otherwise `NA` is missing anywhere, and in a column of numbers so are `NaN`, `N/A`, `#N/A`,
+    /// `<NA>`, `NULL` and a dot.
+    pub fn with_missing(mut self, spellings: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.missing =
+            Some(spellings.into_iter().map(|spelling| tidy(spelling.as_ref())).collect());
+        self
+    }
+
+    /// Leaves out the rows below the header that start on these lines, which are counted from 1.
+    pub fn with_skipped_lines(mut self, lines: impl IntoIterator<Item = u64>) -> Self {
+        self.skipped_lines = lines.into_iter().collect();
+        self.skipped_lines.sort_unstable();
+        self
+    }
+
+    /// Reads a row that starts with `#` as data. Otherwise it is left out with a note, unless most
+    /// rows start so.
+    pub fn without_comments(mut self) -> Self {
+        self.keeps_comments = true;
         self
     }
 }

@@ -1,8 +1,13 @@
 //! From text to rows of cells that know their line.
 
+use super::Decimal;
+use super::cell::{Cell, read_cell};
 use crate::{Error, Place};
 use csv::ByteRecord;
 use std::io::{self, Read};
+
+/// Stands for the delimiter of aligned columns: any run of spaces. No real one is outside ASCII.
+pub(super) const SPACES: u8 = 0x80;
 
 const MAX_RECORD_BYTES: usize = 1 << 20;
 const BUFFER_BYTES: usize = 1 << 16;
@@ -15,11 +20,15 @@ pub(super) struct Records<R> {
     /// The limit is renewed for each record, so that an open quote cannot swallow the memory.
     reader: csv::Reader<io::Take<R>>,
     delimiter: u8,
+    is_aligned: bool,
 }
 
 impl<R: Read> Records<R> {
     /// Every line of `text` must end in one LF.
     pub(super) fn new(text: R, delimiter: u8) -> Self {
+        let is_aligned = delimiter == SPACES;
+        let delimiter = if is_aligned { b' ' } else { delimiter };
+
         let reader = csv::ReaderBuilder::new()
             .delimiter(delimiter)
             .has_headers(false)
@@ -27,12 +36,15 @@ impl<R: Read> Records<R> {
             .buffer_capacity(BUFFER_BYTES)
             .from_reader(text.take(0));
 
-        Self { reader, delimiter }
+        Self { reader, delimiter, is_aligned }
     }
 
     /// Reads the next record that has any content, and returns the line on which it starts.
     pub(super) fn next(&mut self, record: &mut ByteRecord) -> Result<Option<u64>, Error> {
         while let Some(line) = self.next_even_if_blank(record)? {
+            if self.is_aligned {
+                *record = record.iter().filter(|cell| !cell.is_empty()).collect();
+            }
             if !is_blank(record.as_slice()) {
                 return Ok(Some(line));
             }
@@ -69,14 +81,24 @@ impl<R: Read> Records<R> {
         Ok(Some(line))
     }
 
-    /// A quoted cell may span lines, but a later line with a whole row's delimiters is a row.
+    /// A quoted cell may span lines. But a later line is a row if it has a whole row's delimiters,
+    /// and no text where this record has a number.
     fn has_swallowed_rows(&self, record: &ByteRecord) -> bool {
         let row_delimiters = record.len().max(2) - 1;
+        let is_like_record = |line: &[u8]| {
+            let mut pairs = line.split(|&byte| byte == self.delimiter).zip(record);
+            !pairs.any(|(piece, cell)| is_word(piece) && !is_word(cell) && !is_blank(cell))
+        };
+
         let mut later_lines =
             record.iter().flat_map(|cell| cell.split(|&byte| byte == b'\n').skip(1));
-
-        later_lines.any(|line| count(line, self.delimiter) >= row_delimiters)
+        later_lines
+            .any(|line| count(line, self.delimiter) >= row_delimiters && is_like_record(line))
     }
+}
+
+pub(super) fn is_word(cell: &[u8]) -> bool {
+    Decimal::BOTH.into_iter().all(|decimal| read_cell(cell, decimal) == Cell::Text)
 }
 
 fn count(bytes: &[u8], wanted: u8) -> usize {

@@ -2,23 +2,27 @@
 
 use super::{
     CsvFile, Decimal, Layout,
-    cell::{Cell, cell_text, is_number_in_disguise, read_cell},
+    cell::{Cell, Reading, cell_text, is_number_in_disguise},
     conventions::{Survey, decimal_mark, doubtful_mark},
-    records::Records,
+    layout::is_comment,
+    notes::Notes,
+    records::{Records, is_blank},
 };
 use crate::{
     Error, Place,
     formula::Usage,
     header::Header,
-    source::{ROWS_PER_PROGRESS, Record, Role, Roles, Source, Visit},
+    source::{Content, ROWS_PER_PROGRESS, Record, Role, Roles, Source, Visit},
     text::quoted,
 };
 use csv::ByteRecord;
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::ControlFlow};
 
 const MAX_LEVEL_BYTES: usize = 1000;
 /// Longer codes would lose digits as numbers, so as levels they stay text.
 const EXACT_CODES_BELOW: f64 = 1e15;
+/// A column that is empty in the sample is judged by this many of its later cells.
+const LATE_CELLS: usize = 100;
 
 pub(crate) struct CsvSource<'a> {
     file: &'a CsvFile,
@@ -27,6 +31,8 @@ pub(crate) struct CsvSource<'a> {
     roles: Roles,
     /// For each column, whether the lone mark of a [`Cell::Grouped`] is known to group thousands.
     groups_thousands: Vec<bool>,
+    /// The spellings of a missing value in a column of text. As in R, that is just `NA`.
+    missing_text: Vec<String>,
 }
 
 impl<'a> CsvSource<'a> {
@@ -38,20 +44,112 @@ impl<'a> CsvSource<'a> {
             None => decimal_mark(&layout, &maybe_numeric)?,
         };
 
-        let mut roles = Vec::new();
-        let mut groups_thousands = Vec::new();
-        for (column, &usage) in usages.iter().enumerate() {
-            let survey = if usage.may_be_numeric() {
-                Survey::of(&layout, column, decimal)
-            } else {
-                Survey::default()
-            };
+        let mut source = Self {
+            file,
+            layout,
+            decimal,
+            roles: Roles::new(Vec::new()),
+            groups_thousands: Vec::new(),
+            missing_text: file.options.missing.clone().unwrap_or(vec!["NA".to_owned()]),
+        };
 
+        let mut roles = Vec::new();
+        for (survey, &usage) in source.surveys(usages)?.into_iter().zip(usages) {
             roles.push(Role { usage, content: survey.content() });
-            groups_thousands.push(survey.shows_grouping || file.options.decimal.is_some());
+            source.groups_thousands.push(survey.shows_grouping || file.options.decimal.is_some());
         }
 
-        Ok(Self { file, layout, decimal, roles: Roles::new(roles), groups_thousands })
+        source.roles = Roles::new(roles);
+        Ok(source)
+    }
+
+    /// One for each column, from the sample or, where that has nothing, from further on.
+    fn surveys(&self, usages: &[Usage]) -> Result<Vec<Survey>, Error> {
+        let reading = self.reading(Content::Numbers);
+        let mut surveys: Vec<Survey> = usages.iter().map(|_| Survey::default()).collect();
+        let mut empty_columns = Vec::new();
+
+        for column in (0..usages.len()).filter(|&column| usages[column].is_used()) {
+            for cell in self.layout.sample_cells(column) {
+                surveys[column].add(cell.bytes, reading);
+            }
+            if surveys[column].cells() == 0 {
+                empty_columns.push(column);
+            }
+        }
+
+        self.for_each_row(&mut Notes::default(), &mut |_| {}, |_, row| {
+            empty_columns.retain(|&column| {
+                surveys[column].add(row.get(column).unwrap_or_default(), reading);
+                surveys[column].cells() < LATE_CELLS
+            });
+            Ok(if empty_columns.is_empty() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
+        })?;
+        Ok(surveys)
+    }
+
+    fn reading(&self, content: Content) -> Reading<'_> {
+        let missing = match content {
+            Content::Numbers => self.file.options.missing.as_deref(),
+            _ => Some(&self.missing_text[..]),
+        };
+
+        Reading { decimal: self.decimal, missing }
+    }
+
+    /// Visits each row of data, with its line.
+    fn for_each_row(
+        &self,
+        notes: &mut Notes,
+        progress: &mut dyn FnMut(f64),
+        mut visit: impl FnMut(u64, &ByteRecord) -> Result<ControlFlow<()>, Error>,
+    ) -> Result<(), Error> {
+        let bytes_read = std::cell::Cell::new(0);
+        let mut records = Records::new(self.file.text(&bytes_read), self.layout.delimiter);
+        let mut cells = ByteRecord::new();
+        let mut rows_read: u64 = 0;
+
+        while let Some(line) = records.next(&mut cells)? {
+            notes.check_encoding(&cells);
+            if self.is_data(line, &cells, notes) && visit(line, &cells)?.is_break() {
+                break;
+            }
+
+            rows_read += 1;
+            if rows_read.is_multiple_of(ROWS_PER_PROGRESS) {
+                // The file may have grown since it was opened.
+                let done = bytes_read.get() as f64 / self.file.bytes as f64;
+                progress(done.min(1.0));
+            }
+        }
+
+        Ok(())
+    }
+
+    fn is_data(&self, line: u64, cells: &ByteRecord, notes: &mut Notes) -> bool {
+        if line <= self.layout.header_line {
+            return false;
+        }
+        if self.file.options.skipped_lines.binary_search(&line).is_ok() {
+            notes.skipped.add(line);
+            return false;
+        }
+        if !self.file.options.keeps_comments && is_comment(cells) {
+            if self.layout.has_comments {
+                notes.comments.add(line);
+                return false;
+            }
+            notes.marked_rows.add(line);
+        }
+
+        if cells.len() < self.layout.header.width() {
+            notes.short_rows.add(line);
+        }
+        true
     }
 }
 
@@ -72,34 +170,28 @@ impl Source for CsvSource<'_> {
         &self,
         visit: &mut Visit<'_>,
         progress: &mut dyn FnMut(f64),
-    ) -> Result<(), Error> {
-        let bytes_read = std::cell::Cell::new(0);
-        let mut records = Records::new(self.file.text(&bytes_read), self.layout.delimiter);
-        let mut cells = ByteRecord::new();
-        let mut rows_read: u64 = 0;
+    ) -> Result<Vec<String>, Error> {
+        let mut columns = 0..self.layout.header.width();
+        let needed = columns
+            .rfind(|&column| self.roles.of(column).usage.is_used())
+            .map_or(0, |last| last + 1);
 
-        while let Some(line) = records.next(&mut cells)? {
-            if line > self.layout.header_line {
-                self.layout.check_width(line, &cells)?;
-                visit(&CsvRecord { source: self, line, cells: &cells })?;
-            }
+        let mut notes = Notes::default();
+        notes.has_row_names = self.layout.has_row_names;
+        self.for_each_row(&mut notes, progress, |line, cells| {
+            self.layout.check_width(line, cells, needed)?;
+            visit(&CsvRecord { source: self, line, cells })?;
+            Ok(ControlFlow::Continue(()))
+        })?;
 
-            rows_read += 1;
-            if rows_read.is_multiple_of(ROWS_PER_PROGRESS) {
-                // The file may have grown since it was opened.
-                let done = bytes_read.get() as f64 / self.file.bytes as f64;
-                progress(done.min(1.0));
-            }
-        }
-
-        Ok(())
+        Ok(notes.texts())
     }
 }
 
 struct CsvRecord<'a> {
     source: &'a CsvSource<'a>,
     line: u64,
-    /// At least as many as the header has.
+    /// Every used column is among them.
     cells: &'a ByteRecord,
 }
 
@@ -109,14 +201,14 @@ impl Record for CsvRecord<'_> {
     }
 
     fn label(&self) -> &[u8] {
-        &self.cells[0]
+        self.cells.iter().find(|cell| !is_blank(cell)).unwrap_or_default()
     }
 
     #[inline]
     fn number(&self, column: usize) -> Result<Option<f64>, Error> {
         let cell = &self.cells[column];
 
-        match read_cell(cell, self.source.decimal) {
+        match self.source.reading(Content::Numbers).read(cell) {
             Cell::Missing => Ok(None),
             Cell::Number(value) if value.is_finite() => Ok(Some(value)),
             Cell::Number(_) => Err(self.error(column, "is not finite")),
@@ -126,33 +218,38 @@ impl Record for CsvRecord<'_> {
         }
     }
 
-    fn has_level(&self, column: usize) -> Result<bool, Error> {
+    /// In a column of numbers, equal ones are one level, however they are written.
+    fn level(&self, column: usize) -> Result<Option<Cow<'_, str>>, Error> {
         let cell = &self.cells[column];
-        let must_be_text = self.source.roles.of(column).is_inferred_factor();
+        let role = self.source.roles.of(column);
+        let must_be_text = role.is_inferred_factor();
 
-        match read_cell(cell, self.source.decimal) {
-            Cell::Missing => Ok(false),
-            Cell::Text if must_be_text && is_number_in_disguise(cell) => {
-                Err(self.not_a_number(column))
-            }
-            Cell::Number(_) | Cell::Grouped(_) if must_be_text => Err(self.stray_number(column)),
-            _ => Ok(true),
-        }
-    }
-
-    /// Numbers that are equal are one level, however they are written.
-    fn level(&self, column: usize) -> Result<Cow<'_, str>, Error> {
-        let cell = &self.cells[column];
         if cell.len() > MAX_LEVEL_BYTES {
             let problem = format!("a level is longer than {MAX_LEVEL_BYTES} bytes");
             return Err(self.source.header().cell_error(self.place(), column, problem));
         }
 
-        let level = match read_cell(cell, self.source.decimal) {
-            Cell::Number(value) if value.abs() < EXACT_CODES_BELOW => value.to_string(),
+        let level = match self.source.reading(role.content).read(cell) {
+            Cell::Missing => return Ok(None),
+            Cell::Text if must_be_text && is_number_in_disguise(cell) => {
+                return Err(self.not_a_number(column));
+            }
+            Cell::Number(_) | Cell::Grouped(_) if must_be_text => {
+                return Err(self.stray_number(column));
+            }
+            // Adding 0 turns -0 into 0.
+            Cell::Number(value)
+                if role.content == Content::Numbers && value.abs() < EXACT_CODES_BELOW =>
+            {
+                (value + 0.0).to_string()
+            }
             _ => cell_text(cell),
         };
-        Ok(Cow::Owned(level))
+        Ok(Some(Cow::Owned(level)))
+    }
+
+    fn spelling(&self, column: usize) -> Option<String> {
+        Some(cell_text(&self.cells[column])).filter(|text| !text.is_empty())
     }
 }
 

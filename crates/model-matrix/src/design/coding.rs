@@ -1,7 +1,7 @@
 //! The columns that each term gives, with factors coded as in R.
 //!
-//! A numeric variable gives one column, and a factor an indicator for each level. A term gives all
-//! products of one column from each of its variables, with the first variable varying fastest.
+//! A numeric variable gives one column, a polynomial one for each degree, and a factor an indicator
+//! for each level. A term gives all products of one column from each of its variables, with the first variable varying fastest.
 //!
 //! The indicators of a factor add up to 1. So the columns of a term, summed over one of its
 //! factors, are those of the term without that factor, and if the design already spans those, one
@@ -9,7 +9,10 @@
 //! without that factor is part of an earlier term. For a main effect, what remains is the constant.
 //! Without an intercept, the first factor keeps all its levels, and takes the intercept's place.
 
-use super::{Baseline, variables::CodedVariable};
+use super::{
+    Baseline,
+    variables::{CodedVariable, Kind},
+};
 use crate::{
     Error, MAX_DESIGN_COLUMNS,
     formula::{Term, Terms},
@@ -22,30 +25,35 @@ pub(super) struct DesignColumn {
     parts: Vec<Part>,
 }
 
-/// A numeric variable, or the indicator of one level of a factor.
+/// One column of one variable.
 #[derive(Clone, Copy)]
 struct Part {
     variable: usize,
-    level: Option<usize>,
+    /// The level of a factor, or the degree of a polynomial.
+    index: usize,
 }
 
 impl Part {
     fn name(self, variables: &[CodedVariable]) -> String {
-        let variable = &variables[self.variable];
+        let CodedVariable { label, kind } = &variables[self.variable];
 
-        match (variable.factor(), self.level) {
-            (Some(factor), Some(level)) => variable.label.clone() + &factor.levels.names[level],
-            _ => variable.label.clone(),
+        match kind {
+            Kind::Factor(factor) => format!("{label}{}", factor.levels.names[self.index]),
+            Kind::Polynomial(polynomial) if polynomial.degree > 1 => {
+                format!("{label}{}", self.index)
+            }
+            _ => label.clone(),
         }
     }
 
     #[inline]
-    fn value(self, values: &[f64]) -> f64 {
+    fn value(self, variables: &[CodedVariable], values: &[f64]) -> f64 {
         let value = values[self.variable];
 
-        match self.level {
-            Some(level) => f64::from(value == level as f64),
-            None => value,
+        match &variables[self.variable].kind {
+            Kind::Numeric(_) => value,
+            Kind::Factor(_) => f64::from(value == self.index as f64),
+            Kind::Polynomial(polynomial) => polynomial.value(value, self.index),
         }
     }
 }
@@ -60,10 +68,10 @@ impl DesignColumn {
         names.join(":")
     }
 
-    /// Its entry in a row where the variables have these values. A factor's value is its code.
+    /// Its entry in a row where the variables have these values.
     #[inline]
-    pub(super) fn entry(&self, values: &[f64]) -> f64 {
-        self.parts.iter().map(|part| part.value(values)).product()
+    pub(super) fn entry(&self, variables: &[CodedVariable], values: &[f64]) -> f64 {
+        self.parts.iter().map(|part| part.value(variables, values)).product()
     }
 }
 
@@ -82,19 +90,18 @@ pub(super) fn columns(
         let mut of_term = vec![DesignColumn::default()];
 
         for &variable in term {
-            let mut parts = Vec::new();
+            let indices = match &variables[variable].kind {
+                Kind::Numeric(_) => 0..1,
+                Kind::Polynomial(polynomial) => 1..polynomial.degree + 1,
+                Kind::Factor(factor) => {
+                    let has_baseline =
+                        constant_is_spanned && has_margin(term, variable, earlier_terms);
+                    constant_is_spanned = true;
 
-            if let Some(factor) = variables[variable].factor() {
-                let has_baseline = constant_is_spanned && has_margin(term, variable, earlier_terms);
-                constant_is_spanned = true;
-
-                let first_level = if has_baseline { 1 } else { 0 };
-                for level in first_level..factor.levels.names.len() {
-                    parts.push(Part { variable, level: Some(level) });
+                    usize::from(has_baseline)..factor.levels.names.len()
                 }
-            } else {
-                parts.push(Part { variable, level: None });
-            }
+            };
+            let parts: Vec<Part> = indices.map(|index| Part { variable, index }).collect();
 
             if all.len() + of_term.len() * parts.len() > MAX_DESIGN_COLUMNS {
                 return Err(Error::TooManyColumns);
@@ -136,7 +143,7 @@ pub(super) fn baselines(columns: &[DesignColumn], variables: &[CodedVariable]) -
     let fully_coded: HashSet<&String> = columns
         .iter()
         .flat_map(|column| &column.parts)
-        .filter(|part| part.level == Some(0))
+        .filter(|part| part.index == 0)
         .map(|part| &variables[part.variable].label)
         .collect();
 

@@ -1,54 +1,57 @@
 //! The levels of the factors: which occur, in what order, and whether one looks like a slip.
 
+use super::scan::{ReadRow, scan};
 use crate::{
-    Error, MAX_DESIGN_COLUMNS, Place,
-    source::{Record, Source},
+    Error, Place,
+    csv_file::looks_missing,
+    formula::{Expression, Meaning},
+    source::Source,
     text::quoted,
 };
-use std::collections::{BTreeMap, HashMap};
+use feruca::{Collator, Tailoring};
+use std::collections::BTreeMap;
 
 /// More levels than this that all start with a digit are taken for numbers or dates in disguise.
 const MOST_DIGIT_LEVELS: usize = 20;
 
-#[derive(Clone)]
+#[derive(Default)]
 pub(super) struct Levels {
     /// In the column's own order if it has one, and otherwise sorted.
     pub(super) names: Vec<String>,
     /// What looks like a slip of the keyboard; it continues the factor's name.
     pub(super) doubt: Option<String>,
+    /// The same for a level that occurs once, which among groups is no cause for doubt.
+    pub(super) rarity: Option<String>,
 }
 
-/// The levels in the complete rows, for each column that is read as levels. If there is such a
-/// column, this takes a pass over the table.
+/// The levels of each census in the complete rows. If there is any, this takes a pass over the table.
 pub(super) fn find(
+    mut censuses: Vec<Census<'_>>,
     source: &dyn Source,
     progress: &mut dyn FnMut(f64),
-) -> Result<HashMap<usize, Levels>, Error> {
-    let roles = source.roles();
-    if roles.factors().is_empty() {
-        return Ok(HashMap::new());
+) -> Result<Vec<Levels>, Error> {
+    if censuses.is_empty() {
+        return Ok(Vec::new());
     }
 
-    let mut censuses: Vec<Census> = roles.factors().iter().copied().map(Census::new).collect();
-    let mut numbers = vec![0.0; source.header().width()];
-
-    let mut visit = |record: &dyn Record| {
-        let is_complete = record.read(roles, &mut numbers)?.is_none();
-        if is_complete {
+    scan(source, progress, |row| {
+        if row.lacks.is_none() {
             for census in &mut censuses {
-                census.count(record, source)?;
+                census.count(row, source)?;
             }
         }
         Ok(())
-    };
-    source.for_each_record(&mut visit, progress)?;
+    })?;
 
-    Ok(censuses.iter().map(|census| (census.column, census.levels(source))).collect())
+    Ok(censuses.iter().map(|census| census.levels(source)).collect())
 }
 
-/// The levels met so far in one column.
-struct Census {
-    column: usize,
+/// The levels met so far of one factor.
+pub(super) struct Census<'a> {
+    expression: &'a Expression<usize>,
+    /// The column whose levels they are, unless they are computed.
+    column: Option<usize>,
+    most_levels: usize,
     found: BTreeMap<String, Occurrence>,
 }
 
@@ -57,62 +60,68 @@ enum Occurrence {
     Repeated,
 }
 
-impl Census {
-    fn new(column: usize) -> Self {
-        Self { column, found: BTreeMap::new() }
+impl<'a> Census<'a> {
+    pub(super) fn new(expression: &'a Expression<usize>, most_levels: usize) -> Self {
+        let mut inner = expression;
+        while let Some((Meaning::Factor | Meaning::Relevel, call)) = inner.as_call() {
+            inner = call.required(0);
+        }
+
+        let column = if let Expression::Level(column) = *inner { Some(column) } else { None };
+        Self { expression, column, most_levels, found: BTreeMap::new() }
     }
 
-    fn count(&mut self, record: &dyn Record, source: &dyn Source) -> Result<(), Error> {
-        let level = record.level(self.column)?;
+    fn count(&mut self, row: &ReadRow<'_>, source: &dyn Source) -> Result<(), Error> {
+        let level = row.text(self.expression)?;
+        let place = row.record.place();
 
         if let Some(occurrence) = self.found.get_mut(&*level) {
             *occurrence = Occurrence::Repeated;
             return Ok(());
         }
-        self.found.insert(level.to_string(), Occurrence::Once(record.place()));
+        self.found.insert(level.to_string(), Occurrence::Once(place));
 
-        match self.objection(&level, source) {
-            Some(problem) => Err(source.header().cell_error(record.place(), self.column, problem)),
-            None => Ok(()),
+        match (self.objection(&level, source), self.column) {
+            (None, _) => Ok(()),
+            (Some(problem), Some(column)) => {
+                Err(source.header().cell_error(place, column, format!("the column {problem}")))
+            }
+            (Some(problem), None) => {
+                Err(Error::variable(&self.expression.label(source.header()), problem))
+            }
         }
     }
 
-    /// Why the column cannot be a factor, now that it has gained this level.
+    /// Why it cannot be a factor, now that it has gained this level.
     fn objection(&self, newest: &str, source: &dyn Source) -> Option<String> {
-        let role = source.roles().of(self.column);
-
-        if role.is_inferred_factor()
+        if let Some(column) = self.column
+            && let role = source.roles().of(column)
+            && role.is_inferred_factor()
             && self.found.len() > MOST_DIGIT_LEVELS
             && self.found.keys().all(|level| starts_with_digit(level))
         {
             let example = quoted(newest);
-            let hint = role.factor_hint(source.header().name(self.column));
-            return Some(format!(
-                "the column holds dates, or numbers with text, such as {example}{hint}"
-            ));
+            let hint = role.factor_hint(source.header().name(column));
+            return Some(format!("holds dates, or numbers with text, such as {example}{hint}"));
         }
 
-        if self.found.len() > MAX_DESIGN_COLUMNS {
-            return Some(format!(
-                "the column has more than {MAX_DESIGN_COLUMNS} levels; leave it out of the formula"
-            ));
-        }
-
-        None
+        let most = self.most_levels;
+        (self.found.len() > most)
+            .then(|| format!("has more than {most} levels; leave it out of the formula"))
     }
 
     fn levels(&self, source: &dyn Source) -> Levels {
         let sorted = sorted(self.found.keys().cloned().collect());
-        let doubt = twins(&sorted).or_else(|| self.lone_level());
+        let doubt = twins(&sorted).or_else(|| like_missing(&sorted));
 
-        let names = match source.declared_levels(self.column) {
+        let names = match self.column.and_then(|column| source.declared_levels(column)) {
             Some(declared) => {
                 declared.iter().filter(|&level| self.found.contains_key(level)).cloned().collect()
             }
             None => sorted,
         };
 
-        Levels { names, doubt }
+        Levels { names, doubt, rarity: self.lone_level() }
     }
 
     fn lone_level(&self) -> Option<String> {
@@ -130,12 +139,14 @@ fn starts_with_digit(level: &str) -> bool {
     level.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit())
 }
 
-/// By value if all are numbers, and otherwise by the alphabet, whatever the case.
+/// By value if all are numbers, and otherwise by Unicode's collation, as R does in most locales.
 fn sorted(mut levels: Vec<String>) -> Vec<String> {
     if levels.iter().all(|level| value(level).is_finite()) {
         levels.sort_by(|left, right| value(left).total_cmp(&value(right)));
     } else {
-        levels.sort_by_key(|level| level.to_lowercase());
+        // Spaces and punctuation count, and come before digits and letters.
+        let mut collator = Collator::new(Tailoring::default(), false, true);
+        levels.sort_by(|left, right| collator.collate(left, right));
     }
 
     levels
@@ -156,4 +167,10 @@ fn twins(sorted: &[String]) -> Option<String> {
     }
 
     None
+}
+
+fn like_missing(levels: &[String]) -> Option<String> {
+    let level = levels.iter().find(|level| *level != "NA" && looks_missing(level))?;
+
+    Some(format!("has the level {level:?}, which in a column of text is not taken as missing"))
 }

@@ -1,37 +1,41 @@
 //! The design matrix, from the terms of a formula and any source of rows.
 //!
-//! The columns depend on the levels of the factors, so a first pass over the table finds those
-//! (`levels`). They complete the `variables`, from which `coding` lays out the columns. A second
-//! pass then makes the `rows`.
+//! Some variables depend on whole columns, so first passes over the table find their `moments`,
+//! each `polynomial`, and the `levels` of the factors. From the finished `variables`, `coding` lays
+//! out the columns. A last pass then makes the `rows`.
 
 mod coding;
 mod levels;
+mod moments;
+mod polynomial;
 mod rows;
+mod scan;
 mod summary_row;
 mod variables;
 
 pub use rows::{Report, Row};
 
-use crate::{
-    Error, Formula, SinkError, Table, formula::Expression, source::Source, table::Binding,
-};
+use crate::{Error, Formula, SinkError, Table, source::Source, table::Binding};
 use coding::DesignColumn;
 use rows::Pass;
 use std::fmt;
-use variables::CodedVariable;
+use variables::Variables;
 
 /// The design matrix of a formula on a table. It knows its columns, and makes its rows on demand.
 pub struct Design<'a> {
     source: Box<dyn Source + 'a>,
-    response: Expression<usize>,
-    variables: Vec<CodedVariable>,
+    variables: Variables,
+    /// The first column of the response, in which a summary row would hold the total.
+    response_column: usize,
+    has_intercept: bool,
+    groupings: Vec<Grouping>,
     columns: Vec<DesignColumn>,
     names: Vec<String>,
     baselines: Vec<Baseline>,
 }
 
 impl<'a> Design<'a> {
-    /// Lays out the columns. If the formula has factors, this takes a pass over the table.
+    /// Lays out the columns. Factors, `poly`, `scale` and the like each take a pass over the table.
     pub fn new(formula: &Formula, table: &'a Table) -> Result<Self, Error> {
         Self::new_with_progress(formula, table, |_| {})
     }
@@ -42,16 +46,44 @@ impl<'a> Design<'a> {
         table: &'a Table,
         mut progress: impl FnMut(f64),
     ) -> Result<Self, Error> {
-        let Binding { terms, source } = table.bind(formula)?;
+        let Binding { mut terms, source } = table.bind(formula)?;
 
-        let levels = levels::find(&*source, &mut progress)?;
-        let variables = variables::code(&terms, &*source, &levels)?;
-        let columns = coding::columns(&terms, &variables)?;
+        moments::find(&mut terms, &*source, &mut progress)?;
+        let variables = Variables::new(&terms, &*source, &mut progress)?;
+        let columns = coding::columns(&terms, &variables.predictors)?;
 
-        let names = columns.iter().map(|column| column.name(&variables)).collect();
-        let baselines = coding::baselines(&columns, &variables);
+        let groupings = variables.groups.iter().filter_map(|group| {
+            Some(Grouping {
+                name: group.label.clone(),
+                levels: group.factor()?.levels.names.clone(),
+            })
+        });
 
-        Ok(Self { source, response: terms.response, variables, columns, names, baselines })
+        Ok(Self {
+            source,
+            response_column: terms.response.columns()[0],
+            has_intercept: terms.has_intercept,
+            groupings: groupings.collect(),
+            names: columns.iter().map(|column| column.name(&variables.predictors)).collect(),
+            baselines: coding::baselines(&columns, &variables.predictors),
+            variables,
+            columns,
+        })
+    }
+
+    /// Whether the first column is the intercept.
+    pub fn has_intercept(&self) -> bool {
+        self.has_intercept
+    }
+
+    /// One for each `(1 | g)`.
+    pub fn groupings(&self) -> &[Grouping] {
+        &self.groupings
+    }
+
+    /// The levels that count as 0 and 1, if [the response is a factor](Formula::with_binary_response).
+    pub fn response_levels(&self) -> Option<&[String]> {
+        Some(&self.variables.response.factor()?.levels.names)
     }
 
     /// The name of each column, as R gives it: `(Intercept)`, `log(x)`, `groupb`, `groupb:x`.
@@ -81,9 +113,9 @@ impl<'a> Design<'a> {
         mut progress: impl FnMut(f64),
     ) -> Result<Report, Error> {
         let mut pass = Pass::new(self);
-        self.source.for_each_record(&mut |record| pass.visit(record, &mut sink), &mut progress)?;
+        let notes = scan::scan(&*self.source, &mut progress, |row| pass.visit(row, &mut sink))?;
 
-        Ok(pass.report())
+        Ok(pass.report(notes))
     }
 }
 
@@ -109,5 +141,24 @@ impl Baseline {
     /// Its first level.
     pub fn level(&self) -> &str {
         &self.level
+    }
+}
+
+/// The groups of one `(1 | g)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grouping {
+    name: String,
+    levels: Vec<String>,
+}
+
+impl Grouping {
+    /// The name of the column g.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The groups in the complete rows, which are at least two.
+    pub fn levels(&self) -> &[String] {
+        &self.levels
     }
 }

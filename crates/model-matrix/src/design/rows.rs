@@ -1,22 +1,17 @@
 //! The pass that turns the rows of a table into those of the design, and its report.
 
-use super::{Design, summary_row::SummaryWatch, variables::Kind};
-use crate::{
-    Error, SinkError,
-    formula::Expression,
-    header::Header,
-    source::{Record, Roles},
-};
-use std::collections::BTreeMap;
-
-/// The message about a value that is not finite shows this many of the cells that gave it.
-const SHOWN_CELLS: usize = 4;
+use super::{Design, scan::ReadRow, summary_row::SummaryWatch};
+use crate::{Error, Place, SinkError, text::quoted};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// One row of a design, with its response.
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
     entries: &'a [f64],
     response: f64,
+    failures: Option<f64>,
+    offset: f64,
+    groups: &'a [usize],
 }
 
 impl<'a> Row<'a> {
@@ -26,9 +21,24 @@ impl<'a> Row<'a> {
         self.entries
     }
 
-    /// The value of the formula's left side, which is finite.
+    /// The value of the formula's left side, which is finite. For `cbind` it is the first value.
     pub fn response(&self) -> f64 {
         self.response
+    }
+
+    /// The second value, if the left side is `cbind(successes, failures)`.
+    pub fn failures(&self) -> Option<f64> {
+        self.failures
+    }
+
+    /// The sum of the formula's offsets, which a model must add to its linear predictor.
+    pub fn offset(&self) -> f64 {
+        self.offset
+    }
+
+    /// For each of [`Design::groupings`], the place of this row's group among its levels.
+    pub fn groups(&self) -> &'a [usize] {
+        self.groups
     }
 }
 
@@ -37,7 +47,9 @@ impl<'a> Row<'a> {
 pub struct Report {
     rows_used: u64,
     missing: BTreeMap<String, u64>,
+    notes: Vec<String>,
     warnings: Vec<String>,
+    summary_rows: Vec<Place>,
 }
 
 impl Report {
@@ -57,117 +69,135 @@ impl Report {
         &self.missing
     }
 
-    /// What looks like a mistake in the data: a level that occurs once or differs from another only
-    /// in case, or a last row that sums up the others. The texts are for people, and may change.
+    /// What was assumed about a file, or left out of it. The texts are for people, and may change.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// What looks like a mistake in the data, such as a level that occurs once or a row that sums up
+    /// others. The texts are for people, and may change.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The first rows that look like totals, means and the like. They were used as data;
+    /// [`CsvOptions::with_skipped_lines`](crate::CsvOptions::with_skipped_lines) leaves them out.
+    pub fn summary_rows(&self) -> &[Place] {
+        &self.summary_rows
     }
 }
 
 /// The state of one pass. Its buffers serve every row.
 pub(super) struct Pass<'a> {
     design: &'a Design<'a>,
-    header: &'a Header,
-    roles: &'a Roles,
 
-    /// The row's numbers, by column of the table.
-    numbers: Vec<f64>,
-    /// The value of each variable in the row. That of a factor is its code.
+    /// The value of each variable in the row.
     values: Vec<f64>,
     /// The row of the design.
     entries: Vec<f64>,
+    groups: Vec<usize>,
 
     rows_used: u64,
     /// The rows dropped, by their first missing column.
     dropped: Vec<u64>,
+    /// How missing cells were written, each with its column.
+    spellings: BTreeSet<(usize, String)>,
     summary: SummaryWatch,
-    /// The first column of the response, in which a summary row would hold the total.
-    watched_column: usize,
 }
 
 impl<'a> Pass<'a> {
     pub(super) fn new(design: &'a Design<'a>) -> Self {
-        let header = design.source.header();
-
         Self {
             design,
-            header,
-            roles: design.source.roles(),
-            numbers: vec![0.0; header.width()],
-            values: vec![0.0; design.variables.len()],
+            values: vec![0.0; design.variables.predictors.len()],
             entries: vec![0.0; design.columns.len()],
+            groups: vec![0; design.variables.groups.len()],
             rows_used: 0,
-            dropped: vec![0; header.width()],
+            dropped: vec![0; design.source.header().width()],
+            spellings: BTreeSet::new(),
             summary: SummaryWatch::default(),
-            watched_column: design.response.columns()[0],
         }
     }
 
     pub(super) fn visit(
         &mut self,
-        record: &dyn Record,
+        row: &ReadRow<'_>,
         sink: &mut dyn FnMut(Row<'_>) -> Result<(), SinkError>,
     ) -> Result<(), Error> {
-        if let Some(missing_column) = record.read(self.roles, &mut self.numbers)? {
-            self.dropped[missing_column] += 1;
+        if let Some(column) = row.lacks {
+            self.summary.see_dropped(row.record.label());
+            self.dropped[column] += 1;
+            self.spellings.extend(row.record.spelling(column).map(|spelling| (column, spelling)));
             return Ok(());
         }
 
-        for (number, variable) in self.design.variables.iter().enumerate() {
-            self.values[number] = match &variable.kind {
-                Kind::Numeric(expression) => self.evaluate(expression, record)?,
-                Kind::Factor(factor) => factor.code(record)? as f64,
-            };
+        let Design { variables, columns, response_column, .. } = self.design;
+        for (value, variable) in self.values.iter_mut().zip(&variables.predictors) {
+            *value = variable.value(row)?;
         }
-        for (entry, column) in self.entries.iter_mut().zip(&self.design.columns) {
-            *entry = column.entry(&self.values);
+        for (entry, column) in self.entries.iter_mut().zip(columns) {
+            *entry = column.entry(&variables.predictors, &self.values);
         }
-        let response = self.evaluate(&self.design.response, record)?;
+        for (group, variable) in self.groups.iter_mut().zip(&variables.groups) {
+            *group = variable.value(row)? as usize;
+        }
 
-        let place = record.place();
-        self.summary.see(place, record.label(), self.numbers[self.watched_column]);
+        let response = variables.response.value(row)?;
+        let failures =
+            variables.failures.as_ref().map(|failures| row.number(failures)).transpose()?;
+        let offset = variables
+            .offsets
+            .iter()
+            .try_fold(0.0, |sum, one| row.number(one).map(|value| sum + value))?;
+
+        let place = row.record.place();
+        self.summary.see(place, row.record.label(), row.cells.numbers[*response_column]);
         self.rows_used += 1;
 
-        sink(Row { entries: &self.entries, response }).map_err(|error| Error::Sink { place, error })
+        let made = Row { entries: &self.entries, response, failures, offset, groups: &self.groups };
+        sink(made).map_err(|error| Error::Sink { place, error })
     }
 
-    #[inline]
-    fn evaluate(&self, expression: &Expression<usize>, record: &dyn Record) -> Result<f64, Error> {
-        let value = expression.evaluate(&self.numbers);
-
-        if value.is_finite() { Ok(value) } else { Err(self.not_finite(expression, record)) }
-    }
-
-    #[cold]
-    fn not_finite(&self, expression: &Expression<usize>, record: &dyn Record) -> Error {
-        let mut cells = Vec::new();
-        for column in expression.columns().into_iter().take(SHOWN_CELLS) {
-            cells.push(format!("{} = {}", self.header.name(column), self.numbers[column]));
-        }
-
-        let label = expression.label(self.header);
-        let problem = format!("{label} has no finite value for {}", cells.join(", "));
-        Error::row(record.place(), problem)
-    }
-
-    pub(super) fn report(self) -> Report {
+    /// `notes` are those of the source.
+    pub(super) fn report(self, mut notes: Vec<String>) -> Report {
+        let header = self.design.source.header();
         let mut missing = BTreeMap::new();
         for (column, &count) in self.dropped.iter().enumerate() {
             if count > 0 {
-                *missing.entry(self.header.name(column).to_owned()).or_default() += count;
+                *missing.entry(header.name(column).to_owned()).or_default() += count;
             }
         }
 
-        let mut warnings = Vec::new();
-        for variable in &self.design.variables {
-            if let Some(factor) = variable.factor()
-                && let Some(doubt) = &factor.levels.doubt
-            {
-                warnings.push(format!("{} {doubt}", variable.label));
-            }
+        let spelled = self
+            .spellings
+            .iter()
+            .map(|(column, text)| format!("{} in {}", quoted(text), header.name(*column)));
+        if !self.spellings.is_empty() {
+            notes.push(format!("taken as missing: {}", spelled.collect::<Vec<_>>().join(", ")));
         }
-        warnings.extend(self.summary.warning());
 
-        Report { rows_used: self.rows_used, missing, warnings }
+        let mut warnings = self.doubtful_levels();
+        let summary_rows = self.summary.suspects();
+        for place in &summary_rows {
+            warnings
+                .push(format!("{place} looks like a summary of other rows, but is used as data"));
+        }
+
+        Report { rows_used: self.rows_used, missing, notes, warnings, summary_rows }
+    }
+
+    fn doubtful_levels(&self) -> Vec<String> {
+        let variables = &self.design.variables;
+        let predictors = variables.predictors.iter().map(|variable| (variable, true));
+        let others =
+            variables.groups.iter().chain([&variables.response]).map(|variable| (variable, false));
+
+        let doubts = predictors.chain(others).filter_map(|(variable, minds_rarity)| {
+            let levels = &variable.factor()?.levels;
+            let doubt =
+                levels.doubt.as_ref().or(levels.rarity.as_ref().filter(|_| minds_rarity))?;
+            Some(format!("{} {doubt}", variable.label))
+        });
+        doubts.collect()
     }
 }

@@ -1,12 +1,28 @@
 //! The variables of a formula, once it is known which are factors and what their levels are.
 
-use super::levels::Levels;
+use super::levels::{self, Census, Levels};
+use super::polynomial::Polynomial;
+use super::scan::ReadRow;
 use crate::{
-    Error,
-    formula::{Expression, Terms},
-    source::{Record, Source},
+    Error, MAX_DESIGN_COLUMNS,
+    formula::{Expression, Meaning, Terms},
+    source::Source,
 };
 use std::collections::HashMap;
+
+/// The most levels of a `(1 | g)`.
+const MAX_GROUPS: usize = 100_000;
+
+/// Everything that is read from a row.
+pub(super) struct Variables {
+    /// One for each variable of the terms.
+    pub(super) predictors: Vec<CodedVariable>,
+    /// With `cbind`, the successes.
+    pub(super) response: CodedVariable,
+    pub(super) failures: Option<Expression<usize>>,
+    pub(super) offsets: Vec<Expression<usize>>,
+    pub(super) groups: Vec<CodedVariable>,
+}
 
 pub(super) struct CodedVariable {
     /// As R would print it.
@@ -16,74 +32,186 @@ pub(super) struct CodedVariable {
 
 pub(super) enum Kind {
     Numeric(Expression<usize>),
+    Polynomial(Polynomial),
     Factor(Factor),
 }
 
-impl CodedVariable {
-    pub(super) fn factor(&self) -> Option<&Factor> {
-        match &self.kind {
-            Kind::Factor(factor) => Some(factor),
-            Kind::Numeric(_) => None,
-        }
-    }
-}
-
 pub(super) struct Factor {
-    column: usize,
-    /// At least two.
+    expression: Expression<usize>,
+    most_levels: usize,
+    /// At least two, once they are found.
     pub(super) levels: Levels,
     /// The place of each level among the levels.
     codes: HashMap<String, usize>,
 }
 
-impl Factor {
-    fn new(label: &str, column: usize, levels: &Levels) -> Result<Self, Error> {
-        match &levels.names[..] {
-            [] => Err(Error::NoCompleteRow),
-            [only] => Err(Error::SingleLevel { factor: label.to_owned(), level: only.clone() }),
-            names => {
-                let codes = names.iter().cloned().zip(0..).collect();
-                Ok(Self { column, levels: levels.clone(), codes })
-            }
+impl Variables {
+    /// Takes a pass over the table if there are factors, and one for each orthogonal polynomial.
+    pub(super) fn new(
+        terms: &Terms,
+        source: &dyn Source,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Self, Error> {
+        let mut predictors = Vec::new();
+        for expression in &terms.variables {
+            predictors.push(CodedVariable::predictor(expression, source, progress)?);
         }
+
+        let (response, failures) = match terms.response.as_call() {
+            Some((Meaning::Counts, call)) => (call.required(0), Some(call.required(1).clone())),
+            _ => (&terms.response, None),
+        };
+        let response = CodedVariable::response(response, terms.allows_factor_response, source)?;
+
+        let groups = terms.groups.iter().map(|&column| CodedVariable {
+            label: source.header().name(column).to_owned(),
+            kind: Factor::of(Expression::Level(column), MAX_GROUPS),
+        });
+
+        let offsets = terms.offsets.clone();
+        let mut variables =
+            Self { predictors, response, failures, offsets, groups: groups.collect() };
+        variables.find_levels(source, progress)?;
+        Ok(variables)
     }
 
-    /// The place of this row's level among the levels.
-    pub(super) fn code(&self, record: &dyn Record) -> Result<usize, Error> {
-        let level = record.level(self.column)?;
+    fn find_levels(
+        &mut self,
+        source: &dyn Source,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<(), Error> {
+        let all = self.predictors.iter_mut().chain([&mut self.response]).chain(&mut self.groups);
+        let mut factors = Vec::new();
+        for CodedVariable { label, kind } in all {
+            if let Kind::Factor(factor) = kind {
+                factors.push((label.as_str(), factor));
+            }
+        }
 
-        match self.codes.get(&*level) {
-            Some(&code) => Ok(code),
-            None => Err(Error::row(record.place(), "the file changed while it was read")),
+        let censuses =
+            factors.iter().map(|(_, factor)| Census::new(&factor.expression, factor.most_levels));
+        let found = levels::find(censuses.collect(), source, progress)?;
+        for ((label, factor), levels) in factors.into_iter().zip(found) {
+            factor.set_levels(label, levels)?;
+        }
+
+        match self.response.factor().map(|factor| &factor.levels.names[..]) {
+            Some(names @ [first, second, third, ..]) => {
+                let count = names.len();
+                let problem = format!(
+                    "must have two levels, but has {count}: {first:?}, {second:?}, {third:?}"
+                );
+                Err(Error::variable(&self.response.label, problem))
+            }
+            _ => Ok(()),
         }
     }
 }
 
-/// One for each variable of `terms`. `levels` are given by column.
-pub(super) fn code(
-    terms: &Terms,
-    source: &dyn Source,
-    levels: &HashMap<usize, Levels>,
-) -> Result<Vec<CodedVariable>, Error> {
-    let mut coded = Vec::new();
-
-    for variable in &terms.variables {
-        let mut label = variable.expression.label(source.header());
-        if variable.as_factor {
-            label = format!("factor({label})");
+/// The same as levels, if it is text or a bare column of text.
+fn as_levels(expression: &Expression<usize>, source: &dyn Source) -> Option<Expression<usize>> {
+    match *expression {
+        Expression::Column(column) if source.roles().of(column).is_bare_factor() => {
+            Some(Expression::Level(column))
         }
+        _ => expression.is_text().then(|| expression.clone()),
+    }
+}
 
-        let kind = match variable.expression {
-            Expression::Column(column)
-                if variable.as_factor || source.roles().of(column).is_bare_factor() =>
-            {
-                Kind::Factor(Factor::new(&label, column, &levels[&column])?)
-            }
-            _ => Kind::Numeric(variable.expression.clone()),
+impl CodedVariable {
+    fn predictor(
+        expression: &Expression<usize>,
+        source: &dyn Source,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Self, Error> {
+        let label = expression.label(source.header());
+
+        let kind = if let Some((Meaning::Polynomial, call)) = expression.as_call() {
+            Kind::Polynomial(Polynomial::new(&label, call, source, progress)?)
+        } else if let Some(levels) = as_levels(expression, source) {
+            Factor::of(levels, MAX_DESIGN_COLUMNS)
+        } else if expression.is_logical() {
+            Factor::of(expression.clone(), MAX_DESIGN_COLUMNS)
+        } else {
+            Kind::Numeric(expression.clone())
         };
-
-        coded.push(CodedVariable { label, kind });
+        Ok(Self { label, kind })
     }
 
-    Ok(coded)
+    fn response(
+        expression: &Expression<usize>,
+        may_be_factor: bool,
+        source: &dyn Source,
+    ) -> Result<Self, Error> {
+        let label = expression.label(source.header());
+
+        let kind = match as_levels(expression, source) {
+            Some(levels) if may_be_factor => Factor::of(levels, MAX_DESIGN_COLUMNS),
+            _ if expression.is_text() => {
+                return Err(Error::variable(&label, "is a factor, but the response needs numbers"));
+            }
+            _ => Kind::Numeric(expression.clone()),
+        };
+        Ok(Self { label, kind })
+    }
+
+    pub(super) fn factor(&self) -> Option<&Factor> {
+        if let Kind::Factor(factor) = &self.kind { Some(factor) } else { None }
+    }
+
+    /// That of a factor is its level's place among the levels, and that of a polynomial its argument.
+    #[inline]
+    pub(super) fn value(&self, row: &ReadRow<'_>) -> Result<f64, Error> {
+        match &self.kind {
+            Kind::Numeric(expression) => row.number(expression),
+            Kind::Polynomial(polynomial) => row.number(&polynomial.argument),
+            Kind::Factor(factor) => match factor.codes.get(&*row.text(&factor.expression)?) {
+                Some(&code) => Ok(code as f64),
+                None => Err(Error::row(row.record.place(), "the file changed while it was read")),
+            },
+        }
+    }
+}
+
+impl Factor {
+    fn of(expression: Expression<usize>, most_levels: usize) -> Kind {
+        Kind::Factor(Self {
+            expression,
+            most_levels,
+            levels: Levels::default(),
+            codes: HashMap::new(),
+        })
+    }
+
+    fn set_levels(&mut self, label: &str, mut levels: Levels) -> Result<(), Error> {
+        match &levels.names[..] {
+            [] => return Err(Error::NoCompleteRow),
+            [only] => {
+                return Err(Error::SingleLevel { factor: label.to_owned(), level: only.clone() });
+            }
+            _ => {}
+        }
+
+        if let Some((Meaning::Relevel, call)) = self.expression.as_call() {
+            let place = match call.required(1) {
+                Expression::Text(wanted) => levels.names.iter().position(|name| name == wanted),
+                Expression::Number(number) => {
+                    Some(*number as usize - 1).filter(|&place| place < levels.names.len())
+                }
+                _ => None,
+            };
+            let Some(place) = place else {
+                let first_few = &levels.names[..levels.names.len().min(10)];
+                return Err(Error::variable(
+                    label,
+                    format!("has no such level; there are {first_few:?}"),
+                ));
+            };
+            levels.names[..=place].rotate_right(1);
+        }
+
+        self.codes = levels.names.iter().cloned().zip(0..).collect();
+        self.levels = levels;
+        Ok(())
+    }
 }

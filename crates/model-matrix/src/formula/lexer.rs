@@ -1,16 +1,22 @@
-//! From the text of a formula to its names, numbers and symbols.
+//! From the text of a formula to its names, numbers, texts and symbols.
 
 use crate::Error;
 use unicode_normalization::UnicodeNormalization;
 
-const SYMBOLS: &str = "~+-*/^:().";
+/// Each comes before any other that it starts with.
+const SYMBOLS: [&str; 22] = [
+    "%in%", "<=", ">=", "==", "!=", "~", "+", "-", "*", "/", "^", ":", "(", ")", ".", ",", "=",
+    "<", ">", "&", "|", "!",
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
     Name(String),
     Number(f64),
+    /// What stood in quotes.
+    Text(String),
     /// One of [`SYMBOLS`].
-    Symbol(char),
+    Symbol(&'static str),
     End,
 }
 
@@ -48,9 +54,9 @@ impl Lexer {
         self.characters.get(self.position + ahead).copied()
     }
 
-    fn take_while(&mut self, accepts: fn(char) -> bool) -> String {
+    fn take_while(&mut self, accepts: impl Fn(char) -> bool) -> String {
         let start = self.position;
-        while self.peek(0).is_some_and(accepts) {
+        while self.peek(0).is_some_and(&accepts) {
             self.position += 1;
         }
 
@@ -70,37 +76,52 @@ impl Lexer {
             return Ok(Token::Name(self.take_while(is_in_name)));
         }
 
-        match first {
-            '`' => self.name_in_backticks(),
-            '*' if second == Some('*') => {
+        match (first, second) {
+            ('`', _) => Ok(Token::Name(self.enclosed(first)?.trim().to_owned())),
+            ('"' | '\'', _) => Ok(Token::Text(self.enclosed(first)?)),
+            ('*', Some('*')) => {
                 self.position += 2;
-                Ok(Token::Symbol('^'))
+                Ok(Token::Symbol("^"))
             }
-            _ if SYMBOLS.contains(first) => {
-                self.position += 1;
-                Ok(Token::Symbol(first))
-            }
-            _ => {
-                let problem = format!(
-                    "{first:?} has no meaning in a formula here; \
-                     if it is part of a name, use backticks"
-                );
+            ('&', Some('&')) | ('|', Some('|')) => {
+                let problem = format!("{first}{first} is not supported; write a single {first}");
                 Err(Error::syntax(self.position, problem))
             }
+            _ => self.symbol(first),
         }
     }
 
-    fn name_in_backticks(&mut self) -> Result<Token, Error> {
+    fn symbol(&mut self, first: char) -> Result<Token, Error> {
+        let is_next =
+            |symbol: &&str| symbol.chars().enumerate().all(|(at, one)| self.peek(at) == Some(one));
+        if let Some(symbol) = SYMBOLS.into_iter().find(is_next) {
+            self.position += symbol.len();
+            return Ok(Token::Symbol(symbol));
+        }
+
+        let problem = match first {
+            '$' => "$ is not supported; write the column's name alone".to_owned(),
+            '[' => "indexing with [ is not supported; choose the rows in the data".to_owned(),
+            '%' => "%% and the other operators in % are not supported, but for %in%; compute it as a column \
+                    of the data, or put a name with % in backticks"
+                .to_owned(),
+            _ => format!("{first:?} has no meaning in a formula; if it is part of a name, use backticks"),
+        };
+        Err(Error::syntax(self.position, problem))
+    }
+
+    /// What stands between this `mark` and the next.
+    fn enclosed(&mut self, mark: char) -> Result<String, Error> {
         let opening = self.position;
         self.position += 1;
 
-        let name = self.take_while(|character| character != '`');
+        let inside = self.take_while(|character| character != mark);
         if self.peek(0).is_none() {
-            return Err(Error::syntax(opening, "this backtick is never closed"));
+            return Err(Error::syntax(opening, format!("this {mark} is never closed")));
         }
         self.position += 1;
 
-        Ok(Token::Name(name.trim().to_owned()))
+        Ok(inside)
     }
 
     /// Takes the whole word, so that `2x` is refused rather than split.

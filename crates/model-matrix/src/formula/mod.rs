@@ -3,14 +3,18 @@
 //! `lexer` cuts the text into tokens, and `parser` builds a tree of [`Node`]s from them, with an
 //! [`Expression`] for each variable. Once there is a header, `terms` expands the tree into a list.
 
+mod evaluation;
 mod expression;
+mod functions;
 mod lexer;
 mod parser;
 mod terms;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use expression::Expression;
+pub(crate) use evaluation::Cells;
+pub(crate) use expression::{Call, Expression, Moments};
+pub(crate) use functions::Meaning;
 pub(crate) use terms::{Term, Terms, Usage};
 
 use crate::Error;
@@ -24,12 +28,15 @@ pub(crate) const MAX_CHARACTERS: usize = 100_000;
 /// | Write | For |
 /// |---|---|
 /// | `a + b`, `- a` | Adding and removing terms |
-/// | `.` | Every named column that is not in the response |
+/// | `.` | Every named column that is not in the response, and holds no groups |
 /// | `- 1`, `+ 0` | No intercept |
 /// | `a:b`, `a*b`, `(a + b + c)^2` | An interaction; with its main effects; all up to pairs |
-/// | `I(a^2 / b)` | Arithmetic with `+ - * / ^` |
-/// | `log`, `log2`, `log10`, `log1p`, `exp`, `sqrt`, `abs`, `sin`, `cos`, `tanh` | Functions |
-/// | `factor(a)` | Treating a column of numbers as categories |
+/// | `a/b`, `b %in% a` | `a + a:b`; `a:b` |
+/// | `I(a^2 / b)`, `I(a > 3 & g != "none")` | Arithmetic; comparisons and `& \| !` |
+/// | `log`, `log2`, `log10`, `log1p`, `exp`, `sqrt`, `abs`, `sin`, `cos`, `tanh`, `ifelse`, `pmin`, `pmax`, `pi` | As in R |
+/// | `scale(a)`, `mean(a)`, `sd(a)`, `poly(a, 2)` | As in R, over all rows in which `a` is present |
+/// | `factor(a)`, `relevel(g, ref = "b")` | Numbers as categories; another baseline |
+/// | `offset(a)`, `(1 \| g)`, `cbind(s, f) ~` | [`Row::offset`](crate::Row::offset), [`Row::groups`](crate::Row::groups), [`Row::failures`](crate::Row::failures) |
 /// | `` `dose (mg)` `` | A name with other characters than letters, digits, `.` and `_` |
 ///
 /// Unlike R, a bare `x^2` is an error, and a column that is removed by `-` cannot drop a row. A
@@ -40,9 +47,15 @@ pub struct Formula {
     response: Expression<String>,
     right_side: Node,
     names: Vec<String>,
+    allows_factor_response: bool,
 }
 
 impl Formula {
+    /// Lets the response be a factor of two levels, which then count as 0 and 1.
+    pub fn with_binary_response(self) -> Self {
+        Self { allows_factor_response: true, ..self }
+    }
+
     /// Every column name that it mentions.
     pub(crate) fn names(&self) -> &[String] {
         &self.names
@@ -61,28 +74,24 @@ impl FromStr for Formula {
     }
 }
 
-/// What a term multiplies, such as `a`, `log(b)` or `factor(c)`. Its columns are given as `C`.
-#[derive(Clone, Debug)]
-pub(crate) struct Variable<C> {
-    pub(crate) expression: Expression<C>,
-    /// Written as `factor(column)`.
-    pub(crate) as_factor: bool,
-}
-
 /// A part of the right side, which stands for a list of terms.
 #[derive(Clone, Debug)]
 enum Node {
-    Variable(Variable<String>),
+    /// What a term multiplies, such as `a`, `log(b)` or `factor(c)`.
+    Variable(Expression<String>),
+    Offset(Expression<String>),
+    /// `(1 | g)`, with the name of g.
+    Group(String),
     /// The dot.
     OtherColumns,
     /// 1 or 0.
     Intercept(bool),
     /// `a + b - c`.
     Sum(Vec<Summand>),
-    /// `a*b` with margins, and `a:b` without.
+    /// Such as `a*b/c`, from the left.
     Product {
-        parts: Vec<Node>,
-        with_margins: bool,
+        first: Box<Node>,
+        later: Vec<(Join, Node)>,
     },
     /// `(a + b + c)^2`.
     Crossed {
@@ -96,4 +105,23 @@ struct Summand {
     node: Node,
     /// Otherwise its terms are removed.
     is_added: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Join {
+    Interact,
+    Cross,
+    Nest,
+    Within,
+}
+
+impl Join {
+    fn symbol(self) -> &'static str {
+        match self {
+            Self::Interact => ":",
+            Self::Cross => "*",
+            Self::Nest => "/",
+            Self::Within => "%in%",
+        }
+    }
 }

@@ -4,7 +4,7 @@
 //! So `a:b` and `b:a` are one term, and `a:a` is `a`. Every node of the formula expands to a list
 //! of distinct terms, and the operators join, subtract and multiply such lists.
 
-use super::{Expression, Formula, Node, Summand, Variable};
+use super::{Expression, Formula, Join, Node, Summand};
 use crate::{Error, MAX_DESIGN_COLUMNS, header::Header};
 use std::collections::{HashMap, HashSet};
 
@@ -13,8 +13,12 @@ pub(crate) type Term = Vec<usize>;
 
 pub(crate) struct Terms {
     pub(crate) response: Expression<usize>,
+    pub(crate) allows_factor_response: bool,
+    pub(crate) offsets: Vec<Expression<usize>>,
+    /// The column of each `(1 | g)`.
+    pub(crate) groups: Vec<usize>,
     /// Those that are part of some term, in the order of their first mention.
-    pub(crate) variables: Vec<Variable<usize>>,
+    pub(crate) variables: Vec<Expression<usize>>,
     /// Main effects first, then pairs and so on; otherwise in the order written.
     pub(crate) terms: Vec<Term>,
     pub(crate) has_intercept: bool,
@@ -25,34 +29,44 @@ pub(crate) struct Terms {
 pub(crate) struct Usage {
     /// In arithmetic, or as the response.
     pub(crate) as_number: bool,
-    /// In `factor()`.
+    /// In `factor()`, as groups, or compared with text.
     pub(crate) as_factor: bool,
     /// By its bare name, so that its cells decide.
     pub(crate) bare: bool,
+    /// Whether a row is dropped if it lacks this column.
+    pub(crate) is_required: bool,
 }
 
 impl Usage {
     pub(crate) fn may_be_numeric(self) -> bool {
         self.as_number || self.bare
     }
+
+    pub(crate) fn is_used(self) -> bool {
+        self.may_be_numeric() || self.as_factor
+    }
 }
 
 impl Formula {
     pub(crate) fn terms(&self, header: &Header) -> Result<Terms, Error> {
-        let response = self.response.resolve(header)?;
+        let response = self.response.resolve_whole(header)?;
         let response_columns = response.columns();
         if response_columns.is_empty() {
             return Err(Error::ConstantResponse);
         }
 
+        let mut groups = Vec::new();
+        let mut offsets = Vec::new();
+        let right_side = without_extras(&self.right_side, header, &mut groups, &mut offsets)?;
+
         let mut expander = Expander {
             header,
-            response_columns,
+            taken_columns: [response_columns, groups.clone()].concat(),
             variables: Vec::new(),
             numbers: HashMap::new(),
             has_intercept: true,
         };
-        let mut terms = expander.expand(&self.right_side, true)?;
+        let mut terms = expander.expand(&right_side, true)?;
         terms.sort_by_key(Vec::len);
 
         let has_intercept = expander.has_intercept;
@@ -62,12 +76,21 @@ impl Formula {
 
         let variables = keep_used(expander.variables, &mut terms);
         for term in &terms {
-            if term.len() == 1 && variables[term[0]].expression == response {
+            if term.len() == 1 && variables[term[0]] == response {
                 return Err(Error::ResponseIsTerm { response: response.label(header) });
             }
         }
 
-        Ok(Terms { response, variables, terms, has_intercept })
+        let allows_factor_response = self.allows_factor_response;
+        Ok(Terms {
+            response,
+            allows_factor_response,
+            offsets,
+            groups,
+            variables,
+            terms,
+            has_intercept,
+        })
     }
 }
 
@@ -75,25 +98,70 @@ impl Terms {
     /// The usage of each column of a table of this width.
     pub(crate) fn usages(&self, width: usize) -> Vec<Usage> {
         let mut usages = vec![Usage::default(); width];
-        let mut in_arithmetic = self.response.columns();
 
-        for variable in &self.variables {
-            match variable.expression {
-                Expression::Column(column) if variable.as_factor => usages[column].as_factor = true,
-                Expression::Column(column) => usages[column].bare = true,
-                ref arithmetic => in_arithmetic.extend(arithmetic.columns()),
+        // The cells of a bare column decide what it is.
+        let mut others: Vec<&Expression<usize>> = self.offsets.iter().collect();
+        let response = std::iter::once((&self.response, self.allows_factor_response));
+        for (expression, may_be_factor) in
+            self.variables.iter().map(|one| (one, true)).chain(response)
+        {
+            match *expression {
+                Expression::Column(column) if may_be_factor => usages[column].bare = true,
+                _ => others.push(expression),
             }
         }
-        for column in in_arithmetic {
-            usages[column].as_number = true;
+
+        for part in others.into_iter().flat_map(Expression::all_parts) {
+            match *part {
+                Expression::Column(column) => usages[column].as_number = true,
+                Expression::Level(column) => usages[column].as_factor = true,
+                _ => {}
+            }
+        }
+        for &column in &self.groups {
+            usages[column].as_factor = true;
+        }
+
+        let all = self.variables.iter().chain(&self.offsets).chain([&self.response]);
+        for column in all.flat_map(Expression::columns_of_row).chain(self.groups.iter().copied()) {
+            usages[column].is_required = true;
         }
 
         usages
     }
 }
 
+/// The right side without the offsets and groups that are added at its top. Each counts once.
+fn without_extras(
+    right_side: &Node,
+    header: &Header,
+    groups: &mut Vec<usize>,
+    offsets: &mut Vec<Expression<usize>>,
+) -> Result<Node, Error> {
+    let Node::Sum(summands) = right_side else { return Ok(right_side.clone()) };
+    let mut others = Vec::new();
+
+    for summand in summands {
+        match &summand.node {
+            Node::Group(name) if summand.is_added => push_if_new(groups, header.find(name)?),
+            Node::Offset(call) if summand.is_added => {
+                push_if_new(offsets, call.resolve_whole(header)?)
+            }
+            _ => others.push(summand.clone()),
+        }
+    }
+
+    Ok(Node::Sum(others))
+}
+
+fn push_if_new<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    if !list.contains(&item) {
+        list.push(item);
+    }
+}
+
 /// Drops the variables that `-` has removed from every term, and numbers the others anew.
-fn keep_used(variables: Vec<Variable<usize>>, terms: &mut [Term]) -> Vec<Variable<usize>> {
+fn keep_used(variables: Vec<Expression<usize>>, terms: &mut [Term]) -> Vec<Expression<usize>> {
     let used: HashSet<usize> = terms.iter().flatten().copied().collect();
 
     let mut kept = Vec::new();
@@ -114,8 +182,9 @@ fn keep_used(variables: Vec<Variable<usize>>, terms: &mut [Term]) -> Vec<Variabl
 
 struct Expander<'a> {
     header: &'a Header,
-    response_columns: Vec<usize>,
-    variables: Vec<Variable<usize>>,
+    /// Those that the dot leaves out.
+    taken_columns: Vec<usize>,
+    variables: Vec<Expression<usize>>,
     /// The number of each variable, by its `Debug` text, since one with floats cannot be hashed.
     numbers: HashMap<String, usize>,
     has_intercept: bool,
@@ -125,10 +194,10 @@ impl Expander<'_> {
     /// `is_added` is false inside something that is being removed.
     fn expand(&mut self, node: &Node, is_added: bool) -> Result<Vec<Term>, Error> {
         match node {
-            Node::Variable(Variable { expression, as_factor }) => {
-                let expression = expression.resolve(self.header)?;
-                Ok(vec![self.term_of(Variable { expression, as_factor: *as_factor })])
+            Node::Variable(expression) => {
+                Ok(vec![self.term_of(expression.resolve_whole(self.header)?)])
             }
+            Node::Offset(_) | Node::Group(_) => Err(Error::NotAdded),
             Node::OtherColumns => self.other_columns(),
             Node::Intercept(is_one) => {
                 // `+ 1` and `- 0` ask for an intercept; `- 1` and `+ 0` for none.
@@ -136,13 +205,13 @@ impl Expander<'_> {
                 Ok(Vec::new())
             }
             Node::Sum(summands) => self.sum(summands, is_added),
-            Node::Product { parts, with_margins } => self.product(parts, *with_margins, is_added),
+            Node::Product { first, later } => self.product(first, later, is_added),
             Node::Crossed { inner, order } => self.crossed(inner, *order, is_added),
         }
     }
 
     /// The term that is this variable alone.
-    fn term_of(&mut self, variable: Variable<usize>) -> Term {
+    fn term_of(&mut self, variable: Expression<usize>) -> Term {
         let unused_number = self.variables.len();
         let number = *self.numbers.entry(format!("{variable:?}")).or_insert(unused_number);
         if number == unused_number {
@@ -156,7 +225,7 @@ impl Expander<'_> {
         let header = self.header;
         let columns: Vec<usize> = (0..header.width())
             .filter(|&column| !header.name(column).is_empty())
-            .filter(|column| !self.response_columns.contains(column))
+            .filter(|column| !self.taken_columns.contains(column))
             .collect();
         if columns.len() > MAX_DESIGN_COLUMNS {
             return Err(Error::TooManyTerms);
@@ -166,7 +235,7 @@ impl Expander<'_> {
         for column in columns {
             // Looking the name up refuses one that two columns share.
             let expression = Expression::Column(header.find(header.name(column))?);
-            terms.push(self.term_of(Variable { expression, as_factor: false }));
+            terms.push(self.term_of(expression));
         }
 
         Ok(terms)
@@ -191,25 +260,30 @@ impl Expander<'_> {
 
     fn product(
         &mut self,
-        parts: &[Node],
-        with_margins: bool,
+        first: &Node,
+        later: &[(Join, Node)],
         is_added: bool,
     ) -> Result<Vec<Term>, Error> {
-        if parts.iter().any(|part| matches!(part, Node::Intercept(_))) {
+        let mut parts = std::iter::once(first).chain(later.iter().map(|(_, part)| part));
+        if parts.any(|part| matches!(part, Node::Intercept(_))) {
             return Err(Error::InterceptInProduct);
         }
 
-        let mut terms = self.expand(&parts[0], is_added)?;
-        for part in &parts[1..] {
-            let its_terms = self.expand(part, is_added)?;
-            terms = if with_margins {
-                cross(&terms, &its_terms)?
-            } else {
-                distinct(interactions(&terms, &its_terms))?
+        let mut left = self.expand(first, is_added)?;
+        for (join, part) in later {
+            let right = self.expand(part, is_added)?;
+            left = match join {
+                Join::Interact => distinct(interactions(&left, &right))?,
+                Join::Cross => cross(&left, &right)?,
+                Join::Within => distinct(interactions(&left, &[all_variables(&right)]))?,
+                Join::Nest => {
+                    let outer = [all_variables(&left)];
+                    distinct(left.iter().cloned().chain(interactions(&outer, &right)))?
+                }
             };
         }
 
-        Ok(terms)
+        Ok(left)
     }
 
     fn crossed(&mut self, inner: &Node, order: usize, is_added: bool) -> Result<Vec<Term>, Error> {
@@ -217,7 +291,7 @@ impl Expander<'_> {
 
         let mut terms = base.clone();
         for _ in 1..order {
-            terms = cross(&terms, &base)?;
+            terms = distinct(interactions(&base, &terms))?;
         }
 
         Ok(terms)
@@ -234,6 +308,10 @@ fn cross(left: &[Term], right: &[Term]) -> Result<Vec<Term>, Error> {
 /// `left:right`, possibly with repeats.
 fn interactions(left: &[Term], right: &[Term]) -> impl Iterator<Item = Term> {
     left.iter().flat_map(move |first| right.iter().map(move |second| union(first, second)))
+}
+
+fn all_variables(terms: &[Term]) -> Term {
+    union(&terms.concat(), &[])
 }
 
 fn union(first: &[usize], second: &[usize]) -> Term {

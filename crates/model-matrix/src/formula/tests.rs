@@ -1,12 +1,15 @@
 //! Formulas from their text to their terms.
 
-use super::{Formula, Terms};
+use super::{Cells, Formula, Terms};
 use crate::{Error, header::Header};
 use proptest::prelude::*;
 use std::collections::HashSet;
 
 /// Up to twelve pieces of formulas, and of anything else.
-const JUMBLE: &str = r"(y ~ )?(a|b|`c c`|log\(|I\(|factor\(|[-+*/^:().~` 012e]|\PC){0,12}";
+const JUMBLE: &str = concat!(
+    r"(y ~ )?(a|b|`c c`|(log|I|factor|poly|scale|ifelse|pmin|relevel|offset|cbind|mean)\(|\(1 \| |",
+    r#"==|%in%|"a"|raw=|ref=|T|pi|[-+*/^:().~` 012e,<!&|]|\PC){0,12}"#
+);
 
 fn header() -> Header {
     Header::new(["", "y", "a", "b", "c c"].map(String::from).to_vec(), "file")
@@ -26,7 +29,7 @@ fn expand(text: &str) -> Result<String, Error> {
         labels.push("1".to_owned());
     }
     for term in terms {
-        let parts = term.iter().map(|&number| variables[number].expression.label(&header));
+        let parts = term.iter().map(|&number| variables[number].label(&header));
         labels.push(parts.collect::<Vec<_>>().join(":"));
     }
 
@@ -35,7 +38,9 @@ fn expand(text: &str) -> Result<String, Error> {
 
 /// The value of the arithmetic where y is 3.
 fn value(arithmetic: &str) -> f64 {
-    terms(&format!("{arithmetic} ~ 1")).unwrap().response.evaluate(&[0.0, 3.0])
+    let cells = Cells { numbers: vec![0.0, 3.0], levels: Vec::new() };
+
+    terms(&format!("{arithmetic} ~ 1")).unwrap().response.number(&cells)
 }
 
 #[test]
@@ -61,6 +66,9 @@ fn arithmetic_has_the_usual_precedence() {
     assert_eq!(value("2^y^2"), 512.0);
     assert_eq!(value("y - 2 - 3*y/2"), -3.5);
     assert_eq!(value("y^-1 * 3"), 1.0);
+    assert_eq!(value("pmax(log(y - 3), -5) + (y > 3 & log(y - 3) > 1)"), -5.0);
+    assert_eq!(value("!y > 4 & y < 1 | y == 1 + 2"), 1.0);
+    assert_eq!(value("ifelse(y > 3, log(y - 3), pmax(1, y, 2))"), 3.0);
 }
 
 #[test]
@@ -79,7 +87,21 @@ fn faults_and_limits_are_named() {
         ("y ~ a^2", "needs I()"),
         ("y ~ 2*a", "expected a column"),
         ("y ~ a:1", "cannot be part"),
-        ("y ~ poly(a)", "unknown function poly"),
+        ("y ~ ns(a, 3)", "unknown function ns; write poly"),
+        ("y ~ a > 3", "needs I()"),
+        ("y ~ I(a = 3)", "a comparison is written =="),
+        ("y ~ I(a %in% c(1, 2))", "%in% only nests terms"),
+        ("y ~ I(a + 'b')", "the text \"b\" stands where"),
+        ("y ~ I(2 * poly(a, 2))", "poly() must stand alone"),
+        ("y ~ poly(a, b)", "degree of poly() must be a whole number"),
+        ("y ~ poly(a, 2, TRUE)", "too many arguments"),
+        ("y ~ factor(a, levels = c(2, 1))", "write relevel"),
+        ("y ~ ifelse(a, b)", "too few arguments"),
+        ("y ~ (a | b)", "random slopes"),
+        ("y ~ (1 + a | b)", "random slopes"),
+        ("y ~ (1 | a/b)", "nested or crossed groups"),
+        ("y ~ a:offset(b)", "can only be added"),
+        ("y ~ d$a", "$ is not supported"),
         ("y ~ `a", "never closed"),
         ("y ~ d", "no column \"d\""),
         ("y ~ 0", "nothing to fit"),
@@ -111,8 +133,7 @@ proptest! {
                 let labels: Vec<&str> = expanded.split(", ").collect();
                 let distinct: HashSet<&str> = labels.iter().copied().collect();
 
-                // `expand` gives `a` and `factor(a)` the same label.
-                prop_assert!(text.contains("factor") || distinct.len() == labels.len());
+                prop_assert!(text.contains(',') || distinct.len() == labels.len());
             }
             Err(Error::Syntax { position, .. }) => prop_assert!(position <= text.len()),
             Err(error) => prop_assert!(!error.to_string().is_empty()),

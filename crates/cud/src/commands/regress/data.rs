@@ -1,19 +1,17 @@
-//! From a CSV file and a formula to the observations of a regression: `model-matrix` makes the
-//! rows, and `mcqmc` takes them.
+//! The flags about the data file, and reading it into a model.
 
-pub(crate) use model_matrix::Formula;
-
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use cud_output::{output::say, progress::Progress};
-use mcqmc::regression::Observations;
-use model_matrix::{CsvOptions, Row, Table};
-use std::{collections::BTreeMap, io, path::Path};
+use cud_regress::{Family, Prepared, PriorSettings};
+use model_matrix::{CsvOptions, Formula, Place, Table};
+use std::{io, ops::RangeInclusive, path::Path};
 
-const PROGRESS_LABEL: &str = "reading the data";
+/// One range of `--skip-lines` may span this many.
+const MAX_SKIPPED_LINES: u64 = 1_000_000;
 
 /// The decimal mark.
 #[derive(Clone, Copy, clap::ValueEnum)]
-pub(crate) enum Decimal {
+enum Decimal {
     /// 1234.5 or 1,234.5
     #[value(alias = ".")]
     Point,
@@ -22,17 +20,95 @@ pub(crate) enum Decimal {
     Comma,
 }
 
-/// What the user said about the file, which then is not inferred.
-pub(crate) struct Overrides {
-    /// By its label.
-    pub(crate) encoding: Option<String>,
-    pub(crate) delimiter: Option<u8>,
-    pub(crate) decimal: Option<Decimal>,
+/// What the user says about the file, which then is not inferred.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub(super) struct Input {
+    /// The text encoding [default: by byte-order mark, else UTF-8, else Windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = encoding_label)]
+    encoding: Option<String>,
+    /// The character between cells, or `tab` [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    delimiter: Option<u8>,
+    /// The decimal mark; the other one may then group thousands [default: detected]
+    #[arg(long, value_enum, value_name = "MARK")]
+    decimal: Option<Decimal>,
+    /// A spelling of a missing value, in place of the usual ones; may be repeated. An empty cell is
+    /// always missing
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    na: Vec<String>,
+    /// Leave out the rows on these lines of the file, such as 10,12-14
+    #[arg(long, value_name = "LINES", value_delimiter = ',', value_parser = lines)]
+    skip_lines: Vec<RangeInclusive<u64>>,
+    /// Read a row that starts with # as data
+    #[arg(long)]
+    no_comments: bool,
 }
 
-impl Overrides {
+/// Refuses an unknown label with the other arguments.
+fn encoding_label(label: &str) -> Result<String> {
+    CsvOptions::new().with_encoding(label)?;
+
+    Ok(label.to_owned())
+}
+
+fn delimiter(text: &str) -> Result<u8> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if !matches!(byte, b'"' | b'\n' | b'\r') => Ok(byte),
+        _ => bail!("expected one ASCII character, or `tab`"),
+    }
+}
+
+fn lines(text: &str) -> Result<RangeInclusive<u64>> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let number = |text: &str| {
+        text.trim().parse::<u64>().context("expected a line such as 10, or lines such as 12-14")
+    };
+
+    let (first, last) = (number(first)?, number(last)?);
+    ensure!(
+        first <= last && last - first < MAX_SKIPPED_LINES,
+        "a range must rise, by less than a million"
+    );
+    Ok(first..=last)
+}
+
+impl Input {
+    /// The path `-` is standard input. What the user should know is said on standard error.
+    pub(super) fn read(
+        &self,
+        path: &Path,
+        formula: &Formula,
+        family: Family,
+        prior: &PriorSettings,
+    ) -> Result<Prepared> {
+        let options = self.csv_options()?;
+        let table = if path == "-" {
+            Table::from_csv_reader(io::stdin(), &options)?
+        } else {
+            Table::from_csv_path(path, &options)?
+        };
+
+        // Each pass over the file has a bar of its own.
+        let mut progress = Progress::new("reading the data");
+        let mut last_done = 0.0;
+        let prepared = cud_regress::prepare(formula, &table, family, prior, |done| {
+            if done < std::mem::replace(&mut last_done, done) {
+                progress = Progress::new("reading the data");
+            }
+            progress.update(done);
+        });
+        drop(progress);
+
+        let prepared = prepared.map_err(name_the_flag)?;
+        say_notes(&prepared);
+        Ok(prepared)
+    }
+
     fn csv_options(&self) -> Result<CsvOptions> {
-        let mut options = CsvOptions::new();
+        let mut options =
+            CsvOptions::new().with_skipped_lines(self.skip_lines.iter().cloned().flatten());
 
         if let Some(label) = &self.encoding {
             options = options.with_encoding(label)?;
@@ -46,97 +122,39 @@ impl Overrides {
                 Decimal::Comma => model_matrix::Decimal::Comma,
             });
         }
-
-        Ok(options)
-    }
-}
-
-/// Parses `--encoding`, so that an unknown label is refused with the other arguments.
-pub(crate) fn encoding_label(label: &str) -> Result<String> {
-    CsvOptions::new().with_encoding(label)?;
-
-    Ok(label.to_owned())
-}
-
-/// A design whose rows have all been read.
-pub(crate) struct Design {
-    /// One for each column.
-    pub(crate) names: Vec<String>,
-    pub(crate) observations: Observations,
-    /// The rows dropped, by the name of their first missing column.
-    pub(crate) missing: BTreeMap<String, u64>,
-    /// Each factor's label and first level.
-    pub(crate) baselines: Vec<(String, String)>,
-    pub(crate) warnings: Vec<String>,
-}
-
-impl Design {
-    pub(crate) fn rows_dropped(&self) -> u64 {
-        self.missing.values().sum()
-    }
-
-    /// Says on standard error what was dropped, how factors were coded, and what looks wrong.
-    pub(crate) fn say_notes(&self) {
-        let dropped = self.rows_dropped();
-        if dropped > 0 {
-            let rows = if dropped == 1 { "row" } else { "rows" };
-            let columns = self.missing.iter().map(|(name, count)| format!("{count} in {name}"));
-            let columns = columns.collect::<Vec<_>>().join(", ");
-            say(format_args!("note: dropped {dropped} {rows} with a missing value: {columns}"));
+        if !self.na.is_empty() {
+            options = options.with_missing(&self.na);
         }
 
-        for (factor, level) in &self.baselines {
-            say(format_args!("note: the baseline of {factor} is {level:?}"));
-        }
-        for warning in &self.warnings {
-            say(format_args!("warning: {warning}"));
-        }
+        Ok(if self.no_comments { options.without_comments() } else { options })
     }
 }
 
-/// The path `-` is standard input.
-pub(crate) fn read(path: &Path, formula: &Formula, overrides: &Overrides) -> Result<Design> {
-    let options = overrides.csv_options()?;
-    let table = if path == "-" {
-        Table::from_csv_reader(io::stdin(), &options)?
-    } else {
-        Table::from_csv_path(path, &options)?
-    };
-
-    // Each of the two passes over the file has a bar of its own.
-    let progress = Progress::new(PROGRESS_LABEL);
-    let design =
-        model_matrix::Design::new_with_progress(formula, &table, |done| progress.update(done))
-            .map_err(name_the_flag)?;
-    drop(progress);
-
-    let progress = Progress::new(PROGRESS_LABEL);
-    let mut observations = Observations::new(design.names().len())?;
-    let push = |row: Row<'_>| Ok(observations.push(row.entries(), row.response())?);
-    let report = design
-        .for_each_row_with_progress(push, |done| progress.update(done))
-        .map_err(name_the_flag)?;
-
-    let mut baselines = Vec::new();
-    for baseline in design.baselines() {
-        baselines.push((baseline.factor().to_owned(), baseline.level().to_owned()));
+fn say_notes(prepared: &Prepared) {
+    for note in &prepared.notes {
+        say(format_args!("note: {note}"));
+    }
+    for warning in &prepared.warnings {
+        say(format_args!("warning: {warning}"));
     }
 
-    Ok(Design {
-        names: design.names().to_vec(),
-        observations,
-        missing: report.missing().clone(),
-        baselines,
-        warnings: report.warnings().to_vec(),
-    })
+    let lines = prepared.report.summary_rows().iter().filter_map(|place| match place {
+        Place::Line(line) => Some(line.to_string()),
+        _ => None,
+    });
+    let lines = lines.collect::<Vec<_>>().join(",");
+    if !lines.is_empty() {
+        say(format_args!("note: to leave out what looks like a summary, add --skip-lines {lines}"));
+    }
 }
 
-/// Adds the flag that would settle the matter, which the library cannot know.
-fn name_the_flag(error: model_matrix::Error) -> anyhow::Error {
+/// Adds the flag that would settle the matter, which the libraries cannot know.
+fn name_the_flag(error: cud_regress::Error) -> anyhow::Error {
     match error {
-        model_matrix::Error::DoubtfulMark { .. } => {
+        cud_regress::Error::Design(model_matrix::Error::DoubtfulMark { .. }) => {
             anyhow!("{error}; give --decimal point or --decimal comma")
         }
+        cud_regress::Error::Collinear(_) => anyhow!("{error} with --prior-variance"),
         _ => error.into(),
     }
 }

@@ -1,9 +1,9 @@
 //! The files of `cud regress --draws` and `--plots`.
 
-use super::summary::Summary;
+use super::{sampling::Trace, summary::Summary};
 use crate::output;
 use anyhow::Result;
-use cud_report::{chart::figure, diagnostics, html};
+use cud_report::{chart::figure, diagnostics, html, intervals};
 use std::path::Path;
 
 /// The plots are made from at most this many draws, of all parameters together.
@@ -13,13 +13,10 @@ const OUTLIER_RARITY: usize = 2000;
 const HISTOGRAM_BINS: usize = 40;
 const PANEL_SIZE: (u32, u32) = (360, 230);
 
-/// Hands its argument each draw of one replicate, as a value for each parameter.
-pub(super) type Trace<'a> = &'a dyn Fn(&mut dyn FnMut(&[f64])) -> Result<()>;
-
-pub(super) fn write_csv(path: &Path, summary: &Summary, trace: Trace<'_>) -> Result<()> {
+pub(super) fn write_csv(path: &Path, summary: &Summary, trace: &Trace<'_>) -> Result<()> {
     output::write_file(path, |out| {
         let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(summary.parameters.iter().map(|one| as_text(&one.name)))?;
+        writer.write_record(summary.run.parameters.iter().map(|one| as_text(&one.name)))?;
 
         let mut written = Ok(());
         trace(&mut |values| {
@@ -42,12 +39,12 @@ pub(super) fn write_page(
     path: &Path,
     formula: &str,
     summary: &Summary,
-    trace: Trace<'_>,
+    trace: &Trace<'_>,
 ) -> Result<()> {
     let table = summary.table();
     let most_draws = PLOTTED_DRAWS / table.len();
 
-    let mut chains = vec![Vec::new(); summary.parameters.len()];
+    let mut chains = vec![Vec::new(); summary.run.parameters.len()];
     trace(&mut |values| {
         if chains[0].len() < most_draws {
             for (chain, &value) in chains.iter_mut().zip(values) {
@@ -56,16 +53,38 @@ pub(super) fn write_page(
         }
     })?;
 
-    let mut body = html::table(&table);
+    let mut body = overview(summary, &table);
     let steps = chains[0].len();
-    body += &format!(
-        "<p>The plots show {steps} steps of the first replicate, after its burn-in.</p>\n"
-    );
+    body +=
+        &format!("<h2>Draws</h2>\n<p>The plots show {steps} steps of the first replicate.</p>\n");
     for (row, chain) in table[1..].iter().zip(&chains) {
         body += &format!("<h3>{}</h3>\n{}", html::escape(&row[0]), plots(chain)?);
     }
 
     output::write_file(path, |out| Ok(out.write_all(html::page(formula, &body).as_bytes())?))
+}
+
+/// The warnings, the table, the plot of the intervals, and the prior.
+fn overview(summary: &Summary, table: &[Vec<String>]) -> String {
+    let mut body = String::new();
+    for warning in summary.model_warnings.iter().chain(&summary.run.warnings) {
+        body += &format!("<p class=\"fail\">Warning: {}</p>\n", html::escape(warning));
+    }
+    body += &html::table(table);
+
+    let rows =
+        summary.run.parameters.iter().zip(&table[1..]).map(|(parameter, cells)| intervals::Row {
+            name: parameter.name.clone(),
+            lower: parameter.lower,
+            centre: parameter.mean,
+            upper: parameter.upper,
+            note: format!("{} to {}", cells[3], cells[4]),
+        });
+    body += "<h2>Intervals</h2>\n<p>Posterior means and 95% intervals. Each row has its own scale, and the line is 0.</p>\n";
+    body += &intervals::figure(&rows.collect::<Vec<_>>());
+
+    let prior: Vec<String> = summary.prior.iter().map(|line| html::escape(line)).collect();
+    body + &format!("<h2>Prior</h2>\n<p>{}</p>\n", prior.join("<br>\n"))
 }
 
 /// The trace, histogram and autocorrelations of one parameter, as SVG.

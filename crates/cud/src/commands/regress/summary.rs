@@ -2,7 +2,8 @@
 
 use crate::output;
 use anyhow::Result;
-use mcqmc::Quantity;
+use cud_regress::{Family, Model, Prepared};
+use mcqmc::Statistic;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -11,16 +12,32 @@ pub(super) const QUANTILES: [f64; 2] = [0.025, 0.975];
 
 #[derive(Serialize)]
 pub(super) struct Summary {
-    pub(super) rows_used: u64,
-    pub(super) rows_dropped: u64,
+    family: &'static str,
+    rows_used: u64,
+    rows_dropped: u64,
+    baselines: BTreeMap<String, String>,
+    pub(super) prior: Vec<String>,
+    /// What looks wrong in the data or the model.
+    pub(super) model_warnings: Vec<String>,
+    #[serde(flatten)]
+    pub(super) run: Run,
+    /// A linear model's prior is the user's own or flat, and is not printed.
+    #[serde(skip)]
+    is_linear: bool,
+}
+
+/// What sampling chose and found.
+#[derive(Serialize)]
+pub(super) struct Run {
     pub(super) generator: String,
     pub(super) steps: u64,
     pub(super) replicates: usize,
     pub(super) steps_per_point: usize,
     pub(super) burn_in: u64,
     pub(super) lead_in: u64,
-    pub(super) baselines: BTreeMap<String, String>,
+    pub(super) gradients: u64,
     pub(super) parameters: Vec<Parameter>,
+    pub(super) effects: Vec<Effect>,
     /// Why the Monte Carlo errors may not hold.
     pub(super) warnings: Vec<String>,
 }
@@ -28,11 +45,11 @@ pub(super) struct Summary {
 #[derive(Serialize)]
 pub(super) struct Parameter {
     pub(super) name: String,
-    mean: f64,
+    pub(super) mean: f64,
     sd: f64,
     mcse: f64,
-    lower: f64,
-    upper: f64,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
     /// Holds the exact posterior mean 95% of the time.
     mean_interval: [f64; 2],
     sd_mcse: f64,
@@ -40,20 +57,40 @@ pub(super) struct Parameter {
     upper_mcse: f64,
 }
 
-impl Parameter {
-    /// `found` has the [`QUANTILES`].
-    pub(super) fn new(name: &str, found: &Quantity) -> Self {
+/// The random intercept of one group.
+#[derive(Serialize)]
+pub(super) struct Effect {
+    name: String,
+    mean: f64,
+    sd: f64,
+    mcse: f64,
+}
+
+impl Effect {
+    pub(super) fn new(name: &str, found: &qhmc::Expectation) -> Self {
         Self {
             name: name.to_owned(),
             mean: found.mean.value,
             sd: found.sd.value,
             mcse: found.mean.standard_error,
-            lower: found.quantiles[0].value,
-            upper: found.quantiles[1].value,
-            mean_interval: [found.mean.lower, found.mean.upper],
-            sd_mcse: found.sd.standard_error,
-            lower_mcse: found.quantiles[0].standard_error,
-            upper_mcse: found.quantiles[1].standard_error,
+        }
+    }
+}
+
+impl Parameter {
+    /// `ends` are at the [`QUANTILES`].
+    pub(super) fn new(name: &str, mean: Statistic, sd: Statistic, ends: &[Statistic]) -> Self {
+        Self {
+            name: name.to_owned(),
+            mean: mean.value,
+            sd: sd.value,
+            mcse: mean.standard_error,
+            lower: ends[0].value,
+            upper: ends[1].value,
+            mean_interval: [mean.lower, mean.upper],
+            sd_mcse: sd.standard_error,
+            lower_mcse: ends[0].standard_error,
+            upper_mcse: ends[1].standard_error,
         }
     }
 
@@ -73,22 +110,44 @@ impl Parameter {
 }
 
 impl Summary {
+    pub(super) fn new(family: Family, prepared: &Prepared, run: Run) -> Self {
+        Self {
+            family: family.name(),
+            rows_used: prepared.report.rows_used(),
+            rows_dropped: prepared.report.rows_dropped(),
+            baselines: prepared.baselines.clone(),
+            prior: prepared.prior.clone(),
+            model_warnings: prepared.warnings.clone(),
+            run,
+            is_linear: matches!(prepared.model, Model::Linear(_)),
+        }
+    }
+
     /// A heading, and then a row for each parameter.
     pub(super) fn table(&self) -> Vec<Vec<String>> {
         let heading = ["", "mean", "sd", "2.5%", "97.5%", "mcse"].map(String::from).to_vec();
 
-        [heading].into_iter().chain(self.parameters.iter().map(Parameter::row)).collect()
+        [heading].into_iter().chain(self.run.parameters.iter().map(Parameter::row)).collect()
     }
 
     pub(super) fn print(&self) -> Result<()> {
-        let Self { rows_used, replicates, steps, generator, .. } = self;
+        let rows_used = self.rows_used;
+        let Run { replicates, steps, generator, .. } = &self.run;
 
         output::print(|out| {
             writeln!(
                 out,
                 "{rows_used} rows; {replicates} replicates of {steps} steps, driven by {generator}\n"
             )?;
-            output::write_table(out, &self.table(), &[false, true, true, true, true, true])
+            output::write_table(out, &self.table(), &[false, true, true, true, true, true])?;
+
+            if !self.is_linear {
+                writeln!(out, "\nThe family is {}, and the prior:", self.family)?;
+                for line in &self.prior {
+                    writeln!(out, "  {}", output::printable(line))?;
+                }
+            }
+            Ok(())
         })
     }
 }

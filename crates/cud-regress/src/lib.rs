@@ -1,0 +1,20 @@
+//! From a formula and a table to a model that is ready to sample, for `cud regress` and `cud.regress`.
+//!
+//! A linear model goes to the Gibbs sampler of `mcqmc`, and any other becomes a density for `qhmc`.
+//! This crate serves those two callers alone. Its items are hidden, and any release may change them.
+
+mod error;
+mod family;
+mod glm;
+mod linear;
+mod prepare;
+mod prior;
+
+#[doc(hidden)]
+pub use {
+    error::Error,
+    family::Family,
+    glm::Glm,
+    prepare::{Model, Prepared, prepare},
+    prior::PriorSettings,
+};
