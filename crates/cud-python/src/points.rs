@@ -5,6 +5,9 @@ use numpy::PyReadwriteArrayDyn;
 use pyo3::prelude::*;
 use tausworthe::{ClosedPoints, Closing, DigitalShift, Points, Scheme, gf::Field};
 
+/// Fewer values than this are not worth a thread.
+const VALUES_FOR_THREAD: usize = 1 << 19;
+
 #[derive(Clone)]
 enum Order {
     Plain(Points),
@@ -93,8 +96,29 @@ impl Rows {
         let out = out.as_slice_mut()?;
 
         Ok(py.detach(|| match &mut self.current {
-            Order::Plain(points) => points.fill(out),
+            Order::Plain(points) => fill_on_all_cores(points, out),
             Order::Closed(points) => points.fill_weighted(out),
         }))
     }
+}
+
+/// Most of the time for a large array goes to the first touch of its pages, which threads can share.
+fn fill_on_all_cores(points: &mut Points, out: &mut [f64]) -> usize {
+    let dimension = points.dimension();
+    let count = points.remaining().min((out.len() / dimension) as u64) as usize;
+    let most_threads = count * dimension / VALUES_FOR_THREAD;
+    if most_threads < 2 {
+        return points.fill(out);
+    }
+
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(most_threads);
+    let rows = count.div_ceil(threads);
+    std::thread::scope(|scope| {
+        for piece in out[..count * dimension].chunks_mut(rows * dimension) {
+            let mut own = points.clone();
+            points.nth(piece.len() / dimension - 1);
+            scope.spawn(move || own.fill(piece));
+        }
+    });
+    count
 }

@@ -72,3 +72,12 @@ def test_wrong_arguments_are_named():
         cud.Engine(2, generator="matrix-f4:3", scramble=False).random(128)
     with pytest.raises(cud.TooLargeError):
         cud.Engine(1000).random(2**50)
+
+
+def test_a_large_draw_on_several_threads_equals_small_ones():
+    whole = cud.Engine(15, generator="matrix-f4:9", rng=1).random(4**9)
+
+    engine = cud.Engine(15, generator="matrix-f4:9", rng=1)
+    with pytest.warns(cud.CudWarning, match="whole period"):
+        parts = [engine.random(4**7) for _ in range(16)]
+    assert np.array_equal(whole, np.concatenate(parts))

@@ -13,7 +13,6 @@ use crate::{
     stream::Words,
 };
 use fearless_simd::Level;
-use gf::Field;
 use std::cmp::Ordering;
 
 /// How one period is cut into points. Each scheme starts with the origin and gives the same N
@@ -60,7 +59,8 @@ impl Scheme {
 /// The N driving points of a [`Generator`], made as they are asked for.
 #[derive(Clone)]
 pub struct Points {
-    field: Field,
+    generator: Generator,
+    level: Level,
     words: Words,
     converter: Converter,
     dimension: usize,
@@ -105,7 +105,8 @@ impl Points {
         }
 
         Ok(Self {
-            field,
+            generator: generator.clone(),
+            level,
             words,
             converter: Converter::new(field, None),
             dimension,
@@ -119,11 +120,12 @@ impl Points {
 
     /// These points under a shift, which replaces any earlier one.
     pub fn shifted(self, shift: &DigitalShift) -> Result<Self, Error> {
-        if shift.field != self.field || shift.words.len() != self.dimension {
+        let field = self.generator.field();
+        if shift.field != field || shift.words.len() != self.dimension {
             return Err(Error::ShiftMismatch);
         }
 
-        Ok(Self { converter: Converter::new(self.field, Some(shift)), ..self })
+        Ok(Self { converter: Converter::new(field, Some(shift)), ..self })
     }
 
     /// s, the number of values in a point.
@@ -169,6 +171,19 @@ impl Points {
         count
     }
 
+    /// Goes to the point of this number, which is after the origin and before the end.
+    fn jump_to(&mut self, point: u64) {
+        let in_loops = u128::from(point - 1);
+        let outputs = in_loops * self.stride as u128 + in_loops / u128::from(self.loop_len);
+        let position = (outputs % u128::from(self.generator.period())) as u64;
+
+        self.words = Words::new(&self.generator, position, self.level);
+        if let Some(all_but_last) = self.window.get_mut(1..) {
+            self.words.take(all_but_last, &mut Copied);
+        }
+        self.done = point;
+    }
+
     /// Fills `out` with whole points, which all belong to one loop.
     fn fill_within_loop(&mut self, out: &mut [f64]) {
         match self.stride.cmp(&self.dimension) {
@@ -208,6 +223,17 @@ impl Iterator for Points {
         let count = self.fill(&mut point);
 
         (count == 1).then_some(point)
+    }
+
+    /// Takes time logarithmic in `count`.
+    fn nth(&mut self, count: usize) -> Option<Vec<f64>> {
+        if count as u64 >= self.remaining() {
+            self.done = self.total;
+        } else if count > 0 {
+            self.jump_to(self.done + count as u64);
+        }
+
+        self.next()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -283,6 +309,20 @@ mod tests {
         }
 
         rows
+    }
+
+    #[test]
+    fn a_jump_lands_where_single_steps_do() {
+        for name in ["harase-f4:3", "harase-f3:3"] {
+            for (scheme, dimension) in [(Scheme::Loops, 6), (Scheme::Stride, 6), (Scheme::Overlap, 4)] {
+                let points = Generator::named(name).unwrap().points(dimension, scheme).unwrap();
+                let all: Vec<_> = points.clone().collect();
+
+                for count in 0..=all.len() {
+                    assert_eq!(points.clone().skip(count).collect::<Vec<_>>(), all[count..]);
+                }
+            }
+        }
     }
 
     proptest! {

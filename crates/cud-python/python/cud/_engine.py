@@ -16,6 +16,8 @@ _QMCEngine = require("scipy.stats.qmc", "cud.Engine").QMCEngine
 # Without a generator, a first request for fewer points than this still gets this many.
 _LEAST_BITS = 10
 _MOST_BITS = 32
+# An even base is so much quicker that a call can be this much larger, and still hear Ctrl-C.
+_BINARY_SPEED = 64
 
 
 class Engine(_QMCEngine):  # type: ignore[misc,valid-type]
@@ -119,15 +121,15 @@ class _Cursor:
         self._rows = _native.Rows.plain(generator, dimension, "loops")
         self._dimension = dimension
         self._seed = seed
+        self._at_once = rows_in_call(dimension) * (1 if generator.base % 2 else _BINARY_SPEED)
 
     def fill(self, out: Floats) -> None:
-        at_once = rows_in_call(self._dimension)
         done = 0
 
         while done < len(out):
             if self._seed is not None and self.position % self.period == 0:
                 self._rows.shift(self._seed, self.position // self.period)
-            written = self._rows.fill(out[done : done + at_once])
+            written = self._rows.fill(out[done : done + self._at_once])
             self.position += written
             done += written
 
