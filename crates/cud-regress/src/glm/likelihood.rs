@@ -6,7 +6,7 @@ use super::Parameters;
 use super::rows::{Block, Rows};
 use super::special::{MILLS, Mills, digamma, ln};
 use crate::Family;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use qhmc::lanes::{LANES, Lanes};
 
 /// ln √(2π).
@@ -51,22 +51,30 @@ impl Likelihood {
             Family::Gaussian => {
                 let kernel =
                     Gaussian { log_sd: log_dispersion, per_sd: libm::exp(-log_dispersion) };
-                dispatch!(level, _ => self.pass(&kernel, at, slopes))
+                dispatch!(level, simd => self.pass(simd, &kernel, at, slopes))
             }
-            Family::Logit => dispatch!(level, _ => self.pass(&Logit, at, slopes)),
-            Family::Probit => dispatch!(level, _ => self.pass(&Probit(&MILLS), at, slopes)),
-            Family::Poisson => dispatch!(level, _ => self.pass(&Poisson, at, slopes)),
+            Family::Logit => dispatch!(level, simd => self.pass(simd, &Logit, at, slopes)),
+            Family::Probit => {
+                dispatch!(level, simd => self.pass(simd, &Probit(&MILLS), at, slopes))
+            }
+            Family::Poisson => dispatch!(level, simd => self.pass(simd, &Poisson, at, slopes)),
             Family::NegativeBinomial => {
                 let kernel =
                     NegativeBinomial { log_size: log_dispersion, size: libm::exp(log_dispersion) };
-                let of_rows = dispatch!(level, _ => self.pass(&kernel, at, slopes));
+                let of_rows = dispatch!(level, simd => self.pass(simd, &kernel, at, slopes));
                 of_rows + self.gamma_terms(kernel.size, slopes)
             }
         }
     }
 
     #[inline(always)]
-    fn pass(&self, kernel: &impl Kernel, at: &Parameters, slopes: &mut Parameters) -> f64 {
+    fn pass<S: Simd>(
+        &self,
+        simd: S,
+        kernel: &impl Kernel,
+        at: &Parameters,
+        slopes: &mut Parameters,
+    ) -> f64 {
         let rows = &self.rows;
         let groupings = rows.groupings.len();
         let mut value = Lanes::ZERO;
@@ -78,10 +86,12 @@ impl Likelihood {
         {
             let all_places = &rows.places[number * groupings..][..groupings];
 
-            let mut predictor = block.offset;
+            let mut sum = vector(simd, &block.offset);
             for (column, &coefficient) in columns.iter().zip(&at.coefficients) {
-                predictor += *column * coefficient;
+                sum += vector(simd, column) * coefficient;
             }
+
+            let mut predictor = Lanes(sum.to_array());
             for places in all_places {
                 for (sum, &place) in predictor.0.iter_mut().zip(places) {
                     *sum += at.effects[place as usize];
@@ -92,8 +102,9 @@ impl Likelihood {
             value += terms.value;
             by_log_dispersion += terms.by_log_dispersion;
 
+            let by_predictor = vector(simd, &terms.by_predictor);
             for (sum, column) in by_coefficient.iter_mut().zip(columns) {
-                *sum += *column * terms.by_predictor;
+                sum.0 = (vector(simd, sum) + vector(simd, column) * by_predictor).to_array();
             }
             for places in all_places {
                 for (slope, &place) in terms.by_predictor.0.iter().zip(places) {
@@ -128,6 +139,13 @@ impl Terms {
     fn without_dispersion(value: Lanes, by_predictor: Lanes) -> Self {
         Self { value, by_predictor, by_log_dispersion: Lanes::ZERO }
     }
+}
+
+/// The loops over columns need true vectors. Given plain lanes, the compiler vectorises them across
+/// the columns instead, by gathers that take most of the time.
+#[inline(always)]
+fn vector<S: Simd>(simd: S, lanes: &Lanes) -> f64x8<S> {
+    f64x8::load_array_ref(simd, &lanes.0)
 }
 
 /// In each lane, the first if `sign` is positive, and else the second.
