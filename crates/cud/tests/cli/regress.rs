@@ -171,6 +171,18 @@ fn the_prior_variance_is_not_a_precision() {
 }
 
 #[test]
+fn a_prior_of_any_tightness_leaves_the_misfit_to_tau2() {
+    let sandbox = Sandbox::new().with("d.csv", fixture("boston.csv"));
+
+    // With both coefficients held at 1, it is the sum of (MEDV − 1 − RM)² over 504.
+    for variance in ["1e-14", "1e-30", "1e-60"] {
+        let line =
+            format!("regress d.csv --formula MEDV~RM --prior-mean 1 --prior-variance {variance}");
+        assert_means(&sandbox.json(&line), &[1.0, 1.0, 309.67], 0.005);
+    }
+}
+
+#[test]
 fn draws_and_plots_keep_names_as_text() {
     let sandbox =
         data("y,<script>x</script>,=1+2", 20, |i, noise| format!("{},{i},{}", i + noise, i * i));

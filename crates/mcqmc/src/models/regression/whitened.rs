@@ -44,19 +44,24 @@ impl Whitened {
         least_scale: f64,
     ) -> Option<Self> {
         let k = triangle.ncols() - 1;
-        let stacked = Stacked::new(triangle, prior, variance.sqrt());
+        let stacked = stacked_design(triangle, prior, variance.sqrt());
 
         // The orthonormal factor is the stacked design in the coordinates γ.
-        let Factors { orthonormal, lower } = Factors::of(&stacked.design);
+        let Factors { orthonormal, lower } = Factors::of(&stacked);
         let data_rows = orthonormal.rows(0, k);
         let prior_rows = orthonormal.rows(k, k);
 
         let centre;
         let residual;
-        if prior.is_some() {
-            let fitted = orthonormal.tr_mul(&stacked.response);
-            centre = lower.solve_lower_triangular(&fitted)?;
-            residual = stacked.response.rows(0, k) - data_rows * &fitted;
+        if let Some(prior) = prior {
+            // Measured from the prior's mean, since a tight prior's huge rows would swamp the data's.
+            let prior_mean = prior.design.solve_lower_triangular(&prior.response)?;
+            let design = triangle.view((0, 0), (k, k));
+            let misfit = (triangle.column(k).rows(0, k) - design * &prior_mean) / variance.sqrt();
+
+            let fitted = data_rows.tr_mul(&misfit);
+            centre = prior_mean + lower.solve_lower_triangular(&fitted)?;
+            residual = misfit - data_rows * &fitted;
         } else {
             // Least squares fits the triangle's k rows exactly.
             let design = triangle.view((0, 0), (k, k));
@@ -81,33 +86,18 @@ impl Whitened {
     }
 }
 
-/// The k rows of the data above the k rows of the prior, as one regression with unit error.
-struct Stacked {
-    design: DMatrix<f64>,
-    response: DVector<f64>,
-}
+/// The k rows of the data above the k rows of the prior, as one design with unit error.
+///
+/// `sd` is that of the data's errors. The rows of a flat prior are zero.
+fn stacked_design(triangle: &DMatrix<f64>, prior: Option<&PriorRows>, sd: f64) -> DMatrix<f64> {
+    let k = triangle.ncols() - 1;
+    let mut design = DMatrix::zeros(2 * k, k);
 
-impl Stacked {
-    /// `sd` is that of the data's errors. The rows of a flat prior are zero.
-    fn new(triangle: &DMatrix<f64>, prior: Option<&PriorRows>, sd: f64) -> Self {
-        let k = triangle.ncols() - 1;
-        let mut design = DMatrix::zeros(2 * k, k);
-        let mut response = DVector::zeros(2 * k);
-
-        for i in 0..k {
-            for j in 0..k {
-                design[(i, j)] = triangle[(i, j)] / sd;
-            }
-            response[i] = triangle[(i, k)] / sd;
-        }
-
-        if let Some(prior) = prior {
-            design.rows_mut(k, k).copy_from(&prior.design);
-            response.rows_mut(k, k).copy_from(&prior.response);
-        }
-
-        Self { design, response }
+    design.rows_mut(0, k).copy_from(&(triangle.view((0, 0), (k, k)) / sd));
+    if let Some(prior) = prior {
+        design.rows_mut(k, k).copy_from(&prior.design);
     }
+    design
 }
 
 /// A matrix as the product of orthonormal columns and a lower triangle with a positive diagonal.
