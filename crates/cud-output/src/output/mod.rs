@@ -1,5 +1,6 @@
 //! Standard output, standard error and files.
 
+mod draft;
 mod file;
 mod layout;
 mod terminal;

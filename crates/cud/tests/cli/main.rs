@@ -4,6 +4,7 @@ mod csv_files;
 mod every_command;
 mod families;
 mod generators;
+mod outputs;
 mod regress;
 mod released;
 mod searches;
