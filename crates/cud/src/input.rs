@@ -57,6 +57,8 @@ pub(crate) fn source(argument: &str) -> Result<Source> {
 }
 
 fn parse_source(text: &str) -> Result<Source> {
+    ensure!(!text.trim().is_empty(), "the file is empty");
+
     // A net file has `=` in comments only.
     if text.lines().any(has_assignment) {
         Ok(Source::Generator(Generator::from_toml(text)?))

@@ -34,6 +34,9 @@ pub enum Error {
     /// Direction numbers describe a sequence, so the caller has to choose a degree.
     #[error("direction numbers do not fix the number of points, so a degree is needed")]
     DegreeNeeded,
+    /// A smaller degree was asked of a lattice rule that holds no smaller rule.
+    #[error("a polynomial lattice rule has a smaller degree only if its modulus is a power of z")]
+    NotEmbedded,
     /// A file does not follow its format.
     #[error("line {line}: {problem}")]
     #[non_exhaustive]

@@ -52,6 +52,35 @@ fn every_spelling_gives_the_same_matrices() {
 }
 
 #[test]
+fn only_the_start_of_the_first_comment_has_a_meaning() {
+    let titled = DNET.replace("# dnet", "# dnet Sobol");
+    let remarked = DNET.replace("# 2^3 points", "# k, no interlacing");
+
+    for text in [titled, remarked] {
+        assert_eq!(matrices(&text, 2), matrices(DNET, 2), "{text}");
+    }
+}
+
+#[test]
+fn what_is_no_net_is_refused_as_that() {
+    assert!(problem("# lattice\n2\n8\n1\n3").contains("an ordinary lattice rule"));
+    assert!(
+        problem(&format!("{BUILDER_NET}\n# Scrambling matrices\n4 2 1"))
+            .contains("scrambling matrices")
+    );
+}
+
+#[test]
+fn an_embedded_lattice_rule_is_the_one_with_the_smaller_modulus() {
+    let embedded = net("# plattice\n2\n2\n10\n1024\n1\n667", 2, Some(6)).unwrap();
+    let direct = net(&format!("# plattice\n2\n2\n6\n64\n1\n{}", 667 % 64), 2, None).unwrap();
+
+    assert!(embedded.matrices().eq(direct.matrices()));
+    assert!(embedded.t_values().eq([0, 3]));
+    assert_eq!(net(PLATTICE, 2, Some(2)).unwrap_err(), Error::NotEmbedded);
+}
+
+#[test]
 fn interlacing_alternates_digits() {
     let points = points(INTERLACED, 1, None);
 

@@ -28,14 +28,42 @@ impl Heading {
         Self { comments }
     }
 
-    /// The kind that a keyword names.
+    /// The first word of the first comment, which in LDData's formats is a keyword.
+    fn first_word(&self) -> &str {
+        let first = self.comments.iter().find(|comment| !comment.is_empty());
+
+        first
+            .and_then(|comment| comment.split(|one: char| !one.is_alphanumeric()).next())
+            .unwrap_or("")
+    }
+
+    /// The kind that a keyword names: at the very start, or alone in a later comment.
     pub(super) fn keyword(&self) -> Option<Kind> {
-        self.comments.iter().find_map(|comment| match comment.as_str() {
+        let later = self.comments.iter().map(String::as_str);
+
+        std::iter::once(self.first_word()).chain(later).find_map(|word| match word {
             "dnet" => Some(Kind::Columns),
             "plattice" => Some(Kind::Lattice),
             "soboljk" => Some(Kind::Sobol),
             _ => None,
         })
+    }
+
+    /// What the file holds, if it says that it is no digital net.
+    pub(super) fn other_kind(&self) -> Option<&'static str> {
+        let is_described =
+            |text: &str| self.comments.iter().any(|comment| comment.starts_with(text));
+
+        match self.first_word() {
+            word if word == "lattice" || is_described("parameters for a lattice rule") => {
+                Some("an ordinary lattice rule, which is no digital net and has no t-value")
+            }
+            "shiftmod1" | "dshift" | "nuscramble" | "lmscramble" => {
+                Some("a randomisation, and no net")
+            }
+            "sobol" => Some("direction numbers without their polynomials; use the format soboljk"),
+            _ => None,
+        }
     }
 
     /// The kind that LatNet Builder describes. It writes neither keyword nor base.

@@ -60,13 +60,15 @@ impl NetFile {
     }
 
     /// The first b^`degree` points in the first `dimension` coordinates. The degree defaults to
-    /// that of the file.
+    /// that of the file. A lattice rule has a smaller one only if its modulus is a power of z, and
+    /// that is the rule with the same vector and the modulus z^`degree`.
     pub fn net(&self, dimension: usize, degree: Option<usize>) -> Result<DigitalNet, Error> {
         let degree = degree.or(self.degree).ok_or(Error::DegreeNeeded)?;
         check_size("degree", degree, self.largest_degree())?;
         check_size("dimension", dimension, self.dimension())?;
 
-        let matrices = (0..dimension).map(|index| self.coordinate(index, degree));
+        let first_column = self.first_column(degree)?;
+        let matrices = (0..dimension).map(|index| self.coordinate(index, first_column, degree));
         DigitalNet::new(matrices.collect::<Result<_, _>>()?)
     }
 
@@ -78,18 +80,37 @@ impl NetFile {
         }
     }
 
+    /// Where the columns of the smaller net begin. Since n a / z^m = (n z^(k − m)) a / z^k, those of
+    /// an embedded lattice rule are the last.
+    fn first_column(&self, degree: usize) -> Result<usize, Error> {
+        let Components::Lattice { modulus, .. } = &self.components else { return Ok(0) };
+        let full_degree = self.largest_degree();
+
+        let is_power_of_z =
+            modulus.coefficients()[..full_degree].iter().all(|&coefficient| coefficient == 0);
+        if degree < full_degree && !is_power_of_z {
+            return Err(Error::NotEmbedded);
+        }
+        Ok(full_degree - degree)
+    }
+
     /// The matrix of a coordinate: a row from each of its components in turn, cut to `degree`.
-    fn coordinate(&self, index: usize, degree: usize) -> Result<Matrix, Error> {
+    fn coordinate(
+        &self,
+        index: usize,
+        first_column: usize,
+        degree: usize,
+    ) -> Result<Matrix, Error> {
         let first = index * self.interlacing;
         let components = (first..first + self.interlacing)
-            .map(|component| self.component(component, degree))
+            .map(|component| self.component(component, first_column + degree))
             .collect::<Result<Vec<_>, _>>()?;
 
         let mut rows = Vec::new();
         for digit in 0..components[0].row_count() {
             for component in &components {
                 if let Some(row) = component.rows().nth(digit) {
-                    rows.push(&row[..degree]);
+                    rows.push(&row[first_column..][..degree]);
                 }
             }
         }

@@ -3,7 +3,7 @@
 use super::{
     Components, NetFile,
     heading::{Heading, Kind},
-    lines::Line,
+    lines::{Line, lines},
     reader::{Announced, Reader},
     sobol::Directions,
 };
@@ -20,13 +20,16 @@ impl FromStr for NetFile {
     fn from_str(text: &str) -> Result<Self, Error> {
         let heading = Heading::of(text);
         let keyword = heading.keyword();
-        let mut reader = Reader::new(text);
+        let mut reader = Reader::new(text, heading.description().is_some());
 
         let has_titles = reader.skip_if(is_joe_kuo_titles);
         let kind = if has_titles {
             Kind::Sobol
         } else {
-            keyword.or(heading.description()).ok_or_else(|| reader.error(UNKNOWN_KIND))?
+            keyword.or(heading.description()).ok_or_else(|| match heading.other_kind() {
+                Some(other) => reader.error(format!("the file holds {other}")),
+                None => reader.error(UNKNOWN_KIND),
+            })?
         };
 
         let gives_base = keyword.is_some() && kind != Kind::Sobol;
@@ -39,7 +42,13 @@ impl FromStr for NetFile {
         };
 
         if let Some(extra) = reader.peek() {
-            return Err(extra.error("more coordinates than the header announces"));
+            let is_scrambled =
+                lines(text).any(|line| line.comment.to_lowercase().contains("scrambl"));
+            return Err(extra.error(if is_scrambled {
+                "scrambling matrices are not read; they change no t-value, so cut the file off here"
+            } else {
+                "more coordinates than the header announces"
+            }));
         }
         Ok(file)
     }

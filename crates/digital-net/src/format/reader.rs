@@ -16,6 +16,8 @@ pub(super) struct Reader<'a> {
     lines: Peekable<Box<dyn Iterator<Item = Line<'a>> + 'a>>,
     /// The line that [`Reader::line`] gave last, or else the first of the file.
     last: Line<'a>,
+    /// Whether LatNet Builder wrote it, whose comments say which header values there are.
+    is_builders: bool,
 }
 
 /// How many components a header announces.
@@ -27,10 +29,10 @@ pub(super) struct Announced {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
+    pub(super) fn new(text: &'a str, is_builders: bool) -> Self {
         let first = lines(text).next().expect("splitting gives at least one line");
         let data: Box<dyn Iterator<Item = _>> = Box::new(lines(text).filter(Line::has_data));
-        Self { lines: data.peekable(), last: first }
+        Self { lines: data.peekable(), last: first, is_builders }
     }
 
     /// An error at the line that was read last.
@@ -85,13 +87,14 @@ impl<'a> Reader<'a> {
         Ok(field)
     }
 
-    /// Reads the dimension. If a comment on the next line speaks of interlacing, also reads the
-    /// factor and the number of components.
+    /// Reads the dimension. If the next line is marked as the interlacing factor, also reads that
+    /// and the number of components.
     pub(super) fn announced(&mut self) -> Result<Announced, Error> {
         let dimension = self.size("dimension", MAX_DIMENSION)?;
 
-        let is_interlaced =
-            self.peek().is_some_and(|line| line.comment.to_lowercase().contains("interlacing"));
+        let comment = self.peek().map_or(String::new(), |line| line.comment.to_lowercase());
+        let is_interlaced = comment == "interlacing factor"
+            || (self.is_builders && comment.starts_with("interlacing"));
         if !is_interlaced {
             return Ok(Announced { count: dimension, interlacing: 1 });
         }
