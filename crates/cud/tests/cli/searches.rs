@@ -179,3 +179,23 @@ fn a_search_that_keeps_no_generator_cannot_write_one() {
     let line = "search --base 4 --degree 5 --top 0 -o best.toml";
     Sandbox::new().refuses(line, &["--top 0 keeps no generator"]);
 }
+
+#[test]
+#[cfg(unix)]
+fn the_slurm_script_checks_its_arguments_and_gives_options_to_the_array_alone() {
+    let sandbox = Sandbox::new().with("sbatch", "#!/bin/sh\necho \"$@\" >> calls\necho 7\n");
+    let submit = |arguments: &str| {
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../slurm/search.sh");
+        sandbox.shell(&format!(
+            "chmod +x sbatch; PATH=\"$PWD:$PATH\" CUD=\"$0\" '{script}' {arguments}"
+        ))
+    };
+
+    assert!(!submit("6 5 10 runs").status.success());
+    assert!(!sandbox.path("calls").exists());
+
+    assert!(submit("4 5 10 runs --array=0-9%2").status.success());
+    let calls = std::fs::read_to_string(sandbox.path("calls")).unwrap();
+    let has_option: Vec<bool> = calls.lines().map(|call| call.contains("0-9%2")).collect();
+    assert_eq!(has_option, [true, false]);
+}
