@@ -30,7 +30,7 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         let outcome = Search::new(f2, degree)?.run();
         let least_t_at_3 = outcome.best.first().map(|best| best.t_values[2]);
         if degree >= 3 {
-            never_zero.push(least_t_at_3 != Some(0));
+            never_zero.push(least_t_at_3.is_some_and(|t| t > 0));
         }
 
         let least_t_at_3 = least_t_at_3.map(|t| t.to_string()).unwrap_or_default();

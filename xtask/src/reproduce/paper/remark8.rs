@@ -8,15 +8,15 @@ use crate::reproduce::{
 use anyhow::{Context as _, Result};
 use tausworthe::Scheme;
 
-const EXPERIMENTS: [(&str, Problem); 3] =
-    [("Gaussian Gibbs", Problem::Gaussian), ("queue", Problem::Queue), ("Boston", Problem::Boston)];
+const EXPERIMENTS: [(&str, Problem); 2] =
+    [("Gaussian Gibbs", Problem::Gaussian), ("Boston", Problem::Boston)];
 
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
-        "The three experiments again. The paper reports “almost similar results with a slight \
+        "The experiments again. The paper reports “almost similar results with a slight \
          fluctuation”, which we take as squared errors within a factor 2, in geometric mean over \
-         the cells of an experiment and sequence. For the queue the two schemes are the same, \
-         since s = 2 is prime to N − 1.",
+         the cells of an experiment and sequence. The queue is left out: its s = 2 is prime to \
+         N − 1, so the two schemes are the same.",
         "sequence,log2_n,quantity,loops_squared_error,stride_squared_error",
     );
 
