@@ -46,5 +46,7 @@ impl Generator {
 /// The name and source of each named generator.
 #[pyfunction]
 pub(crate) fn catalogue() -> Vec<(String, &'static str)> {
-    tausworthe::catalogue().iter().map(|entry| (entry.name(), entry.source())).collect()
+    let proper = tausworthe::catalogue().into_iter().filter(|entry| entry.alias_of().is_none());
+
+    proper.map(|entry| (entry.name(), entry.source())).collect()
 }

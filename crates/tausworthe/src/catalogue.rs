@@ -15,6 +15,8 @@ const DATA: [&str; 3] = [
 #[derive(Deserialize)]
 struct Group {
     family: String,
+    /// A released name of the family, which keeps working.
+    alias: Option<String>,
     source: String,
     generator: Vec<Stored>,
 }
@@ -42,6 +44,8 @@ fn read_groups() -> Vec<Group> {
 pub struct Entry {
     group: &'static Group,
     stored: &'static Stored,
+    /// That of the group, or its alias.
+    family: &'static str,
 }
 
 impl Entry {
@@ -52,7 +56,14 @@ impl Entry {
 
     /// The family, such as `harase-f4`.
     pub fn family(&self) -> &'static str {
-        &self.group.family
+        self.family
+    }
+
+    /// If this name is only kept so that older programs work, the name to use instead.
+    pub fn alias_of(&self) -> Option<String> {
+        let proper = Self { family: &self.group.family, ..*self };
+
+        (self.family != proper.family).then(|| proper.name())
     }
 
     /// Where the parameters come from.
@@ -72,12 +83,12 @@ impl std::fmt::Debug for Entry {
     }
 }
 
-/// Every named generator, by family and then by degree.
+/// Every named generator, by family and then by degree. An [alias](Entry::alias_of) is an entry too.
 pub fn catalogue() -> Vec<Entry> {
     let mut entries = Vec::new();
     for group in GROUPS.iter() {
-        for stored in &group.generator {
-            entries.push(Entry { group, stored });
+        for family in std::iter::once(&group.family).chain(&group.alias) {
+            entries.extend(group.generator.iter().map(|stored| Entry { group, stored, family }));
         }
     }
 
@@ -104,10 +115,10 @@ impl Default for Generator {
     }
 }
 
-/// All the names in short, such as `chen:10..32, harase-f3:2..3,6..7`.
+/// All the names in short, such as `chen:10..32, tausworthe-f3:2..3,6..7`.
 fn summary(entries: &[Entry]) -> String {
     let mut degrees_by_family: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
-    for entry in entries {
+    for entry in entries.iter().filter(|entry| entry.alias_of().is_none()) {
         degrees_by_family.entry(entry.family()).or_default().push(entry.stored.degree);
     }
 

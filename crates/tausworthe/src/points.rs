@@ -314,7 +314,9 @@ mod tests {
     #[test]
     fn a_jump_lands_where_single_steps_do() {
         for name in ["harase-f4:3", "harase-f3:3"] {
-            for (scheme, dimension) in [(Scheme::Loops, 6), (Scheme::Stride, 6), (Scheme::Overlap, 4)] {
+            for (scheme, dimension) in
+                [(Scheme::Loops, 6), (Scheme::Stride, 6), (Scheme::Overlap, 4)]
+            {
                 let points = Generator::named(name).unwrap().points(dimension, scheme).unwrap();
                 let all: Vec<_> = points.clone().collect();
 

@@ -122,3 +122,18 @@ fn a_seed_keeps_its_meaning() {
     assert_eq!(shift_words(1, 0), [668155966594719, 401918808717451]);
     assert_eq!(shift_words(1, 7), [2594874019828482, 4452632348114378]);
 }
+
+#[test]
+fn our_own_results_go_by_harases_name_only_as_aliases() {
+    for entry in catalogue().iter().filter(|entry| entry.family().starts_with("harase")) {
+        assert_eq!(
+            entry.alias_of().is_some(),
+            entry.source().contains("This project"),
+            "{entry:?}"
+        );
+
+        if let Some(name) = entry.alias_of() {
+            assert_eq!(Generator::named(&name), Ok(entry.generator()));
+        }
+    }
+}

@@ -36,6 +36,7 @@ struct Listed {
     points: u64,
     t_values: Vec<usize>,
     source: &'static str,
+    alias_of: Option<String>,
 }
 
 impl Args {
@@ -63,6 +64,7 @@ fn describe(entry: Entry, dimension: usize) -> Result<Listed> {
         points: generator.point_count(),
         t_values: generator.net(dimension)?.t_values().collect(),
         source: entry.source(),
+        alias_of: entry.alias_of(),
     })
 }
 
@@ -72,7 +74,8 @@ fn print_text(generators: Vec<Listed>, dimension: usize) -> Result<()> {
     let aligned_right = [false, true, false, false];
 
     let mut rows = vec![heading.map(String::from).to_vec()];
-    for Listed { name, points, t_values, source, .. } in generators {
+    let proper = generators.into_iter().filter(|listed| listed.alias_of.is_none());
+    for Listed { name, points, t_values, source, .. } in proper {
         rows.push(vec![name, points.to_string(), output::spaced(&t_values), source.to_owned()]);
     }
 
