@@ -146,6 +146,15 @@ fn text_in_memory_is_taken_as_it_is() {
 }
 
 #[test]
+fn a_cell_that_nearly_equals_a_text_is_pointed_out() {
+    let table = with_response(4, Column::text(["yes", "no", "Yes.", "yes"].map(Some))).unwrap();
+
+    let found = matrix("y ~ I(1 * (x == 'yes'))", &table).unwrap();
+
+    assert_eq!(found.report.warnings(), ["x is \"Yes.\" on row 3, which is not equal to \"yes\""]);
+}
+
+#[test]
 fn both_zeros_in_memory_are_one_level() {
     let table = with_response(4, Column::numbers([-0.0, 0.0, 1.0, 1.0])).unwrap();
 

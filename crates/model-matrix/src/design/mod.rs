@@ -7,6 +7,7 @@
 mod coding;
 mod levels;
 mod moments;
+mod near_miss;
 mod polynomial;
 mod rows;
 mod scan;
@@ -15,7 +16,9 @@ mod variables;
 
 pub use rows::{Report, Row};
 
-use crate::{Error, Formula, SinkError, Table, source::Source, table::Binding};
+use crate::{
+    Error, Formula, SinkError, Table, formula::Expression, source::Source, table::Binding,
+};
 use coding::DesignColumn;
 use rows::Pass;
 use std::fmt;
@@ -28,6 +31,8 @@ pub struct Design<'a> {
     /// The first column of the response, in which a summary row would hold the total.
     response_column: usize,
     has_intercept: bool,
+    /// Every variable as it was written, with the offsets and the response.
+    expressions: Vec<Expression<usize>>,
     groupings: Vec<Grouping>,
     columns: Vec<DesignColumn>,
     names: Vec<String>,
@@ -64,6 +69,7 @@ impl<'a> Design<'a> {
             response_column: terms.response.columns()[0],
             has_intercept: terms.has_intercept,
             groupings: groupings.collect(),
+            expressions: [terms.variables, terms.offsets, vec![terms.response]].concat(),
             names: columns.iter().map(|column| column.name(&variables.predictors)).collect(),
             baselines: coding::baselines(&columns, &variables.predictors),
             variables,

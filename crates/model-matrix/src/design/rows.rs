@@ -1,6 +1,6 @@
 //! The pass that turns the rows of a table into those of the design, and its report.
 
-use super::{Design, scan::ReadRow, summary_row::SummaryWatch};
+use super::{Design, near_miss::NearMissWatch, scan::ReadRow, summary_row::SummaryWatch};
 use crate::{Error, Place, SinkError, text::quoted};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -103,6 +103,7 @@ pub(super) struct Pass<'a> {
     /// How missing cells were written, each with its column.
     spellings: BTreeSet<(usize, String)>,
     summary: SummaryWatch,
+    comparisons: Vec<NearMissWatch<'a>>,
 }
 
 impl<'a> Pass<'a> {
@@ -116,6 +117,7 @@ impl<'a> Pass<'a> {
             dropped: vec![0; design.source.header().width()],
             spellings: BTreeSet::new(),
             summary: SummaryWatch::default(),
+            comparisons: design.expressions.iter().flat_map(NearMissWatch::all_in).collect(),
         }
     }
 
@@ -152,6 +154,9 @@ impl<'a> Pass<'a> {
 
         let place = row.record.place();
         self.summary.see(place, row.record.label(), row.cells.numbers[*response_column]);
+        for comparison in &mut self.comparisons {
+            comparison.see(row);
+        }
         self.rows_used += 1;
 
         let made = Row { entries: &self.entries, response, failures, offset, groups: &self.groups };
@@ -177,6 +182,9 @@ impl<'a> Pass<'a> {
         }
 
         let mut warnings = self.doubtful_levels();
+        warnings
+            .extend(self.comparisons.iter().filter_map(|comparison| comparison.warning(header)));
+
         let summary_rows = self.summary.suspects();
         for place in &summary_rows {
             warnings
