@@ -268,7 +268,7 @@ impl<'a, E: Send> Rounds<'a, E> {
 
         // A constant has no error to speak of, and a heavy tail none that more steps would lower.
         let all = outcome.expectations.iter().enumerate();
-        let judged = all.filter(|(_, found)| found.sd.value > 0.0 && !found.heavy_tailed);
+        let judged = all.filter(|(_, found)| !found.is_constant() && !found.heavy_tailed);
         let excesses = judged.map(|(quantity, found)| Worst {
             quantity,
             excess: found.mean.standard_error / (target * found.sd.value),

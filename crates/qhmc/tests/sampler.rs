@@ -223,6 +223,34 @@ fn a_wide_hierarchy_keeps_a_gain() {
     assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION, 0.53 / (10.0 * draws).sqrt());
 }
 
+/// A normal, which also reports a quantity that is 1 but for rounding.
+struct WithConstant;
+
+impl Density for WithConstant {
+    type Error = ();
+
+    fn dimension(&self) -> usize {
+        1
+    }
+
+    fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, ()> {
+        Ok(normal(point, gradient))
+    }
+
+    fn quantities(&self, points: &[f64]) -> Result<Option<Vec<f64>>, ()> {
+        Ok(Some(points.iter().flat_map(|&x| [x, x.sin().powi(2) + x.cos().powi(2)]).collect()))
+    }
+}
+
+#[test]
+fn a_constant_does_not_hold_up_a_target() {
+    let fit =
+        Sampler::new().with_target(1e-3).with_budget(1_000_000).run(&WithConstant, &[0.0]).unwrap();
+
+    assert_eq!(fit.warnings(), []);
+    assert_eq!(fit.diagnostics().steps, 1024);
+}
+
 #[test]
 fn threads_and_batches_change_no_bit() {
     let sample = |threads: usize, batch_size: usize| {

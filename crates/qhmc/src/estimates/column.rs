@@ -118,12 +118,19 @@ impl<'a> Column<'a> {
         mean.lower += unseen.min(0.0);
         mean.upper += unseen.max(0.0);
 
-        Some(Expectation {
+        let found = Expectation {
             mean,
             sd: sd.widened(shared_error),
             effective_draws: (sd.value / mean.standard_error).powi(2),
             r_hat: r_hat::of_chains(&within),
             heavy_tailed: tail.index > HEAVY || has_heavy_shoulder,
+        };
+
+        // Rounding noise may have any shape, and shows nothing about the chains.
+        Some(if found.is_constant() {
+            Expectation { r_hat: 1.0, heavy_tailed: false, ..found }
+        } else {
+            found
         })
     }
 

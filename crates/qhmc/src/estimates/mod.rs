@@ -34,6 +34,13 @@ pub struct Expectation {
     pub heavy_tailed: bool,
 }
 
+impl Expectation {
+    /// Whether it varies by no more than rounding, as the diagonal of a correlation matrix does.
+    pub(crate) fn is_constant(&self) -> bool {
+        self.sd.value <= 16.0 * f64::EPSILON * self.mean.value.abs()
+    }
+}
+
 impl Weights {
     /// Weights that were saved from [`Weights::as_slice`], for this many replicates of equal length.
     pub fn new(weights: Vec<f64>, replicates: usize) -> Result<Self, Error> {
