@@ -102,3 +102,14 @@ def test_discrete_unknowns_are_refused_by_name():
     for each in [model, with_a_switch]:
         with pytest.raises(ValueError, match=r"discrete unknowns.*: switch"):
             cud.sample(each)
+
+
+def test_a_scan_may_start_from_data_in_single_precision():
+    def recursion(y):
+        slope = numpyro.sample("slope", dist.Normal())
+        _, means = jax.lax.scan(lambda last, now: (slope * last / 10 + now, last), y[0], y)
+        numpyro.sample("y", dist.Normal(means, 1), obs=y)
+
+    # Only the last mean depends on the slope: it is 2 + slope / 10, where 3 is seen.
+    table = cud.sample(recursion, model_args=(jax.numpy.arange(4.0),), steps=64).summary()
+    assert table.loc["slope", "mean"] == pytest.approx(0.1 / 1.01)

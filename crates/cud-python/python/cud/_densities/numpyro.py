@@ -34,13 +34,14 @@ def density(
     jax = importlib.import_module("jax")
 
     with _double_precision():
+        args, kwargs = jax.tree.map(_widened, (tuple(args), dict(kwargs)))
         sites = _sites(numpyro, model, args, kwargs)
         prepared = numpyro.infer.util.initialize_model(
             jax.random.PRNGKey(0),
             model,
             init_strategy=numpyro.infer.init_to_median,
-            model_args=tuple(args),
-            model_kwargs=dict(kwargs),
+            model_args=args,
+            model_kwargs=kwargs,
         )
         initial = prepared.param_info.z
         constrained = prepared.postprocess_fn(initial)
@@ -94,6 +95,12 @@ def _sites(
     if not unknowns:
         check_dimension(0)
     return sites
+
+
+def _widened(argument: Any) -> Any:
+    """Data in single precision would clash with double parameters, as in the carry of a scan."""
+    is_single = hasattr(argument, "astype") and getattr(argument, "dtype", None) == np.float32
+    return argument.astype("float64") if is_single else argument
 
 
 def _layout(arrays: Mapping[str, Any], names: Sequence[str]) -> Layout:

@@ -78,6 +78,8 @@ class _Graph:
         self, variables: list[Any], start: Any
     ) -> tuple[_native.Compiled, list[tuple[int, ...]]]:
         """The function from a point to the variables on their own scale, and their shapes."""
+        # The variables of `pymc.dims` wrap their plain tensors.
+        variables = [getattr(variable, "values", variable) for variable in variables]
         arrays = self._of_point(self._model.replace_rvs_by_values(variables))
         find_shapes = self._pymc.compile(
             [self._point],
