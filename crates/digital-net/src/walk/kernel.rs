@@ -139,6 +139,8 @@ where
 
     #[inline(always)]
     fn eliminate(self, row: &u64x8<S>, pivot: &P::Pivot) -> u64x8<S> {
+        // A pivot has a term for each bit of its lowest non-zero digit: one over F2, two over F4.
+        // Adding the terms of the bits that `row` had to begin with clears that digit.
         let mut sum = *row;
         for &(bit, term) in pivot.as_ref() {
             let lacks_bit = (*row & bit).simd_eq(0);

@@ -23,7 +23,8 @@ pub(super) struct Node {
     pub(super) top_lane: usize,
     /// The number of pivots taken.
     pub(super) used: usize,
-    /// How many more lanes below `top_lane` may give a pivot.
+    /// How many more coordinates the set may bring in. A pivot from a lane below `top_lane` spends
+    /// one, and at 0 only `top_lane` may go on.
     pub(super) new_lanes: usize,
 }
 
@@ -130,6 +131,7 @@ fn advance_and_reduce<K: Kernel>(
     slot: usize,
     pivot: &Pivot<K>,
 ) {
+    // The strength only falls, so a parent has at least one row more than its child needs.
     for (target, pair) in targets.iter_mut().zip(rows.windows(2)) {
         let advanced = kernel.advance(&pair[0], &pair[1], slot);
         *target = kernel.eliminate(&advanced, pivot);

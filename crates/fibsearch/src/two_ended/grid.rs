@@ -89,6 +89,9 @@ impl Grid {
 
     fn cell(&self, place: Place) -> Cell {
         let Place { u, v } = place;
+
+        // A cell's a is stored by the cell to its south, and its b by the one to its west. On an axis
+        // there is no such neighbour, and any slot will do: the term has a factor of zero.
         let south_east_a = if v == 0 { ZERO } else { self.south_of(u + 1, v - 1).next_a };
         let north_west_b = if u == 0 { ZERO } else { self.west_of(u - 1, v + 1).next_b };
 
@@ -106,7 +109,8 @@ impl Grid {
             return self.slots_of[&Place { u, v: v - 1 }];
         }
 
-        // At (u, 0), c is the letter a_{u+1} and a is the letter c_u, or zero at the corner.
+        // The letter a_k is in slot 2k − 1, and the letter c_k in slot 2k. At (u, 0) the coefficient
+        // c is the letter a_{u+1}, and the coefficient a is the letter c_u, or zero at the corner.
         let next_a = if u == 0 { ZERO } else { 2 * u };
         Slots { c: 2 * u + 1, next_a, ..Slots::ZEROS }
     }

@@ -5,7 +5,8 @@
 //! Read from its left end, a word is the continued fraction of a series with the coefficients, or
 //! moments, g_1, g_2, …. Read from its right end it gives the moments f_1, f_2, …. The word has
 //! t = 0 at s = 3 exactly when the determinant H(u, v) is non-zero for all u + v ≤ m, where H(u, v)
-//! has u rows of g and v rows of f. The first i letters fix g_1 to g_i, and the last i fix f_1 to
+//! has the size n = u + v, the rows (g_i, …, g_{i+n−1}) for i < u, and the rows (f_i, …, f_{i+n−1})
+//! for i < v, with g_0 = f_0 = 1. The first i letters fix g_1 to g_i, and the last i fix f_1 to
 //! f_i. So a small determinant is known long before the middle of the word is chosen, and if it is
 //! zero, every word with those ends can be dropped at once.
 //!
@@ -61,7 +62,8 @@ impl Step {
         let last = (field.order() - 1) as u8;
 
         match self.depth {
-            // The walk fixes a_1 = 0 and a_m = 1.
+            // The gap at the corner is a_1 − a_m, so the two differ in every word that passes.
+            // Exactly one affine map of x then makes them 0 and 1, and the walk fixes them so.
             1 => 0..=0,
             2 => 1..=1,
             // Letters in even slots are the c_k, which are not zero.
@@ -91,6 +93,7 @@ impl Program {
     }
 
     fn new(max_depth: usize, completes_words: bool) -> Self {
+        // The least degree with so many letters, so that the two ends never share a slot.
         let degree = max_depth / 2 + 1;
         let deepest_cell = if completes_words { usize::MAX } else { max_depth };
         let grid = Grid::new(degree, deepest_cell);
