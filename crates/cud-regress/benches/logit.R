@@ -14,10 +14,10 @@ simulate <- function(rows, groups = 0) {
 }
 
 # The whole command, with reading the file.
-run_cud <- function(formula, flags = NULL) {
+run_cud <- function(formula, flags = NULL, family = "logit") {
   usage <- tempfile()
-  command <- c("cud", "regress", file, "--family", "logit", "--json", "--formula", shQuote(formula), flags)
-  fit <- jsonlite::fromJSON(system2("time", c("-f", "'%e %M'", "-o", usage, command), stdout = TRUE, env = "env"))
+  command <- c("cud", "regress", file, "--family", family, "--json", "--formula", shQuote(formula), flags)
+  fit <- jsonlite::fromJSON(system2("env", c("time", "-f", "'%e %M'", "-o", usage, command), stdout = TRUE))
   usage <- scan(usage, quiet = TRUE)
   c(fit, seconds = usage[1], megabytes = usage[2] / 1000)
 }
@@ -32,10 +32,13 @@ their_error <- 1 / sqrt(min(effectiveSize(chain)))
 cat(sprintf("One thread, worst coefficient: %.1e sd in %.2f s; MCMClogit %.1e sd in %.2f s; %.0f times sooner\n",
             our_error, ours$seconds, their_error, seconds, seconds * (their_error / our_error)^2 / ours$seconds))
 
-for (size in list(c(500, 0), c(1e4, 0), c(1e5, 0), c(1e6, 0), c(1e4, 10), c(1e4, 1000))) {
+for (size in list(c(500, 0), c(1e4, 0), c(1e4, 10), c(1e4, 1000), c(1e5, 0), c(1e6, 0))) {
   simulate(size[1], size[2])
   fit <- run_cud(if (size[2] > 0) "y ~ . + (1 | g)" else "y ~ . - g")
   cat(sprintf("%7.0f rows, %4.0f groups: %5.2f s, %4.0f MB, %4d steps, %6d gradients, worst error %.1e sd\n",
               size[1], size[2], fit$seconds, fit$megabytes, fit$steps, fit$gradients,
               max(fit$parameters$mcse / fit$parameters$sd)))
 }
+
+fit <- run_cud("y ~ . - g", family = "gaussian")
+cat(sprintf("The last as a linear model: %.2f s, %.0f MB\n", fit$seconds, fit$megabytes))
