@@ -237,6 +237,17 @@ fn choices_made_by_hand_are_kept_and_doubted_if_too_small() {
 }
 
 #[test]
+fn too_few_steps_for_a_slow_queue_are_warned_of() {
+    let queue = mcqmc::Queue::new(0.9, 1.0).unwrap();
+
+    let warnings = quick().run(&queue).unwrap().warnings;
+    assert!(
+        matches!(warnings[..], [Warning::SettingTooSmall { advised: 65_536, .. }, ..]),
+        "{warnings:?}"
+    );
+}
+
+#[test]
 fn a_trace_is_the_steps_that_a_replicate_averaged() {
     let ternary = Generator::named("harase-f3:6").unwrap();
 

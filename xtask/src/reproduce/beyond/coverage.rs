@@ -24,6 +24,8 @@ const SET: u64 = 500;
 /// While any coverage is below this, too near the floor to tell, further sets are added.
 const DOUBTFUL_COVERAGE: f64 = 0.93;
 const MOST_SETS: u64 = 4;
+/// A case with fewer runs that did not warn has too few intervals to tell, and is not judged.
+const LEAST_VOUCHED: usize = 200;
 /// The runs of the paper's estimator, whose squared error they measure to about 15%.
 const PAPERS_RUNS: usize = 100;
 /// The steps of a replicate in a quick run.
@@ -86,7 +88,8 @@ impl<'a> Case<'a> {
                 seeds.map(|seed| problem.estimate(&estimator.clone().with_seed(seed), start));
             case.reports.extend(runs.collect::<Result<Vec<_>, _>>()?);
 
-            if case.coverages().iter().all(|&coverage| coverage >= DOUBTFUL_COVERAGE) {
+            let is_clear = case.coverages().iter().all(|&coverage| coverage >= DOUBTFUL_COVERAGE);
+            if is_clear || !case.is_judged() {
                 break;
             }
         }
@@ -115,6 +118,10 @@ impl<'a> Case<'a> {
             });
             covering.count() as f64 / vouched.len() as f64
         })
+    }
+
+    fn is_judged(&self) -> bool {
+        self.reports.len() - self.warned() >= LEAST_VOUCHED
     }
 
     fn warned(&self) -> usize {
@@ -219,7 +226,8 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
 }
 
 fn judge_coverage(findings: &mut Findings, cases: &[Case<'_>]) {
-    let coverages: Vec<f64> = cases.iter().flat_map(Case::coverages).collect();
+    let judged = cases.iter().filter(|case| case.is_judged());
+    let coverages: Vec<f64> = judged.flat_map(Case::coverages).collect();
     let covered: Vec<bool> = coverages.iter().map(|&coverage| coverage >= LEAST_COVERAGE).collect();
     let (least, _) = extremes(&coverages);
 

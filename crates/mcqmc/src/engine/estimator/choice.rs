@@ -68,7 +68,7 @@ impl Estimator {
 
         let least_points = FEW_POINTS * self.advised_steps_per_point(pilot, FEW_POINTS) as u64;
         let mut steps = DEFAULT_STEPS.max(least_points);
-        if self.target.is_some() {
+        if self.target.is_some() && !self.needs_many_points(pilot) {
             steps /= FIRST_ROUND_SHRINKAGE;
         }
         while steps < LEAST_MEMORIES * pilot.memory {
@@ -142,8 +142,17 @@ impl Estimator {
         plan
     }
 
-    /// The least power of 2 that keeps the bias below about a third of the standard error.
     fn advised_steps_per_point(&self, pilot: &Pilot, points: u64) -> usize {
+        self.needed_steps_per_point(pilot, points).min(most_steps_per_point(pilot))
+    }
+
+    /// Whether a small generator would need more steps for each point than a point can drive.
+    fn needs_many_points(&self, pilot: &Pilot) -> bool {
+        self.needed_steps_per_point(pilot, FEW_POINTS - 1) > MAX_STEPS_PER_POINT
+    }
+
+    /// The least power of 2 that keeps the bias below about a third of the standard error.
+    fn needed_steps_per_point(&self, pilot: &Pilot, points: u64) -> usize {
         // Closing the origin's loop removes most of the bias, but only if the chain contracts.
         let mut memories = if pilot.contraction_time().is_some() { 0.4 } else { 1.5 };
 
@@ -154,7 +163,7 @@ impl Estimator {
         memories *= f64::from(1 + (self.replicates / USUAL_REPLICATES).max(1).ilog(4));
 
         let wanted = (memories * pilot.memory as f64).ceil() as usize;
-        wanted.next_power_of_two().min(most_steps_per_point(pilot))
+        wanted.next_power_of_two()
     }
 
     /// A warning for each setting made by hand that falls well short of the chain's needs.
@@ -171,6 +180,9 @@ impl Estimator {
             let advised = self.advised_steps_per_point(pilot, generator.point_count());
             if 2 * plan.steps_per_point <= advised {
                 warn("number of steps for each point", advised as u64);
+            }
+            if generator.point_count() < FEW_POINTS && self.needs_many_points(pilot) {
+                warn("number of steps", FEW_POINTS * advised as u64);
             }
             if self.lead_in.is_some() && pilot.remembered_after(plan.lead_in) > TOO_MUCH_REMEMBERED
             {
