@@ -78,6 +78,10 @@ impl<'a> CsvSource<'a> {
             }
         }
 
+        if empty_columns.is_empty() {
+            return Ok(surveys);
+        }
+
         self.for_each_row(&mut Notes::default(), &mut |_| {}, |_, row| {
             empty_columns.retain(|&column| {
                 surveys[column].add(row.get(column).unwrap_or_default(), reading);

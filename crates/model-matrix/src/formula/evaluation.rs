@@ -111,27 +111,41 @@ impl Expression<usize> {
 
 impl Call<usize> {
     fn number(&self, cells: &Cells) -> f64 {
-        let first = || self.required(0).number(cells);
-        let all = || self.arguments.iter().map(|argument| argument.value.number_or_infinity(cells));
-        let moments = || self.moments.expect("a pass has found the moments");
-
         match self.function.meaning {
-            Meaning::OfOne(compute) => compute(first()),
-            Meaning::Log => logarithm(first(), self.argument(1).map(|base| base.number(cells))),
+            Meaning::OfOne(compute) => compute(self.first(cells)),
+            Meaning::Log => {
+                logarithm(self.first(cells), self.argument(1).map(|base| base.number(cells)))
+            }
             Meaning::IfElse => self.branch(cells).map_or(f64::NAN, |branch| branch.number(cells)),
-            Meaning::Least | Meaning::Greatest if all().any(f64::is_nan) => f64::NAN,
-            Meaning::Least => all().fold(f64::INFINITY, f64::min),
-            Meaning::Greatest => all().fold(f64::NEG_INFINITY, f64::max),
-            Meaning::Mean => moments().mean,
-            Meaning::Sd => moments().root_mean_square(moments().mean),
-            Meaning::Scale => self.scaled(first(), moments(), cells),
-            _ => first(),
+            Meaning::Least => self.extreme(cells, f64::min),
+            Meaning::Greatest => self.extreme(cells, f64::max),
+            Meaning::Mean => self.found_moments().mean,
+            Meaning::Sd => self.found_moments().root_mean_square(self.found_moments().mean),
+            Meaning::Scale => self.scaled(self.first(cells), self.found_moments(), cells),
+            _ => self.first(cells),
         }
+    }
+
+    fn first(&self, cells: &Cells) -> f64 {
+        self.required(0).number(cells)
+    }
+
+    fn found_moments(&self) -> Moments {
+        self.moments.expect("a pass has found the moments")
+    }
+
+    /// The argument that `pick` prefers to all others, or NaN if any is. One may be infinite.
+    fn extreme(&self, cells: &Cells, pick: fn(f64, f64) -> f64) -> f64 {
+        let values = self.arguments.iter().map(|argument| argument.value.number_or_infinity(cells));
+        let extreme =
+            values.reduce(|a, b| if a.is_nan() || b.is_nan() { f64::NAN } else { pick(a, b) });
+
+        extreme.unwrap_or(f64::NAN)
     }
 
     /// The argument that `ifelse` takes. The other one need have no value.
     fn branch(&self, cells: &Cells) -> Option<&Expression<usize>> {
-        let test = Some(self.required(0).number(cells)).filter(|test| test.is_finite())?;
+        let test = Some(self.first(cells)).filter(|test| test.is_finite())?;
 
         Some(self.required(if test == 0.0 { 2 } else { 1 }))
     }

@@ -119,6 +119,14 @@ fn faults_and_limits_are_named() {
 }
 
 #[test]
+fn each_argument_of_a_nested_extreme_is_evaluated_once() {
+    let nested = format!("{}y{}", "pmax(1, pmin(9, ".repeat(30), "))".repeat(30));
+
+    assert_eq!(value(&nested), 3.0);
+    assert!(value("pmax(1, log(-y), 2)").is_nan());
+}
+
+#[test]
 fn a_long_sum_is_not_nested() {
     assert!(expand(&format!("y ~ I({}a)", "a+".repeat(40_000))).is_ok());
 }
