@@ -116,6 +116,35 @@ impl Drop for Progress {
     }
 }
 
+/// A bar of its own for each pass of some work, whose part done starts afresh with each.
+pub struct Passes {
+    label: &'static str,
+    current: Mutex<Pass>,
+}
+
+struct Pass {
+    progress: Progress,
+    done: f64,
+}
+
+impl Passes {
+    /// For work that starts now.
+    pub fn new(label: &'static str) -> Self {
+        Self { label, current: Mutex::new(Pass { progress: Progress::new(label), done: 0.0 }) }
+    }
+
+    /// As [`Progress::update`]. A pass begins when `done` falls, or is still 0.
+    pub fn update(&self, done: f64) {
+        let mut pass = self.current.lock().unwrap_or_else(PoisonError::into_inner);
+        if done == 0.0 || done < pass.done {
+            pass.progress = Progress::new(self.label);
+        }
+
+        pass.done = done;
+        pass.progress.update(done);
+    }
+}
+
 /// A rough length of time, such as "3 hours".
 fn duration(seconds: f64) -> String {
     for (length, name) in [(YEAR, "years"), (DAY, "days"), (HOUR, "hours"), (MINUTE, "minutes")] {

@@ -13,8 +13,6 @@ pub enum Error {
     Collinear(String),
     #[error("{0}")]
     Prior(String),
-    #[error("no row is complete")]
-    NoRows,
     #[error("the response never varies, so the prior has no scale")]
     ConstantResponse,
     #[error(

@@ -35,13 +35,22 @@ def optional_integer(name: str, value: object, least: int, most: int) -> int | N
     return None if value is None else integer(name, value, least, most)
 
 
-def positive(name: str, value: object) -> float:
-    """A finite number above 0."""
+def number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    if not 0 < float(value) < math.inf:
-        raise ValueError(f"{name} must be positive and finite, not {value}")
     return float(value)
+
+
+def optional_number(name: str, value: object) -> float | None:
+    return None if value is None else number(name, value)
+
+
+def positive(name: str, value: object) -> float:
+    """A finite number above 0."""
+    checked = number(name, value)
+    if not 0 < checked < math.inf:
+        raise ValueError(f"{name} must be positive and finite, not {value}")
+    return checked
 
 
 def flag(name: str, value: object) -> bool:

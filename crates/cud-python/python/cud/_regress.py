@@ -1,7 +1,6 @@
 """Regression by formula, from a pandas table or a CSV file."""
 
 import dataclasses
-import numbers
 import os
 import sys
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cud import _native
+from cud import _checks, _native
 from cud._checks import Floats
 from cud._densities.density import Layout, Variable
 from cud._errors import warn
@@ -78,11 +77,11 @@ def regress(
         columns=[] if is_file else _columns(data),
         formula=_text("formula", formula),
         family=_text("family", family),
-        prior_mean=_number("prior_mean", prior_mean),
-        prior_variance=_number("prior_variance", prior_variance),
-        n0=_number("n0", n0),
-        s0=_number("s0", s0),
-        group_scale=_number("group_scale", group_scale),
+        prior_mean=_checks.optional_number("prior_mean", prior_mean),
+        prior_variance=_checks.optional_number("prior_variance", prior_variance),
+        n0=_checks.optional_number("n0", n0),
+        s0=_checks.optional_number("s0", s0),
+        group_scale=_checks.optional_number("group_scale", group_scale),
     )
     with Bar(progress) as bar:
         parts = _native.regress(request, settings, bar)
@@ -124,14 +123,6 @@ def _text(name: str, value: object) -> str:
     if not isinstance(value, str):
         raise TypeError(f"{name} must be text, not {type(value).__name__}")
     return value
-
-
-def _number(name: str, value: object) -> float | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
-    return float(value)
 
 
 def _columns(data: Any) -> list[_Column]:

@@ -297,7 +297,7 @@ impl Glm {
 
 fn check_rows(rows: &Rows, family: Family, design: &Design<'_>) -> Result<(), Error> {
     if rows.count == 0 {
-        return Err(Error::NoRows);
+        return Err(model_matrix::Error::NoCompleteRow.into());
     }
 
     match design.groupings().iter().find(|grouping| grouping.levels().len() == rows.count) {

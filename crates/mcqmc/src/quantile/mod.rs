@@ -31,6 +31,9 @@ use crate::{
 use fearless_simd::Level;
 use rows::BATCH;
 
+/// The relative error of these functions, which every replicate shares.
+pub(crate) const DRAW_ERROR: f64 = 1e-12;
+
 /// Fills the unused part of a lane. It is the median, which takes no slow path.
 const FILLER: f64 = 0.5;
 

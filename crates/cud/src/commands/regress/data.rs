@@ -1,7 +1,7 @@
 //! The flags about the data file, and reading it into a model.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use cud_output::{output::say, progress::Progress};
+use cud_output::{output::say, progress::Passes};
 use cud_regress::{Family, Prepared, PriorSettings};
 use model_matrix::{CsvOptions, Formula, Place, Table};
 use std::{io, ops::RangeInclusive, path::Path};
@@ -90,16 +90,10 @@ impl Input {
             Table::from_csv_path(path, &options)?
         };
 
-        // Each pass over the file has a bar of its own.
-        let mut progress = Progress::new("reading the data");
-        let mut last_done = 0.0;
-        let prepared = cud_regress::prepare(formula, &table, family, prior, |done| {
-            if done < std::mem::replace(&mut last_done, done) {
-                progress = Progress::new("reading the data");
-            }
-            progress.update(done);
-        });
-        drop(progress);
+        let passes = Passes::new("reading the data");
+        let prepared =
+            cud_regress::prepare(formula, &table, family, prior, |done| passes.update(done));
+        drop(passes);
 
         let prepared = prepared.map_err(name_the_flag)?;
         say_notes(&prepared);

@@ -81,7 +81,7 @@ impl Args {
         let prepared = self.input.read(&self.file, &formula, self.family, &prior);
         let prepared = prepared.with_context(|| self.file.display().to_string())?;
 
-        let (run, trace) = self.sampling.run(&prepared, numbers)?;
+        let (run, trace) = self.sampling.run(&prepared, &numbers)?;
         for warning in &run.warnings {
             say(format_args!("warning: {warning}"));
         }

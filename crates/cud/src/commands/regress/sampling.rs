@@ -1,7 +1,10 @@
 //! The flags about sampling, and running either kind of model.
 
-use super::summary::{Parameter, QUANTILES, Run};
-use crate::{input, progress::Progress};
+use super::summary::{Effect, Parameter, QUANTILES, Run};
+use crate::{
+    input,
+    progress::{Passes, Progress},
+};
 use anyhow::{Result, anyhow, bail, ensure};
 use cud_regress::{Glm, Model, Prepared};
 use mcqmc::{Estimator, regression::Regression};
@@ -46,7 +49,18 @@ fn target(text: &str) -> Result<f64> {
 pub(super) enum Numbers {
     Automatic,
     Random { steps: u64 },
-    Generator(Generator),
+    Generator { generator: Generator, name: String },
+}
+
+impl Numbers {
+    /// The name that was given, unless a target or a fall back to NUTS has led to other numbers.
+    fn name_of(&self, used: Option<&Generator>, steps: u64) -> String {
+        match (self, used) {
+            (_, None) => format!("iid:{}", steps.ilog2()),
+            (Self::Generator { generator, name }, Some(used)) if generator == used => name.clone(),
+            (_, Some(used)) => format!("matrix-f4:{}", used.degree()),
+        }
+    }
 }
 
 /// Hands its argument each draw of one replicate, as a value for each parameter.
@@ -59,14 +73,16 @@ impl Sampling {
         match name.strip_prefix("iid:").map(str::parse::<u32>) {
             Some(Ok(log2 @ 1..=52)) => Ok(Numbers::Random { steps: 1 << log2 }),
             Some(_) => bail!("iid:LOG2N needs a whole number from 1 to 52"),
-            None => Ok(Numbers::Generator(input::generator(name)?)),
+            None => {
+                Ok(Numbers::Generator { generator: input::generator(name)?, name: name.clone() })
+            }
         }
     }
 
     pub(super) fn run<'a>(
         &self,
         prepared: &'a Prepared,
-        numbers: Numbers,
+        numbers: &Numbers,
     ) -> Result<(Run, Trace<'a>)> {
         match &prepared.model {
             Model::Linear(model) => self.gibbs(model, &prepared.names, numbers),
@@ -78,7 +94,7 @@ impl Sampling {
         &self,
         model: &'a Regression,
         names: &[String],
-        numbers: Numbers,
+        numbers: &Numbers,
     ) -> Result<(Run, Trace<'a>)> {
         let progress = Progress::new("sampling");
         let report = model.estimate_with_progress(&self.estimator(numbers), |now| {
@@ -89,7 +105,7 @@ impl Sampling {
         let plan = &report.plan;
         let parameters = names.iter().zip(&report.quantities);
         let run = Run {
-            generator: self.generator_name(plan.generator.as_ref(), plan.steps),
+            generator: numbers.name_of(plan.generator.as_ref(), plan.steps),
             steps: plan.steps,
             replicates: report.replicates.len(),
             steps_per_point: plan.steps_per_point,
@@ -113,13 +129,13 @@ impl Sampling {
         ))
     }
 
-    fn estimator(&self, numbers: Numbers) -> Estimator {
+    fn estimator(&self, numbers: &Numbers) -> Estimator {
         let mut estimator = Estimator::new().with_seed(self.seed).with_quantiles(&QUANTILES);
 
         estimator = match numbers {
             Numbers::Automatic => estimator,
-            Numbers::Random { steps } => estimator.with_random_numbers().with_steps(steps),
-            Numbers::Generator(generator) => estimator.with_generator(generator),
+            Numbers::Random { steps } => estimator.with_random_numbers().with_steps(*steps),
+            Numbers::Generator { generator, .. } => estimator.with_generator(generator.clone()),
         };
         if let Some(replicates) = self.replicates {
             estimator = estimator.with_replicates(replicates as usize);
@@ -140,7 +156,7 @@ impl Sampling {
         &self,
         model: &Glm,
         prepared: &Prepared,
-        numbers: Numbers,
+        numbers: &Numbers,
     ) -> Result<(Run, Trace<'a>)> {
         let names = prepared.quantity_names();
         let name = |at: usize| names[at].clone();
@@ -158,8 +174,7 @@ impl Sampling {
 
         let diagnostics = fit.diagnostics();
         let run = Run {
-            generator: self
-                .generator_name(diagnostics.generator.as_ref(), diagnostics.steps as u64),
+            generator: numbers.name_of(diagnostics.generator.as_ref(), diagnostics.steps as u64),
             steps: diagnostics.steps as u64,
             replicates: fit.weights().replicates(),
             steps_per_point: diagnostics.steps_per_point,
@@ -170,10 +185,7 @@ impl Sampling {
                 .zip(&quantiles)
                 .map(|((name, one), ends)| Parameter::new(name, one.mean, one.sd, ends))
                 .collect(),
-            effects: found()
-                .skip(named)
-                .map(|(name, one)| super::summary::Effect::new(name, one))
-                .collect(),
+            effects: found().skip(named).map(|(name, one)| Effect::new(name, one)).collect(),
             warnings: fit.warnings().iter().map(|warning| warning.describe(name, name)).collect(),
         };
 
@@ -187,7 +199,7 @@ impl Sampling {
         Ok((run, Box::new(trace)))
     }
 
-    fn sampler(&self, model: &Glm, numbers: Numbers) -> Result<qhmc::Sampler> {
+    fn sampler(&self, model: &Glm, numbers: &Numbers) -> Result<qhmc::Sampler> {
         ensure!(
             self.steps_per_point.is_none() && self.burn_in.is_none(),
             "--steps-per-point and --burn-in are only for a gaussian model without groups"
@@ -197,9 +209,9 @@ impl Sampling {
         sampler = match numbers {
             Numbers::Automatic => sampler,
             Numbers::Random { steps } => {
-                sampler.with_random_numbers().with_steps(steps.try_into()?)
+                sampler.with_random_numbers().with_steps(usize::try_from(*steps)?)
             }
-            Numbers::Generator(generator) => sampler.with_generator(generator),
+            Numbers::Generator { generator, .. } => sampler.with_generator(generator.clone()),
         };
         if let Some(replicates) = self.replicates {
             sampler = sampler.with_replicates(replicates as usize);
@@ -209,32 +221,15 @@ impl Sampling {
         }
         Ok(sampler)
     }
-
-    /// The name that was given, unless a target or a fall back to NUTS has led to other numbers.
-    fn generator_name(&self, used: Option<&Generator>, steps: u64) -> String {
-        let Some(used) = used else { return format!("iid:{}", steps.ilog2()) };
-
-        match (&self.generator, self.numbers()) {
-            (Some(name), Ok(Numbers::Generator(given))) if given == *used => name.clone(),
-            _ => format!("matrix-f4:{}", used.degree()),
-        }
-    }
 }
 
 /// The warm-up does not know its length, so only the sampling has a bar.
 fn run_sampler(sampler: &qhmc::Sampler, model: &Glm) -> Result<Fit, qhmc::Error> {
     let _announced = Progress::new("fitting").expecting(model.expected_seconds());
-    let bar = std::sync::Mutex::new((Progress::new("sampling"), 0.0));
+    let rounds = Passes::new("sampling");
 
     sampler.run_with_progress(model, &model.start(), |now| {
-        if let Ok(mut guard) = bar.lock() {
-            let (progress, last_done) = &mut *guard;
-            if now.done == 0.0 || now.done < *last_done {
-                *progress = Progress::new("sampling");
-            }
-            *last_done = now.done;
-            progress.update(now.done);
-        }
+        rounds.update(now.done);
         ControlFlow::Continue(())
     })
 }

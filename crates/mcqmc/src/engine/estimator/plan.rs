@@ -1,6 +1,6 @@
 //! The choices that fix a run, and running replicates under them.
 
-use super::chains::{AnyModel, Single};
+use super::chains::{AnyModel, Single, in_groups};
 use super::never_the_models;
 use super::progress::Monitor;
 use super::runner::{Runner, Steps};
@@ -72,12 +72,10 @@ impl Plan {
         model: &M,
         replicates: Range<usize>,
     ) -> Result<Vec<Vec<f64>>, Error> {
-        let firsts: Vec<usize> = replicates.clone().step_by(LANES).collect();
-        let groups = firsts
-            .into_par_iter()
-            .map(|first| self.group_means(model, first..replicates.end.min(first + LANES)));
+        let groups: Vec<Range<usize>> = in_groups(replicates).collect();
+        let means = groups.into_par_iter().map(|group| self.group_means(model, group));
 
-        Ok(groups.collect::<Result<Vec<_>, _>>()?.concat())
+        Ok(means.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
     fn group_means<M: Model>(

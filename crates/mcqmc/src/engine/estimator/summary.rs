@@ -6,10 +6,8 @@ use super::plan::Plan;
 use super::report::{Quantity, Warning};
 use super::statistic::Statistic;
 use super::tally::{Moments, Tally};
-use crate::Estimate;
+use crate::{Estimate, quantile::DRAW_ERROR};
 
-/// The relative error of the quantile functions, which every replicate shares.
-const DRAW_ERROR: f64 = 1e-12;
 /// What none of R replicates showed has a probability below this over R, 95% of the time.
 const RULE_OF_THREE: f64 = 3.0;
 /// Fewer replicates than this say too little about their own tails.

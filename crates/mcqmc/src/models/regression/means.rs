@@ -4,7 +4,7 @@
 //! least-squares fit whatever τ² is, so nothing is left but rounding.
 
 use super::{Regression, whitened::Whitened};
-use crate::{Error, Input, Model, Report, Statistic};
+use crate::{Error, Input, Model, Report, Statistic, quantile::DRAW_ERROR};
 use nalgebra::{DMatrix, DVector};
 
 impl Regression {
@@ -28,9 +28,6 @@ impl Regression {
         Ok(())
     }
 }
-
-/// The relative error of the quantile functions, which every replicate shares.
-const DRAW_ERROR: f64 = 1e-12;
 
 /// A first-order bound on what rounding does to each coefficient of a fit by QR: each column moves by
 /// a rounding error of its length, which acts through the fit and through the residual.
