@@ -113,10 +113,13 @@ pub(crate) struct Args {
     /// Also time the t-values of Sobol' nets, from this file of direction numbers
     #[arg(long, value_name = "FILE")]
     joe_kuo: Option<PathBuf>,
+    #[command(flatten)]
+    simd: xtask::simd::Simd,
 }
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
+        let level = self.simd.hold()?;
         let is_chosen = |part: &&str| match self.filter.as_deref() {
             None | Some("sampler") => true,
             Some(filter) => filter.strip_prefix("sampler/") == Some(part),
@@ -124,29 +127,30 @@ impl Args {
         let parts: Vec<&str> = SAMPLER_PARTS.into_iter().filter(is_chosen).collect();
 
         if self.filter.is_none() || parts.is_empty() {
-            self.time_paths()?;
+            self.time_paths(level)?;
         }
         for part in parts {
             let mut command = process::cargo();
             command.args(["run", "--release", "--package", "sampler-bench", "--features", "rival"]);
-            process::run(command.args(["--", part]))?;
+            process::run(command.args(["--", part, level]))?;
         }
         Ok(())
     }
 
-    fn time_paths(self) -> Result<()> {
+    fn time_paths(self, level: &str) -> Result<()> {
         // The benchmarks run in another directory.
         let joe_kuo = self.joe_kuo.map(fs::canonicalize).transpose()?;
 
         let mut fastest = Times::new();
         for _ in 0..self.rounds {
-            for (name, time) in run_round(self.filter.as_deref(), joe_kuo.as_deref())? {
+            for (name, time) in run_round(self.filter.as_deref(), joe_kuo.as_deref(), level)? {
                 let least = fastest.entry(name).or_insert(time);
                 *least = time.min(*least);
             }
         }
 
         print(|out| {
+            writeln!(out, "SIMD level: {level}\n")?;
             write_table(out, &table_of_times(&fastest), &[false, true])?;
             writeln!(out)?;
             write_table(out, &table_of_ratios(&fastest), &[false, true, true, false])
@@ -155,7 +159,7 @@ impl Args {
 }
 
 /// Goes through the benchmarks once.
-fn run_round(filter: Option<&str>, joe_kuo: Option<&Path>) -> Result<Times> {
+fn run_round(filter: Option<&str>, joe_kuo: Option<&Path>, level: &str) -> Result<Times> {
     // A fresh directory, so that no ratio takes in an earlier run.
     let results = tempfile::tempdir()?;
 
@@ -163,6 +167,7 @@ fn run_round(filter: Option<&str>, joe_kuo: Option<&Path>) -> Result<Times> {
     command.args(["bench", "--package", "xtask", "--bench", "speed", "--", "--quiet"]);
     command.args(filter);
     command.env("CRITERION_HOME", results.path());
+    command.env("SIMD_LEVEL", level);
     if let Some(path) = joe_kuo {
         command.env("JOE_KUO", path);
     }

@@ -3,6 +3,7 @@
 pub mod chains;
 pub mod models;
 pub mod reproduce;
+pub mod simd;
 
 use std::path::Path;
 

@@ -16,6 +16,10 @@ use std::time::Duration;
 use tausworthe::{DigitalShift, Generator, Points, Scheme};
 
 fn main() -> Result<()> {
+    if let Ok(level) = std::env::var("SIMD_LEVEL") {
+        cud_base::simd::hold(&level)?;
+    }
+
     let mut criterion = Criterion::default()
         .sample_size(10)
         .nresamples(2000)

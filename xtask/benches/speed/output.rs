@@ -16,7 +16,8 @@ const LINES: usize = 4096;
 pub(crate) fn all(criterion: &mut Criterion) -> Result<()> {
     words(criterion)?;
     text(criterion)?;
-    points(criterion)
+    points(criterion)?;
+    odd_bases(criterion)
 }
 
 fn words(criterion: &mut Criterion) -> Result<()> {
@@ -83,6 +84,33 @@ fn points(criterion: &mut Criterion) -> Result<()> {
                 points = fresh.clone();
             }
             points.fill(black_box(&mut rows))
+        });
+    }
+    Ok(())
+}
+
+/// The largest named generator of each odd base.
+fn odd_bases(criterion: &mut Criterion) -> Result<()> {
+    let dimension = 3;
+
+    for name in ["tausworthe-f3:7", "tausworthe-f5:11", "tausworthe-f7:7", "tausworthe-f9:6"] {
+        let generator = Generator::named(name)?;
+        let base = generator.field().order();
+        let mut values = vec![0.0; 2048 * dimension];
+        let mut words = vec![0; values.len()];
+        let count = values.len() as u64;
+
+        let mut stream = generator.stream();
+        measure(criterion, &format!("odd/f{base}-stream"), count, || {
+            stream.fill(black_box(&mut values))
+        });
+        measure(criterion, &format!("odd/f{base}-32-bit"), count, || {
+            stream.fill_u32(black_box(&mut words))
+        });
+
+        let points = shifted_points(&generator, dimension)?;
+        measure(criterion, &format!("odd/f{base}-shifted-points"), count, || {
+            points.clone().fill(black_box(&mut values))
         });
     }
     Ok(())

@@ -1,4 +1,5 @@
 //! The sampler beside nuts-rs: `gains` on several posteriors, or `growth` with the dimension.
+//! A second argument holds the sampler to a SIMD level.
 
 mod gains;
 mod growth;
@@ -10,6 +11,10 @@ use anyhow::{Result, bail};
 use cud_output::output::{print, write_table};
 
 fn main() -> Result<()> {
+    if let Some(level) = std::env::args().nth(2) {
+        cud_base::simd::hold(&level)?;
+    }
+
     let table = match std::env::args().nth(1).as_deref() {
         Some("gains") => gains::table()?,
         Some("growth") => growth::table()?,

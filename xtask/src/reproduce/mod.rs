@@ -38,7 +38,9 @@ pub struct Args {
     /// Leave out this item; may be repeated
     #[arg(long, value_name = "ITEM")]
     skip: Vec<String>,
-    /// The items to run, such as table1 or figure6 [default: all]
+    #[command(flatten)]
+    simd: crate::simd::Simd,
+    /// The items to run, such as table1 or figure6, or paper for all of the paper's [default: all]
     #[arg(value_name = "ITEM")]
     items: Vec<String>,
 }
@@ -75,6 +77,17 @@ struct Item {
     run: fn(&Context) -> Result<Findings>,
 }
 
+/// The name that selects all the items of the paper itself.
+const WHOLE_PAPER: &str = "paper";
+
+impl Item {
+    fn answers_to(&self, name: &str) -> bool {
+        let is_of_the_paper = paper::ITEMS.iter().any(|item| item.name == self.name);
+
+        name == self.name || (name == WHOLE_PAPER && is_of_the_paper)
+    }
+}
+
 /// The items under one heading of the page.
 struct Section {
     title: &'static str,
@@ -97,6 +110,7 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let items = choose_items(&self.items, &self.skip)?;
         let context = Context::new(self.effort());
+        eprintln!("SIMD level: {}", self.simd.hold()?);
 
         let out = self.out.unwrap_or_else(|| crate::root().join("target/paper"));
         std::fs::create_dir_all(&out)
@@ -130,7 +144,7 @@ impl Args {
 fn choose_items(names: &[String], skipped: &[String]) -> Result<Vec<&'static Item>> {
     let mut items: Vec<&Item> = SECTIONS.iter().flat_map(|section| section.items).collect();
 
-    let known: Vec<&str> = items.iter().map(|item| item.name).collect();
+    let known: Vec<&str> = items.iter().map(|item| item.name).chain([WHOLE_PAPER]).collect();
     for name in names.iter().chain(skipped) {
         ensure!(
             known.contains(&name.as_str()),
@@ -139,10 +153,11 @@ fn choose_items(names: &[String], skipped: &[String]) -> Result<Vec<&'static Ite
         );
     }
 
-    items.retain(|item| !skipped.iter().any(|name| name == item.name));
+    items.retain(|item| !skipped.iter().any(|name| item.answers_to(name)));
     if !names.is_empty() {
-        items.retain(|item| names.iter().any(|name| name == item.name));
+        items.retain(|item| names.iter().any(|name| item.answers_to(name)));
     }
+    ensure!(!items.is_empty(), "every item is skipped");
     Ok(items)
 }
 
