@@ -15,11 +15,15 @@ impl<S: Simd> Fused<S> for f64x8<S> {
         let factor = factor.simd_into(simd);
         let term = term.simd_into(simd);
 
-        if is_in_hardware(simd) { self.mul_add(factor, term) } else { emulated(self, factor, term) }
+        if is_in_hardware(simd) {
+            self.mul_add_precise(factor, term)
+        } else {
+            emulated(self, factor, term)
+        }
     }
 }
 
-/// Whether `mul_add` is one instruction at this level. Elsewhere it may round twice.
+/// Whether it is one instruction at this level. The answer changes the speed, and never the bits.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 #[inline(always)]
 fn is_in_hardware<S: Simd>(simd: S) -> bool {
