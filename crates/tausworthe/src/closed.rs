@@ -312,18 +312,11 @@ impl ClosedPoints {
 
     /// Fills `out` with the next whole points of the open loop.
     fn make_points(&mut self, out: &mut [f64]) {
-        let width = self.dimension * self.closing.steps_per_point;
-        let skipped = self.cut.stride - width;
+        let width = self.width();
 
         match self.current.as_mut().and_then(|open| open.words.as_mut()) {
             None => self.converter.put(&vec![0; out.len()], out),
-            Some(words) if skipped == 0 => words.take(out, &mut self.converter),
-            Some(words) => {
-                for point in out.chunks_exact_mut(width) {
-                    words.take(point, &mut self.converter);
-                    words.discard(skipped);
-                }
-            }
+            Some(words) => words.take_spaced(out, width, self.cut.stride, &mut self.converter),
         }
     }
 

@@ -10,8 +10,8 @@
 //! # Limits
 //!
 //! These are not random number generators: they are only good over a whole period, with the same
-//! number of values taken at each step. N = b^m is at most 2^52. The fast paths serve bases that
-//! are powers of 2; other bases take about a microsecond a value.
+//! number of values taken at each step. N = b^m is at most 2^52. Bases that are powers of 2
+//! are by far the fastest.
 //!
 //! # Example
 //!
@@ -28,6 +28,7 @@
 //! # Ok::<(), tausworthe::Error>(())
 //! ```
 
+mod carryless;
 mod catalogue;
 mod closed;
 mod convert;

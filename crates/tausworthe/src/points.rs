@@ -13,7 +13,6 @@ use crate::{
     stream::Words,
 };
 use fearless_simd::Level;
-use std::cmp::Ordering;
 
 /// How one period is cut into points. Each scheme starts with the origin and gives the same N
 /// points, in another order.
@@ -186,19 +185,10 @@ impl Points {
 
     /// Fills `out` with whole points, which all belong to one loop.
     fn fill_within_loop(&mut self, out: &mut [f64]) {
-        match self.stride.cmp(&self.dimension) {
-            Ordering::Equal => self.words.take(out, &mut self.converter),
-            Ordering::Greater => self.fill_with_gaps(out),
-            Ordering::Less => self.fill_overlapping(out),
-        }
-    }
-
-    fn fill_with_gaps(&mut self, out: &mut [f64]) {
-        let gap = self.stride - self.dimension;
-
-        for point in out.chunks_exact_mut(self.dimension) {
-            self.words.take(point, &mut self.converter);
-            self.words.discard(gap);
+        if self.stride < self.dimension {
+            self.fill_overlapping(out);
+        } else {
+            self.words.take_spaced(out, self.dimension, self.stride, &mut self.converter);
         }
     }
 
@@ -255,6 +245,7 @@ fn gcd(a: u64, b: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::carryless::by_digits;
     use crate::stream::tests::{any_generator, by_definition};
     use proptest::prelude::*;
 
@@ -291,12 +282,14 @@ mod tests {
     }
 
     fn shifted_by_digits(rows: &[f64], shift: &DigitalShift) -> Vec<f64> {
-        let converter = Converter::new(shift.field, Some(shift));
+        let prime = shift.field.characteristic().into();
         let range = crate::word_range(shift.field) as f64;
 
         let words = rows.iter().map(|u| (u * range).round() as u64);
         let shifts = shift.words.iter().cycle();
-        words.zip(shifts).map(|(word, &shift)| converter.by_digits(word, shift)).collect()
+        let sums = words.zip(shifts).map(|(word, &shift)| by_digits(prime, word, shift));
+
+        sums.map(|sum| (sum as f64 + 0.5) / range).collect()
     }
 
     /// All the points, row after row, taken through a buffer of this length.
@@ -332,9 +325,9 @@ mod tests {
         #[test]
         fn every_scheme_follows_its_formula(
             generator in any_generator(10),
-            dimension in 1usize..36,
+            dimension in prop_oneof![4 => 1usize..36, 1 => 120usize..140],
             scheme in prop::sample::select(vec![Scheme::Loops, Scheme::Stride, Scheme::Overlap]),
-            buffer_len in 36usize..3000,
+            buffer_len in 140usize..3000,
         ) {
             let shift = DigitalShift::random(generator.field(), dimension, 5, 6).unwrap();
             let plain = by_formula(&generator, dimension, scheme);

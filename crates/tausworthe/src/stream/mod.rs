@@ -1,10 +1,12 @@
 //! The output sequence.
 //!
 //! [`Stream`] keeps the position, and [`words`] makes the outputs as integers. In characteristic 2
-//! they come from [`lagged`], which [`binary`] starts and [`sparse`] gives its lags.
+//! they come from [`lagged`], which [`binary`] starts and [`sparse`] gives its lags. Otherwise they
+//! come from [`odd`].
 
 mod binary;
 mod lagged;
+mod odd;
 mod sparse;
 mod words;
 
@@ -135,7 +137,7 @@ pub(crate) mod tests {
 
     /// Tausworthe generators over several fields, whose state has at most `most_bits` bits.
     pub(crate) fn any_generator(most_bits: u32) -> impl Strategy<Value = Generator> {
-        let bases = prop::sample::select(vec![2u32, 3, 4, 5, 8, 9, 256]);
+        let bases = prop::sample::select(vec![2u32, 3, 4, 5, 7, 8, 9, 13, 27, 49, 243, 251, 256]);
 
         (bases, 8..=most_bits, 1u64..200, any::<bool>()).prop_map(|(base, bits, sigma, wide)| {
             let generator = generator_within(base, bits, sigma);

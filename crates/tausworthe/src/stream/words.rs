@@ -1,20 +1,22 @@
 //! The outputs as integers, by the fastest method that the field allows.
 
-use super::lagged::Lagged;
+use super::{lagged::Lagged, odd::Batched};
 use crate::{
     Generator,
-    sink::{Discarded, Sink},
-    word_range,
+    sink::{Copied, Discarded, Sink},
 };
 use fearless_simd::Level;
 
-/// The outputs as integers below [`word_range`].
+/// The words that are made at once for points with gaps between them.
+const SPACED_WORDS: usize = 128;
+
+/// The outputs as integers below [`word_range`](crate::word_range).
 #[derive(Clone)]
 pub(crate) enum Words {
     /// In characteristic 2.
     Binary(Lagged<u64, 8>),
     /// In odd characteristic.
-    Digits(ByMatrices),
+    Odd(Box<Batched>),
 }
 
 impl Words {
@@ -24,7 +26,7 @@ impl Words {
 
         match generator.binary_step() {
             Some(step) => Self::Binary(Lagged::new(step.lags(), step.words_from(&state), level)),
-            None => Self::Digits(ByMatrices { generator: generator.clone(), state }),
+            None => Self::Odd(Box::new(Batched::new(generator, state, level))),
         }
     }
 
@@ -32,7 +34,40 @@ impl Words {
     pub(crate) fn take<U>(&mut self, out: &mut [U], sink: &mut impl Sink<u64, U>) {
         match self {
             Self::Binary(lagged) => lagged.take(out, sink),
-            Self::Digits(by_matrices) => by_matrices.take(out, sink),
+            Self::Odd(batched) => batched.take(out, sink),
+        }
+    }
+
+    /// Fills `out` with points of `width` words, each of which starts `stride` after the last.
+    pub(crate) fn take_spaced<U>(
+        &mut self,
+        out: &mut [U],
+        width: usize,
+        stride: usize,
+        sink: &mut impl Sink<u64, U>,
+    ) {
+        if stride == width {
+            self.take(out, sink);
+            return;
+        }
+        if stride > SPACED_WORDS {
+            for point in out.chunks_exact_mut(width) {
+                self.take(point, sink);
+                self.discard(stride - width);
+            }
+            return;
+        }
+
+        // Short points are made many at a time, and moved together.
+        let mut words = [0; SPACED_WORDS];
+        for piece in out.chunks_mut(SPACED_WORDS / stride * width) {
+            let points = piece.len() / width;
+            self.take(&mut words[..points * stride], &mut Copied);
+
+            for point in 1..points {
+                words.copy_within(point * stride..point * stride + width, point * width);
+            }
+            sink.put(&words[..piece.len()], piece);
         }
     }
 
@@ -40,31 +75,6 @@ impl Words {
     pub(crate) fn discard(&mut self, count: usize) {
         if count > 0 {
             self.take(&mut vec![(); count], &mut Discarded);
-        }
-    }
-}
-
-/// One word at a time, by the generator's two matrices.
-#[derive(Clone)]
-pub(crate) struct ByMatrices {
-    generator: Generator,
-    /// The state that gives the next word.
-    state: Vec<u8>,
-}
-
-impl ByMatrices {
-    fn take<U>(&mut self, out: &mut [U], sink: &mut impl Sink<u64, U>) {
-        let generator = &self.generator;
-        let base = u64::from(generator.field().order());
-        // The generator may have fewer digits than a word, and they are the leading ones.
-        let last_digit_unit = word_range(generator.field()) / base.pow(generator.digits() as u32);
-
-        for slot in out.chunks_mut(1) {
-            let digits = generator.output().apply(&self.state).expect("a state has m digits");
-            let value = digits.iter().fold(0, |value, &digit| value * base + u64::from(digit));
-            sink.put(&[value * last_digit_unit], slot);
-
-            self.state = generator.transition().apply(&self.state).expect("a state has m digits");
         }
     }
 }
