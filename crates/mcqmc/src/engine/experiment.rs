@@ -11,7 +11,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// A block of steps holds about this many draws, so that it stays in the first-level cache.
-const BLOCK_DRAWS: usize = 256;
+/// Most small dimensions divide it, which leaves no quantiles to be taken one by one.
+const BLOCK_DRAWS: usize = 288;
 /// Progress is reported once in this many blocks.
 const REPORT_BLOCKS: u64 = 128;
 

@@ -171,17 +171,30 @@ fn sweeps<S: Simd>(simd: S, model: &GaussianGibbs, state: &mut [Lane], draws: &m
 /// The sum, over rows of `size` coordinates, of the product of those that `factors` names.
 #[inline(always)]
 fn sum_of_products<S: Simd>(simd: S, rows: &[Lane], size: usize, factors: &[usize]) -> f64x8<S> {
-    let mut total = f64x8::splat(simd, 0.0);
+    // Two sums take the rows in turn, so that an addition seldom waits for the last.
+    let mut totals = [f64x8::splat(simd, 0.0); 2];
 
-    for row in rows.chunks_exact(size) {
-        let mut product = f64x8::splat(simd, 1.0);
-        for &k in factors {
-            product *= row[k].load(simd);
-        }
-        total += product;
+    let mut pairs = rows.chunks_exact(2 * size);
+    for pair in &mut pairs {
+        let (first, second) = pair.split_at(size);
+        totals[0] += product(simd, first, factors);
+        totals[1] += product(simd, second, factors);
+    }
+    if !pairs.remainder().is_empty() {
+        totals[0] += product(simd, pairs.remainder(), factors);
     }
 
-    total
+    totals[0] + totals[1]
+}
+
+#[inline(always)]
+fn product<S: Simd>(simd: S, row: &[Lane], factors: &[usize]) -> f64x8<S> {
+    let mut product = f64x8::splat(simd, 1.0);
+    for &k in factors {
+        product *= row[k].load(simd);
+    }
+
+    product
 }
 
 impl LaneChain for Samplers<'_> {

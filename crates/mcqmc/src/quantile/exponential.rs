@@ -1,27 +1,49 @@
 //! The exponential quantile, −ln(1 − u).
 
-use super::series::{minus_ln, patch};
+use super::{
+    logarithm::{self, Begun},
+    rows::Room,
+    series::patch,
+};
+use crate::engine::lanes::Lane;
 use fearless_simd::{Simd, f64x8, prelude::*};
 
-/// Below this, rounding 1 − u would cost more than 1e-13 of the result.
-const SMALL: f64 = 1.0 / 1024.0;
-
-/// By the fast logarithm, and by [`plain`] in any lane that it does not serve.
 #[inline(always)]
 pub(super) fn quantile<S: Simd>(u: f64x8<S>) -> f64x8<S> {
-    let fast = minus_ln(f64x8::splat(u.token(), 1.0) - u);
-
-    let served = u.simd_ge(SMALL) & u.simd_lt(1.0);
-    if served.all_true() {
-        return fast;
-    }
-
-    let patched = patch(fast.into(), u.into(), served.to_bitmask(), plain);
-    f64x8::load_array(u.token(), patched)
+    begin(u).finish()
 }
 
-fn plain(u: f64) -> f64 {
-    if u >= 0.0 { -libm::log1p(-u) } else { f64::NAN }
+/// [`quantile`] of each lane in a batch of whole groups.
+#[inline(always)]
+pub(super) fn quantiles<S: Simd>(simd: S, batch: &mut [Lane], room: &mut Room) {
+    logarithm::in_place(
+        simd,
+        batch,
+        &mut room.quotients,
+        #[inline(always)]
+        |_, u| begin(u),
+    );
+}
+
+#[inline(always)]
+fn begin<S: Simd>(u: f64x8<S>) -> Begun<S> {
+    let begun = Begun::of_complement(u);
+    let served = u.simd_ge(0.0) & u.simd_lt(1.0);
+    if served.all_true() {
+        return begun;
+    }
+
+    // The other lanes get their final value at once, and nothing is added to it.
+    let patched = patch(begun.rough.into(), u.into(), served.to_bitmask(), beyond);
+    Begun {
+        rough: f64x8::load_array(u.token(), patched),
+        minus_s: served.select(begun.minus_s, f64x8::splat(u.token(), 0.0)),
+    }
+}
+
+/// The quantile of a u that is not in [0, 1).
+fn beyond(u: f64) -> f64 {
+    if u == 1.0 { f64::INFINITY } else { f64::NAN }
 }
 
 #[cfg(test)]
@@ -34,7 +56,7 @@ mod tests {
         #[test]
         fn agrees_with_the_standard_library(u in probability()) {
             let expected = -(-u).ln_1p();
-            prop_assert!((exponential(u) / expected - 1.0).abs() < 2e-13);
+            prop_assert!((exponential(u) / expected - 1.0).abs() < 4e-14);
         }
     }
 }

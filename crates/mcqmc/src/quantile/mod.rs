@@ -17,6 +17,7 @@
 mod exponential;
 mod gamma;
 mod incomplete_gamma;
+mod logarithm;
 mod normal;
 mod rows;
 mod series;
@@ -133,6 +134,20 @@ mod tests {
                     prop_assert_eq!(&found, &expected);
                 }
             }
+        }
+    }
+
+    #[test]
+    fn each_lane_of_a_mixed_row_gets_its_own_quantile() {
+        let gamma = |shape| Input::Gamma(Gamma::new(shape).unwrap());
+        let inputs = [Input::Exponential, gamma(3.0), Input::Uniform, Input::Normal, gamma(9.0)];
+        let probability = |place: usize| (place as f64 + 0.5) / 205.0;
+
+        let mut rows: Vec<Lane> = (0..205).map(|place| Lane([probability(place); LANES])).collect();
+        transform(cud_base::simd::level(), &inputs, &mut rows);
+
+        for (place, (lane, input)) in rows.iter().zip(inputs.iter().cycle()).enumerate() {
+            assert_eq!(lane.0, [of_one(input, probability(place)); LANES]);
         }
     }
 

@@ -3,9 +3,11 @@
 //! One polynomial serves the centre and another the tails. Both are fitted on first use to the slow
 //! solver at the foot of this file, which also serves whatever lies beyond them.
 
-use super::series::{evaluate, interpolate, minus_ln, patch};
-use crate::fused::Fused;
-use fearless_simd::{Simd, f64x8, prelude::*};
+use super::logarithm::{self, Begun};
+use super::rows::{GROUP, Room};
+use super::series::{evaluate, evaluate_alone, interpolate, patch};
+use crate::{engine::lanes::Lane, fused::Fused};
+use fearless_simd::{Simd, f64x8, mask64x8, prelude::*};
 use std::{
     f64::consts::{FRAC_1_SQRT_2, LN_2, TAU},
     sync::LazyLock,
@@ -26,23 +28,50 @@ const FAR_TAIL: f64 = 30.0;
 const NEWTON_STEPS: usize = 10;
 
 /// The two polynomials, each in a variable x that runs over its range from −1 to 1.
-pub(super) struct Fit {
-    /// z / (u − 1/2) against w.
-    central: [f64; 20],
+struct Fit {
+    /// z / (u − 1/2) against w. Its length is not in its type, so the compiler leaves its loop as it
+    /// is written. Unrolled, it would take the vectors one after another, and each would wait.
+    central: Vec<f64>,
     /// |z| against √w.
     tail: [f64; 28],
-    /// u(1 − u) at the end of the central range.
-    least_central_product: f64,
+    /// |u − 1/2| at the end of the central range.
+    central_radius: f64,
     /// u(1 − u) at the end of the tail's range.
     least_tail_product: f64,
 }
 
-pub(super) static FIT: LazyLock<Fit> = LazyLock::new(Fit::new);
+static FIT: LazyLock<Fit> = LazyLock::new(Fit::new);
 
-/// w + ln 4, the first half of the work.
 #[inline(always)]
-pub(super) fn logarithm<S: Simd>(u: f64x8<S>) -> f64x8<S> {
-    minus_ln(times_complement(u))
+pub(super) fn quantile<S: Simd>(u: f64x8<S>) -> f64x8<S> {
+    let mut lane = [Lane(u.into())];
+    let logarithm = [Lane(Begun::of(times_complement(u)).finish().into())];
+    FIT.finish(u.token(), &mut lane, &logarithm);
+
+    lane[0].load(u.token())
+}
+
+/// [`quantile`] of each lane in a batch of whole groups.
+///
+/// The logarithms get a loop of their own. Two short loops overlap far better in the processor than
+/// one long chain of operations.
+#[inline(always)]
+pub(super) fn quantiles<S: Simd>(simd: S, batch: &mut [Lane], room: &mut Room) {
+    let fit = &*FIT;
+    let logarithms = &mut room.logarithms[..batch.len()];
+
+    logarithm::in_place(
+        simd,
+        logarithms,
+        &mut room.quotients,
+        #[inline(always)]
+        |at, _| Begun::of(times_complement(batch[at].load(simd))),
+    );
+
+    let (groups, _) = batch.as_chunks_mut::<GROUP>();
+    for (group, logarithms) in groups.iter_mut().zip(logarithms.as_chunks().0) {
+        fit.finish(simd, group, logarithms);
+    }
 }
 
 /// u(1 − u), with one rounding.
@@ -54,32 +83,64 @@ fn times_complement<S: Simd>(u: f64x8<S>) -> f64x8<S> {
 impl Fit {
     fn new() -> Self {
         Self {
-            central: interpolate(|x| slope_at(central_w(x))),
+            central: interpolate::<20>(|x| slope_at(central_w(x))).to_vec(),
             tail: interpolate(|x| size_at(tail_w(x))),
-            least_central_product: product_at(CENTRAL_END),
+            central_radius: width_at(CENTRAL_END) / 2.0,
             least_tail_product: product_at(tail_w(1.0)),
         }
     }
 
-    /// The quantiles of `u`, given its [`logarithm`].
-    ///
-    /// Each stage runs only if some lane needs it, and leaves the other lanes as they are.
+    /// Replaces each u by its quantile, given its logarithm w + ln 4.
     #[inline(always)]
-    pub(super) fn quantile<S: Simd>(&self, u: f64x8<S>, logarithm: f64x8<S>) -> f64x8<S> {
-        let product = times_complement(u);
-
-        // The inverse of `central_w`, which also takes off the ln 4.
-        let central_x = logarithm.fused(2.0 / CENTRAL_END, -1.0 - 2.0 * LN_4 / CENTRAL_END);
-        let central = evaluate(&self.central, central_x) * (u - 0.5);
-        let is_central = product.simd_ge(self.least_central_product);
-        if is_central.all_true() {
-            return central;
+    fn finish<S: Simd, const COUNT: usize>(
+        &self,
+        simd: S,
+        lanes: &mut [Lane; COUNT],
+        logarithms: &[Lane; COUNT],
+    ) {
+        let mut x = [f64x8::splat(simd, 0.0); COUNT];
+        for (x, logarithm) in x.iter_mut().zip(logarithms) {
+            *x = central_x(logarithm.load(simd));
         }
+        let slopes = evaluate(&self.central, x);
 
-        let tail_x = ((logarithm - LN_4).sqrt() - TAIL_CENTRE) * (1.0 / TAIL_RADIUS);
-        let tail = evaluate(&self.tail, tail_x).copysign(u - 0.5);
-        let fitted = is_central.select(central, tail);
-        let served = product.simd_ge(self.least_tail_product);
+        for i in 0..COUNT {
+            let u = lanes[i].load(simd);
+            lanes[i].store(slopes[i] * (u - 0.5));
+
+            if !self.is_central(u).all_true() {
+                self.mend_tails(u, &mut lanes[i], &logarithms[i]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn is_central<S: Simd>(&self, u: f64x8<S>) -> mask64x8<S> {
+        (u - 0.5).abs().simd_le(self.central_radius)
+    }
+
+    /// Corrects the quantiles that the central polynomial does not serve.
+    #[cold]
+    #[inline(never)]
+    fn mend_tails<S: Simd>(&self, u: f64x8<S>, quantiles: &mut Lane, logarithm: &Lane) {
+        let simd = u.token();
+
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let tail = self.in_tail(u, logarithm.load(simd));
+                quantiles.store(self.is_central(u).select(quantiles.load(simd), tail));
+            },
+        );
+    }
+
+    /// The quantiles of the lanes that are not central.
+    #[inline(always)]
+    fn in_tail<S: Simd>(&self, u: f64x8<S>, logarithm: f64x8<S>) -> f64x8<S> {
+        let x = ((logarithm - LN_4).sqrt() - TAIL_CENTRE) * (1.0 / TAIL_RADIUS);
+        let fitted = evaluate_alone(&self.tail, x).copysign(u - 0.5);
+
+        let served = times_complement(u).simd_ge(self.least_tail_product);
         if served.all_true() {
             return fitted;
         }
@@ -87,6 +148,12 @@ impl Fit {
         let patched = patch(fitted.into(), u.into(), served.to_bitmask(), plain);
         f64x8::load_array(u.token(), patched)
     }
+}
+
+/// The inverse of [`central_w`], which also takes the ln 4 off a logarithm.
+#[inline(always)]
+fn central_x<S: Simd>(logarithm: f64x8<S>) -> f64x8<S> {
+    logarithm.fused(2.0 / CENTRAL_END, -1.0 - 2.0 * LN_4 / CENTRAL_END)
 }
 
 /// The w at which the central polynomial's variable is `x`.

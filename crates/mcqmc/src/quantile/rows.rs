@@ -1,70 +1,123 @@
 //! Quantiles in bulk, for rows that have one lane for each input of a model.
 //!
-//! The rows are taken in batches, and each batch column by column, so that every inner loop has one
-//! distribution and no choice to make.
+//! The lanes of one distribution are gathered into batches, so that no inner loop has a choice to
+//! make.
 
-use super::{exponential, normal};
+use super::{Gamma, exponential, normal};
 use crate::{Input, engine::lanes::Lane};
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, dispatch};
 
-/// Quantiles are taken this many vectors at a time.
+/// Quantiles are taken this many lanes at a time.
 pub(super) const BATCH: usize = 32;
+
+/// So many lanes are worked on in step. Any that are left over go one by one, which is slower.
+pub(super) const GROUP: usize = 4;
+
+/// What a batch keeps from one loop for the next.
+#[derive(Default)]
+pub(super) struct Room {
+    pub(super) logarithms: [Lane; BATCH],
+    pub(super) quotients: [Lane; BATCH],
+}
+
+/// The quantile functions that are computed directly.
+#[derive(Clone, Copy, PartialEq)]
+enum Kernel {
+    Normal,
+    Exponential,
+}
 
 /// Turns rows of uniform numbers into rows of draws.
 pub(crate) fn transform(level: Level, inputs: &[Input], rows: &mut [Lane]) {
-    dispatch!(level, simd => transform_with(simd, inputs, rows));
-}
+    // A gamma quantile is found from both u and its normal quantile.
+    let mut gamma_probabilities = Vec::new();
+    for (column, _) in gamma_columns(inputs) {
+        gamma_probabilities.extend(rows.chunks_exact(inputs.len()).map(|row| row[column]));
+    }
 
-#[inline(always)]
-fn transform_with<S: Simd>(simd: S, inputs: &[Input], rows: &mut [Lane]) {
-    let fit = &*normal::FIT;
-
-    // Columns that are all alike are treated as one long column.
-    let inputs = if are_alike(inputs) { &inputs[..1] } else { inputs };
-    let width = inputs.len();
-    let mut logarithms = [f64x8::splat(simd, 0.0); BATCH];
-
-    for batch in rows.chunks_mut(BATCH * width) {
-        for (column, input) in inputs.iter().enumerate() {
-            // The normal quantile's logarithms get a loop of their own. Two short loops overlap far
-            // better in the processor than one long chain of operations.
-            if matches!(input, Input::Normal | Input::Gamma(_)) {
-                for (logarithm, row) in logarithms.iter_mut().zip(batch.chunks_exact(width)) {
-                    *logarithm = normal::logarithm(row[column].load(simd));
-                }
-            }
-
-            let rows_with_logarithms = batch.chunks_exact_mut(width).zip(&logarithms);
-            match input {
-                Input::Uniform => {}
-                Input::Normal => {
-                    for (row, &logarithm) in rows_with_logarithms {
-                        let lane = &mut row[column];
-                        lane.store(fit.quantile(lane.load(simd), logarithm));
-                    }
-                }
-                Input::Exponential => {
-                    for (row, _) in rows_with_logarithms {
-                        let lane = &mut row[column];
-                        lane.store(exponential::quantile(lane.load(simd)));
-                    }
-                }
-                Input::Gamma(gamma) => {
-                    for (row, &logarithm) in rows_with_logarithms {
-                        let lane = &mut row[column];
-                        let u = lane.load(simd);
-                        let z = fit.quantile(u, logarithm);
-                        lane.store(gamma.through_normal(u, z));
-                    }
-                }
-            }
+    // Clearing the room takes longer than a single quantile, so it is made when it is needed.
+    let mut room = None;
+    for kernel in [Kernel::Normal, Kernel::Exponential] {
+        if inputs.iter().all(|input| kernel.serves(input)) {
+            kernel.apply(level, rows, &mut room);
+        } else if inputs.iter().any(|input| kernel.serves(input)) {
+            kernel.gather_and_apply(level, inputs, rows, &mut room);
         }
+    }
+
+    let mut probabilities = gamma_probabilities.iter();
+    for (column, gamma) in gamma_columns(inputs) {
+        dispatch!(level, simd => {
+            for (row, u) in rows.chunks_exact_mut(inputs.len()).zip(&mut probabilities) {
+                let lane = &mut row[column];
+                lane.store(gamma.through_normal(u.load(simd), lane.load(simd)));
+            }
+        });
     }
 }
 
-/// Whether the inputs are all normal or all exponential. Gamma inputs may differ in their shape.
-#[inline(always)]
-fn are_alike(inputs: &[Input]) -> bool {
-    inputs.iter().all(|input| matches!(input, Input::Normal))
-        || inputs.iter().all(|input| matches!(input, Input::Exponential))
+fn gamma_columns(inputs: &[Input]) -> impl Iterator<Item = (usize, &Gamma)> {
+    inputs.iter().enumerate().filter_map(|(column, input)| match input {
+        Input::Gamma(gamma) => Some((column, gamma)),
+        _ => None,
+    })
+}
+
+impl Kernel {
+    fn serves(self, input: &Input) -> bool {
+        match input {
+            Input::Uniform => false,
+            Input::Normal | Input::Gamma(_) => self == Self::Normal,
+            Input::Exponential => self == Self::Exponential,
+        }
+    }
+
+    /// Transforms the lanes of `rows` that this kernel serves.
+    fn gather_and_apply(
+        self,
+        level: Level,
+        inputs: &[Input],
+        rows: &mut [Lane],
+        room: &mut Option<Room>,
+    ) {
+        let all = rows.iter_mut().zip(inputs.iter().cycle());
+        let mut served = all.filter_map(|(lane, input)| self.serves(input).then_some(lane));
+
+        let mut origins: Vec<&mut Lane> = Vec::with_capacity(BATCH);
+        let mut batch = [Lane::default(); BATCH];
+        loop {
+            origins.extend(served.by_ref().take(BATCH));
+            if origins.is_empty() {
+                return;
+            }
+
+            for (lane, origin) in batch.iter_mut().zip(&origins) {
+                *lane = **origin;
+            }
+            self.apply(level, &mut batch[..origins.len()], room);
+            for (lane, origin) in batch.iter().zip(origins.drain(..)) {
+                *origin = *lane;
+            }
+        }
+    }
+
+    /// Replaces each u by its quantile.
+    fn apply(self, level: Level, lanes: &mut [Lane], room: &mut Option<Room>) {
+        let (groups, rest) = lanes.as_chunks_mut::<GROUP>();
+
+        for batch in groups.as_flattened_mut().chunks_mut(BATCH) {
+            let room = room.get_or_insert_default();
+            dispatch!(level, simd => match self {
+                Self::Normal => normal::quantiles(simd, batch, room),
+                Self::Exponential => exponential::quantiles(simd, batch, room),
+            });
+        }
+
+        for lane in rest {
+            dispatch!(level, simd => lane.store(match self {
+                Self::Normal => normal::quantile(lane.load(simd)),
+                Self::Exponential => exponential::quantile(lane.load(simd)),
+            }));
+        }
+    }
 }

@@ -1,24 +1,15 @@
-//! Polynomials: fitting them, evaluating them, and the logarithm made of one.
+//! Polynomials: fitting them and evaluating them.
 //!
 //! Only exactly rounded operations and the `libm` crate are used, so every machine gets the same
 //! bits.
 
 use crate::{engine::lanes::LANES, fused::Fused};
-use fearless_simd::{Simd, f64x8, prelude::*, u64x8};
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, PI};
-
-/// The bits of an `f64` below its exponent.
-const FRACTION_BITS: u32 = 52;
-const FRACTION_MASK: u64 = (1 << FRACTION_BITS) - 1;
-const EXPONENT_BIAS: f64 = 1023.0;
+use fearless_simd::{Simd, f64x8, prelude::*};
+use std::f64::consts::PI;
 
 /// For a whole number n below this, the `f64` 2^52 + n has n itself as its low bits. That converts
 /// between whole numbers and floats at every SIMD level.
-pub(super) const TWO_TO_52: f64 = (1u64 << FRACTION_BITS) as f64;
-
-/// The series of 2 artanh(s) / s, in powers of s².
-const ARTANH_SERIES: [f64; 8] =
-    [2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0];
+pub(super) const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// The polynomial, from degree 0 up, that equals `f` at the Chebyshev nodes of [−1, 1].
 ///
@@ -69,40 +60,38 @@ fn chebyshev_at<const N: usize>(order: usize, node: usize) -> f64 {
     libm::cos(PI * angle as f64 / (2 * N) as f64)
 }
 
-/// Horner's rule on the even and the odd terms, which halves the wait. N is even.
+/// Horner's rule on several vectors in step, so that the processor has work while each one waits.
 #[inline(always)]
-pub(super) fn evaluate<S: Simd, const N: usize>(coefficients: &[f64; N], x: f64x8<S>) -> f64x8<S> {
-    let square = x * x;
-    let mut even = f64x8::splat(x.token(), coefficients[N - 2]);
-    let mut odd = f64x8::splat(x.token(), coefficients[N - 1]);
+pub(super) fn evaluate<S: Simd, const COUNT: usize>(
+    coefficients: &[f64],
+    x: [f64x8<S>; COUNT],
+) -> [f64x8<S>; COUNT] {
+    let (&highest, lower) = coefficients.split_last().expect("a polynomial has a term");
+    let mut values = [f64x8::splat(x[0].token(), highest); COUNT];
 
-    for pair in (0..N / 2 - 1).rev() {
-        even = even.fused(square, coefficients[2 * pair]);
-        odd = odd.fused(square, coefficients[2 * pair + 1]);
+    for &coefficient in lower.iter().rev() {
+        for i in 0..COUNT {
+            values[i] = values[i].fused(x[i], coefficient);
+        }
+    }
+
+    values
+}
+
+/// A long polynomial on one vector. Its even and odd terms go in step, which halves the wait.
+#[inline(always)]
+pub(super) fn evaluate_alone<S: Simd>(coefficients: &[f64], x: f64x8<S>) -> f64x8<S> {
+    let square = x * x;
+    let mut even = f64x8::splat(x.token(), 0.0);
+    let mut odd = even;
+
+    let (pairs, []) = coefficients.as_chunks() else { unreachable!("the terms come in pairs") };
+    for &[even_coefficient, odd_coefficient] in pairs.iter().rev() {
+        even = even.fused(square, even_coefficient);
+        odd = odd.fused(square, odd_coefficient);
     }
 
     odd.fused(x, even)
-}
-
-/// −ln x for positive normal x, with a relative error below 4e-14.
-///
-/// x = 2^k m with m in [1/√2, √2), and ln m = 2 artanh s for s = (m − 1)/(m + 1). As s² < 0.0295,
-/// the ninth term of that series is below 3.4e-14 of the first.
-#[inline(always)]
-pub(super) fn minus_ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
-    let simd = x.token();
-
-    // This sum moves 1/√2 onto 1, so that the exponent steps up at √2 in place of 2. The exponent
-    // is then k, and the fraction is how far the bits of m are above those of 1/√2.
-    let least_m = FRAC_1_SQRT_2.to_bits();
-    let bits = x.to_bits() + u64x8::splat(simd, 1f64.to_bits() - least_m);
-
-    let biased_k = bits >> FRACTION_BITS;
-    let k = f64x8::from_bits(biased_k | TWO_TO_52.to_bits()) - (TWO_TO_52 + EXPONENT_BIAS);
-    let m = f64x8::from_bits((bits & FRACTION_MASK) + least_m);
-
-    let minus_s = (f64x8::splat(simd, 1.0) - m) / (m + 1.0);
-    evaluate(&ARTANH_SERIES, minus_s * minus_s).fused(minus_s, k * -LN_2)
 }
 
 /// Replaces the lanes of `fast` that are not in `served` by `slow` of the same lane of `u`.

@@ -152,7 +152,7 @@ fn bad_settings_are_errors() {
 }
 
 #[test]
-fn an_experiment_gives_the_bits_of_the_first_release() {
+fn an_experiment_gives_the_values_of_the_first_release_up_to_rounding() {
     let gaussian = crate::GaussianGibbs::new(&[1.0, 2.0], &[1.0, 0.5, 0.5, 1.0]).unwrap();
     let queue = crate::Queue::new(0.5, 1.0).unwrap();
 
@@ -166,6 +166,10 @@ fn an_experiment_gives_the_bits_of_the_first_release() {
         let experiment = experiment.with_burn_in(7).with_steps_per_point(3);
 
         let second_mean = experiment.run(&gaussian).unwrap()[1].mean();
-        assert_eq!([second_mean, experiment.run(&queue).unwrap()[0].mean()], expected);
+        let wait = experiment.run(&queue).unwrap()[0].mean();
+
+        for (found, expected) in [second_mean, wait].into_iter().zip::<[f64; 2]>(expected) {
+            assert!((found - expected).abs() < 1e-13, "{found} against {expected}");
+        }
     }
 }

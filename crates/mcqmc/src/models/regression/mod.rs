@@ -280,6 +280,24 @@ mod tests {
         }
     }
 
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(40))]
+        /// The range has priors that the series serves in no lane, in some, and in all.
+        #[test]
+        fn the_lanes_agree_under_priors_of_every_strength(
+            columns in 1usize..9,
+            log_variance in -1.0..5.0f64,
+            seed: u64,
+            numbers in prop::collection::vec(-2.0..2.0f64, 40 * 9),
+        ) {
+            let mut problem = Problem::new(40, columns, false, &numbers);
+            problem.prior_mean *= 30.0;
+            problem.prior_covariance = problem.prior_covariance.map(|narrow| narrow * 20.0 * 10f64.powf(log_variance));
+
+            assert_lanes_agree(&problem.model(), seed);
+        }
+    }
+
     /// Twenty rows whose columns are 1, x and the given function of x.
     fn with_third_column(third: fn(f64) -> f64) -> Observations {
         let mut data = Observations::new(3).unwrap();
