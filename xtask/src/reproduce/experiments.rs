@@ -106,7 +106,11 @@ impl Experiments {
             return Ok(Rc::clone(cells));
         }
 
-        let runs = plan_runs(&problem.sizes(self.effort), scheme)?;
+        // At other sizes 3 does not divide N − 1, and no problem has a stride that differs from s.
+        let mut sizes = problem.sizes(self.effort);
+        sizes.retain(|log2_n| scheme == Scheme::Loops || log2_n.is_multiple_of(2));
+
+        let runs = plan_runs(&sizes, scheme)?;
         let cells = match problem {
             Problem::Gaussian => sweep_gaussian(runs)?,
             Problem::Queue => sweep_queue(runs)?,
@@ -129,8 +133,8 @@ struct Run {
 fn plan_runs(sizes: &[u32], scheme: Scheme) -> Result<Vec<Run>> {
     let mut runs = Vec::new();
     for sequence in SEQUENCES {
-        // Random numbers have no scheme, so only the sweep under loops has them.
-        if sequence == RANDOM && scheme != Scheme::Loops {
+        // Only Remark 8 uses another scheme, and it is about the paper's own generators.
+        if [RANDOM, OURS].contains(&sequence) && scheme != Scheme::Loops {
             continue;
         }
         for &log2_n in sizes {

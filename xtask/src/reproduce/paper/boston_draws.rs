@@ -4,10 +4,13 @@ use crate::models;
 use anyhow::Result;
 use mcqmc::{Driver, Experiment};
 
-/// For each of the chosen parameters, its draws after the burn-in.
-pub(super) fn draws(driver: Driver, parameters: &[usize]) -> Result<Vec<Vec<f64>>> {
-    let experiment = Experiment::new(driver).with_burn_in(models::BURN_IN);
-    let replicate = 0;
+/// For each of the chosen parameters, one replicate's draws after the burn-in.
+pub(super) fn draws(
+    driver: &Driver,
+    replicate: usize,
+    parameters: &[usize],
+) -> Result<Vec<Vec<f64>>> {
+    let experiment = Experiment::new(driver.clone()).with_burn_in(models::BURN_IN);
 
     let mut paths = vec![Vec::new(); parameters.len()];
     experiment.trace(&models::boston()?, replicate, |values| {

@@ -28,7 +28,7 @@ pub(super) fn run(_: &Context) -> Result<Findings> {
         "2^14 steps on random numbers, after the burn-in.",
         "parameter,series,index,value",
     );
-    let paths = draws(Driver::mersenne_twister(1 << 14), &PARAMETERS)?;
+    let paths = draws(&Driver::mersenne_twister(1 << 14), 0, &PARAMETERS)?;
 
     let mut panels = Vec::new();
     let mut magnitudes = Vec::new();

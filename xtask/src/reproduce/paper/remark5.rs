@@ -22,7 +22,8 @@ pub(super) fn run(_: &Context) -> Result<Findings> {
 
     let mut as_claimed = Vec::new();
     for degree in 2..=10 {
-        let generator = Construction::new(f3, degree)?.with_trials(TRIALS).run()?;
+        let construction = Construction::new(f3, degree)?.with_trials(TRIALS).with_finalists(1)?;
+        let generator = construction.run()?;
         let matrix = generator.transition();
 
         let states = f3.size(degree)?;

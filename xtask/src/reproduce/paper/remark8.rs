@@ -15,8 +15,8 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
         "The experiments again. The paper reports “almost similar results with a slight \
          fluctuation”, which we take as squared errors within a factor 2, in geometric mean over \
-         the cells of an experiment and sequence. The queue is left out: its s = 2 is prime to \
-         N − 1, so the two schemes are the same.",
+         the cells of an experiment and sequence. Where s is prime to N − 1 the two schemes \
+         are the same, so those cells are left out: the queue, and the Gaussian at odd log2 N.",
         "sequence,log2_n,quantity,loops_squared_error,stride_squared_error",
     );
 
@@ -26,14 +26,13 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         let loops = context.experiments.cells(problem, Scheme::Loops)?;
         let stride = context.experiments.cells(problem, Scheme::Stride)?;
 
-        for sequence in SEQUENCES.into_iter().filter(|&sequence| sequence != RANDOM) {
+        for sequence in SEQUENCES.into_iter().filter(|sequence| ![RANDOM, OURS].contains(sequence))
+        {
             let ratios = record_ratios(&mut findings.data, sequence, &loops, &stride)?;
 
             let [mean, least, greatest] = summary_of_ratios(&ratios);
             shown.push(row![name, sequence, mean, least, greatest]);
-            if sequence != OURS {
-                similar.push(within_factor_2(geometric_mean(&ratios)));
-            }
+            similar.push(within_factor_2(geometric_mean(&ratios)));
         }
     }
 
