@@ -1,14 +1,16 @@
 //! `matrix-f4` beside the published generators, on chains that had no part in its design.
 
+use super::rivals::{HYBRID, PUBLISHED, generator};
 use crate::chains::{Banana, Independence, Ising, Probit, Problem, Pumps, Slice, Start};
 use crate::reproduce::{
     Context,
-    experiments::{OURS, RANDOM, SEQUENCES},
+    experiments::{OURS, RANDOM},
     findings::{Findings, extremes, geometric_mean, row},
 };
 use anyhow::{Context as _, Result};
 use mcqmc::{Estimator, Report, Statistic};
-use tausworthe::Generator;
+
+const SEQUENCES: [&str; 6] = [RANDOM, PUBLISHED[0], PUBLISHED[1], PUBLISHED[2], HYBRID, OURS];
 
 /// A squared error from this many replicates is good to about 10%.
 const REPLICATES: usize = 256;
@@ -79,12 +81,6 @@ fn scores(problem: &Problem, sizes: &[u32]) -> Result<Vec<Score>> {
     Ok(scores)
 }
 
-fn generator(family: &str, log2_n: u32) -> Result<Generator> {
-    let degree = if family.ends_with("f4") { log2_n / 2 } else { log2_n };
-
-    Ok(Generator::named(&format!("{family}:{degree}"))?)
-}
-
 /// The squared errors of one sequence, by size.
 fn errors_of(scores: &[Score], sequence: &str) -> Vec<f64> {
     let own = scores.iter().filter(|score| score.sequence == sequence);
@@ -103,7 +99,7 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     );
     let sizes: &[u32] = if context.is_quick() { &[10, 12] } else { &[10, 12, 14] };
 
-    let heading = [&["problem"], &SEQUENCES[1..], &["over the best rival"]].concat();
+    let heading = [&["problem"], &SEQUENCES[1..], &["over the best published"]].concat();
     let mut table = vec![heading.into_iter().map(String::from).collect::<Vec<_>>()];
     let mut converges = Vec::new();
     let mut leads = Vec::new();
@@ -117,8 +113,7 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
 
         let random = geometric_mean(&errors_of(&scores, RANDOM));
         let gain_of = |sequence: &str| random / geometric_mean(&errors_of(&scores, sequence));
-        let rivals = SEQUENCES.into_iter().filter(|sequence| ![RANDOM, OURS].contains(sequence));
-        let lead = gain_of(OURS) / rivals.map(gain_of).fold(0.0, f64::max);
+        let lead = gain_of(OURS) / PUBLISHED.into_iter().map(gain_of).fold(0.0, f64::max);
         leads.push(lead);
 
         let mut line = row![problem.name];

@@ -1,5 +1,6 @@
 //! Results that the paper does not have.
 
+mod closed_boston;
 mod coverage;
 mod f3_settled;
 mod f4_tree;
@@ -7,6 +8,7 @@ mod holdout;
 mod matrix_family;
 mod matrix_variance;
 mod new_counts;
+mod rivals;
 
 use super::{Item, fixtures};
 use anyhow::{Context, Result};
@@ -28,6 +30,11 @@ pub(super) const ITEMS: &[Item] = &[
         name: "matrix-variance",
         title: "matrix-f4 on the paper's problems",
         run: matrix_variance::run,
+    },
+    Item {
+        name: "closed-boston",
+        title: "matrix-f4 on closed loops, and the share of its low digits",
+        run: closed_boston::run,
     },
     Item {
         name: "holdout",
