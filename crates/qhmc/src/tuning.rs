@@ -50,7 +50,7 @@ const GOOD_CORRELATION: f64 = 0.35;
 const LEARNING_REJECTION: f64 = 0.06;
 const SAMPLING_REJECTION: f64 = 0.02;
 /// The second map is fitted to about this many numbers, within these limits on the steps of a chain.
-const LEARNING_NUMBERS: usize = 1 << 17;
+const LEARNING_NUMBERS: usize = 1 << 20;
 const LEARNING_STEPS: [usize; 2] = [64, 160];
 
 /// What sampling needs.

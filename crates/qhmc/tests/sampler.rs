@@ -214,13 +214,26 @@ fn neals_funnel_is_sampled_to_its_neck() {
     assert_near(fit.expectations()[0].sd, 3.0, 0.02);
 }
 
+/// The hub is the hardest coordinate. Its gain over independent draws runs from 2 to 25 with the
+/// seed, so one seed would say little.
 #[test]
 fn a_wide_hierarchy_keeps_a_gain() {
-    let fit = run(300, hierarchy).unwrap();
-    let draws = fit.draws().len() as f64;
+    const SEEDS: u64 = 4;
+    let sd_of_hub = 0.53;
 
-    assert_eq!(fit.warnings(), []);
-    assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION, 0.53 / (10.0 * draws).sqrt());
+    let mut mean_log_gain = 0.0;
+    for seed in 1..=SEEDS {
+        let fit =
+            Sampler::new().with_seed(seed).run(&density(300, hierarchy), &[0.5; 300]).unwrap();
+        let found = fit.expectations()[0].mean;
+        let independent = sd_of_hub / (fit.draws().len() as f64).sqrt();
+
+        assert_eq!(fit.warnings(), []);
+        assert_near(found, MEAN_LOG_PRECISION, independent);
+        mean_log_gain += 2.0 * (independent / found.standard_error).ln() / SEEDS as f64;
+    }
+
+    assert!(mean_log_gain.exp() > 3.0, "{}", mean_log_gain.exp());
 }
 
 /// A normal, which also reports a quantity that is 1 but for rounding.

@@ -31,6 +31,8 @@ const SMALL_LOSS: f64 = 5e-4;
 const POOR_LOSS: f64 = 0.04;
 /// The most steps of one fit.
 const MOST_STEPS: usize = 50;
+/// A fit that is still gaining goes on up to this often.
+const MOST_CONTINUATIONS: usize = 4;
 /// A layer must leave at most this part of the loss.
 const WORTHWHILE: f64 = 0.9;
 
@@ -162,11 +164,29 @@ impl Fitter<'_> {
     }
 
     /// Adds hubs for as long as they pay.
-    fn with_more_hubs(&self, mut best: Judged) -> Judged {
+    fn with_more_hubs(&self, start: Judged) -> Judged {
+        let mut best = self.settled(start);
+
         while best.loss > SMALL_LOSS
             && let Some(next) = self.with_hub(&best.flow, 0)
             && is_worthwhile(next.loss, best.loss)
         {
+            best = self.settled(next);
+        }
+        best
+    }
+
+    /// Fits on for as long as that pays. Else a useless hub would get the credit for the further steps.
+    fn settled(&self, mut best: Judged) -> Judged {
+        for _ in 0..MOST_CONTINUATIONS {
+            if best.loss <= SMALL_LOSS {
+                break;
+            }
+
+            let next = self.improved(best.flow.clone());
+            if !is_worthwhile(next.loss, best.loss) {
+                return best.or_better(next);
+            }
             best = next;
         }
         best
