@@ -88,10 +88,12 @@ pub enum Error {
     #[non_exhaustive]
     UnknownColumn {
         /// What the message calls the data: "file" or "table".
+        #[doc(hidden)]
         holder: &'static str,
         /// The name in the formula.
         name: String,
         /// The first names of the header, as a list to show.
+        #[doc(hidden)]
         known: String,
     },
     /// A name of the formula fits several columns.

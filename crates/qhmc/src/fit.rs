@@ -95,6 +95,7 @@ impl Fit {
     }
 
     /// The state after each step, replicate after replicate, as a row of [`Fit::points`].
+    #[doc(hidden)]
     pub fn draw_rows(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
         let rows = self.weights.as_slice().len() / self.weights.replicates();
         let steps = self.diagnostics.steps;
@@ -123,6 +124,7 @@ impl Fit {
     }
 
     /// [`Fit::values`], without a copy.
+    #[doc(hidden)]
     pub fn into_values(self) -> Vec<f64> {
         self.values.unwrap_or(self.points)
     }

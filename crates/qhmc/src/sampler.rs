@@ -86,11 +86,13 @@ impl Sampler {
     }
 
     /// Uses plain NUTS under the warm-up's linear map, for comparison.
+    #[doc(hidden)]
     pub fn with_nuts(self) -> Self {
         Self { numbers: Numbers::Nuts, ..self }
     }
 
     /// Learns only the linear layer of the change of variables, for comparison.
+    #[doc(hidden)]
     pub fn with_linear_map(self) -> Self {
         Self { linear_only: true, ..self }
     }

@@ -66,6 +66,7 @@ impl Closing {
 }
 
 /// Successive rows of [`ClosedPoints`] that have the same weight.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stretch {
@@ -191,6 +192,7 @@ impl ClosedPoints {
     }
 
     /// The whole run from its first row, as lead-ins and loops in turn.
+    #[doc(hidden)]
     pub fn stretches(&self) -> impl Iterator<Item = Stretch> + use<> {
         let steps_per_point = self.closing.steps_per_point as u64;
         let cycle_loop = [
@@ -226,6 +228,7 @@ impl ClosedPoints {
     }
 
     /// As [`ClosedPoints::fill`], with each row's weight before its values.
+    #[doc(hidden)]
     pub fn fill_weighted(&mut self, out: &mut [f64]) -> usize {
         let dimension = self.dimension;
         let count = self.remaining().min((out.len() / (1 + dimension)) as u64) as usize;

@@ -43,6 +43,7 @@ impl Expectation {
 
 impl Weights {
     /// Weights that were saved from [`Weights::as_slice`], for this many replicates of equal length.
+    #[doc(hidden)]
     pub fn new(weights: Vec<f64>, replicates: usize) -> Result<Self, Error> {
         in_range("the number of replicates", replicates as f64, 2.0, weights.len() as f64)?;
         if !weights.len().is_multiple_of(replicates) {
