@@ -113,3 +113,13 @@ def test_a_scan_may_start_from_data_in_single_precision():
     # Only the last mean depends on the slope: it is 2 + slope / 10, where 3 is seen.
     table = cud.sample(recursion, model_args=(jax.numpy.arange(4.0),), steps=64).summary()
     assert table.loc["slope", "mean"] == pytest.approx(0.1 / 1.01)
+
+
+def test_an_open_pymc_model_is_the_default():
+    with pm.Model():
+        pm.Normal("x", 3)
+        found = cud.sample(steps=256).summary()
+
+    assert found.loc["x", "mean"] == pytest.approx(3, abs=1e-2)
+    with pytest.raises(TypeError, match="model must be given"):
+        cud.sample()

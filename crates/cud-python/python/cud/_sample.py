@@ -19,7 +19,7 @@ _USUAL_VALUES = 1 << 26
 
 
 def sample(
-    model: Any,
+    model: Any = None,
     *,
     init: Any = None,
     vectorized: bool = False,
@@ -42,7 +42,8 @@ def sample(
     Args:
         model: A `pymc.Model`, a NumPyro model, the result of `cud.compile`, or with `init` a
             function `f(x)` that returns the log density and its gradient. The function is called
-            on another thread, so a setting that is local to this one does not reach it.
+            on another thread, so a setting that is local to this one does not reach it. Within
+            `with pm.Model():` it may be left out.
         init: For a function, a point where the density is positive. Chains start within 2 of it.
         vectorized: The function maps (n, d) to ((n,), (n, d)), for any n. That is much faster.
         model_args: The arguments of a NumPyro model.
@@ -67,6 +68,7 @@ def sample(
     """
     settings = checked_settings(seed, target, budget, steps, replicates, threads)
     bar = Bar(progress)
+    model = _open_model() if model is None else model
 
     if init is None:
         _refuse("vectorized", vectorized, "a function, which also needs init")
@@ -121,6 +123,16 @@ def compile(
     if not callable(model):
         raise TypeError(f"model must be a pymc.Model or a function, not {type(model).__name__}")
     return numpyro.density(model, model_args, model_kwargs or {}, var_names)
+
+
+def _open_model() -> Any:
+    """The PyMC model of the enclosing `with` block."""
+    pm = sys.modules.get("pymc")
+    model = None if pm is None else pm.Model.get_context(error_if_none=False)
+
+    if model is None:
+        raise TypeError("model must be given, unless the call is within `with pm.Model():`")
+    return model
 
 
 def _is_pymc(model: object) -> bool:
