@@ -1,7 +1,9 @@
 //! Effective draws per gradient over NUTS's, for the whole sampler and without each of its parts.
 //!
-//! Our warm-up is counted, and that of NUTS is not. NUTS gets the better of its two metrics.
+//! Our warm-up is counted, and that of NUTS is not. NUTS gets the better of its two metrics, and
+//! is measured both plain and with the best control variates for each quantity.
 
+use crate::controls::{self, Degree};
 use crate::nuts::{self, Draws, Metric};
 use crate::posteriors::{self, Posterior};
 use crate::runs::{Run, efficiencies, geometric_mean, mean, rounded};
@@ -17,17 +19,20 @@ const TAIL: f64 = 0.05;
 /// Means, variances and tail probabilities.
 const KINDS: usize = 3;
 
-const HEADING: [&str; 14] = [
+const HEADING: [&str; 17] = [
     "posterior",
     "d",
     "means",
     "variances",
     "tails",
     "worst mean",
+    "means over controls",
+    "variances over controls",
+    "tails over controls",
+    "worst mean over controls",
     "not recycled",
     "on random numbers",
     "linear map",
-    "NUTS with controls",
     "least coverage",
     "warned",
     "errors from NUTS",
@@ -64,24 +69,28 @@ pub(crate) fn table() -> Result<Vec<Vec<String>>> {
     Ok(table)
 }
 
-/// In the order of the [`HEADING`]. All but two are for means.
+/// In the order of the [`HEADING`].
 fn gains(posterior: &Posterior, rival: &Rival, ours: &Ours) -> Result<Vec<f64>> {
-    let dimension = posterior.dimension;
-    let theirs: Vec<&[f64]> = rival.efficiencies.chunks(dimension).collect();
-    let of_means = |runs: &[Run]| geometric_mean(&efficiencies(runs)) / geometric_mean(theirs[0]);
-
     let own = efficiencies(&ours.runs);
-    let kinds = own.chunks(dimension).zip(&theirs);
-    let mut gains: Vec<f64> = kinds.map(|(a, b)| geometric_mean(a) / geometric_mean(b)).collect();
+    let mut gains = gains_by_kind(&own, &rival.efficiencies);
+    gains.extend(gains_by_kind(&own, &rival.controlled_efficiencies(posterior)?));
 
-    let ratios = own.iter().zip(theirs[0]).map(|(own, theirs)| own / theirs);
-    gains.push(ratios.fold(f64::INFINITY, f64::min));
-
+    let theirs = geometric_mean(&rival.efficiencies[..posterior.dimension]);
+    let of_means = |runs: &[Run]| geometric_mean(&efficiencies(runs)) / theirs;
     gains.push(of_means(&ours.not_recycled));
     gains.push(of_means(&means_by(&Sampler::new().with_random_numbers(), posterior)?));
     gains.push(of_means(&means_by(&Sampler::new().with_linear_map(), posterior)?));
-    gains.push(of_means(&rival.controlled));
     Ok(gains)
+}
+
+/// The gain for each of the [`KINDS`], and then the least gain for a mean.
+fn gains_by_kind(own: &[f64], theirs: &[f64]) -> Vec<f64> {
+    let ratios: Vec<f64> = own.iter().zip(theirs).map(|(own, theirs)| own / theirs).collect();
+    let dimension = ratios.len() / KINDS;
+
+    let mut gains: Vec<f64> = ratios.chunks(dimension).map(geometric_mean).collect();
+    gains.push(ratios[..dimension].iter().copied().fold(f64::INFINITY, f64::min));
+    gains
 }
 
 fn means_by(sampler: &Sampler, posterior: &Posterior) -> Result<Vec<Run>> {
@@ -140,7 +149,7 @@ struct Rival {
     landmarks: Landmarks,
     runs: Vec<Run>,
     efficiencies: Vec<f64>,
-    controlled: Vec<Run>,
+    chains: Vec<Draws>,
 }
 
 impl Rival {
@@ -157,17 +166,24 @@ impl Rival {
         let chains = seeds.map(|seed| nuts::chain(posterior, metric, NUTS_DRAWS, seed));
         let chains = chains.collect::<Result<Vec<_>>>()?;
 
-        let mut controlled = Vec::new();
-        for chain in &chains {
-            controlled.push(Run {
-                estimates: chain.controlled_means(posterior)?,
-                gradients: chain.gradients,
-            });
-        }
-
         let landmarks = Landmarks::of(&chains, posterior.dimension);
         let runs: Vec<Run> = chains.iter().map(|chain| landmarks.run(chain)).collect();
-        Ok(Self { landmarks, efficiencies: efficiencies(&runs), runs, controlled })
+        Ok(Self { landmarks, efficiencies: efficiencies(&runs), runs, chains })
+    }
+
+    /// For each quantity, the best of no controls, linear ones and quadratic ones.
+    fn controlled_efficiencies(&self, posterior: &Posterior) -> Result<Vec<f64>> {
+        let quantities = |point: &[f64]| self.landmarks.quantities(point).collect();
+
+        let mut best = self.efficiencies.clone();
+        for degree in [Degree::Linear, Degree::Quadratic] {
+            let runs = controls::runs(posterior, &self.chains, degree, quantities)?;
+
+            for (best, controlled) in best.iter_mut().zip(efficiencies(&runs)) {
+                *best = best.max(controlled);
+            }
+        }
+        Ok(best)
     }
 
     /// The furthest that one of our means is from NUTS's, in standard errors of that.

@@ -1,6 +1,7 @@
 //! The sampler beside nuts-rs: `gains` on several posteriors, or `growth` with the dimension.
 //! A second argument holds the sampler to a SIMD level.
 
+mod controls;
 mod gains;
 mod growth;
 mod nuts;

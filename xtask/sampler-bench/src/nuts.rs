@@ -1,8 +1,7 @@
-//! Chains of nuts-rs, and gradient control variates for their means.
+//! Chains of nuts-rs.
 
 use crate::posteriors::Posterior;
-use anyhow::{Context, Result, anyhow};
-use nalgebra::DMatrix;
+use anyhow::{Result, anyhow};
 use nuts_rs::{
     Chain, CpuLogpFunc, CpuMath, CpuMathError, DiagNutsSettings, HasDims, LogpError,
     LowRankNutsSettings, Settings,
@@ -54,25 +53,6 @@ fn run(settings: &impl Settings, posterior: &Posterior, draws: usize, seed: u64)
         }
     }
     Ok(found)
-}
-
-impl Draws {
-    /// The gradient has the mean 0. So regress the draws on it, and take the intercepts.
-    pub(crate) fn controlled_means(&self, posterior: &Posterior) -> Result<Vec<f64>> {
-        let dimension = posterior.dimension;
-        let points = DMatrix::from_fn(self.points.len(), dimension, |row, i| self.points[row][i]);
-
-        let mut regressors = DMatrix::from_element(dimension + 1, self.points.len(), 1.0);
-        for (point, column) in
-            self.points.iter().zip(regressors.as_mut_slice().chunks_mut(dimension + 1))
-        {
-            posterior.log_density(point, &mut column[1..]);
-        }
-
-        let products =
-            (&regressors * regressors.transpose()).cholesky().context("collinear gradients")?;
-        Ok(products.solve(&(regressors * points)).row(0).iter().copied().collect())
-    }
 }
 
 struct Adapter<'a>(&'a Posterior);
