@@ -2,6 +2,7 @@
 
 pub mod chains;
 pub mod models;
+pub mod pictures;
 pub mod reproduce;
 pub mod simd;
 

@@ -62,9 +62,16 @@ pub(super) fn legend(entries: &[&Series], area: &Area<'_>) -> Result<(), Error> 
 
 /// Draws the title, the axes and every series of a panel.
 pub(super) fn panel(panel: &Panel, area: &Area<'_>) -> Result<(), Error> {
-    let shown = points_to_show(panel);
-    let x_range = axis::span(shown.iter().map(|&(x, _)| x));
-    let y_range = axis::span(shown.iter().map(|&(_, y)| y));
+    let is_square = panel.series.iter().any(|series| matches!(series.mark, Mark::InSquare(_)));
+    let [x_range, y_range] = if is_square { [0.0..1.0, 0.0..1.0] } else { fitted_ranges(panel) };
+
+    // A square has its own rules, and ticks only at its ends and middle.
+    let (width, _) = area.dim_in_pixel();
+    let (x_ticks, y_ticks, grid_opacity) = match (is_square, width > NARROW_PANEL) {
+        (true, _) => (3, 3, 0.0),
+        (false, true) => (8, 8, 0.08),
+        (false, false) => (6, 8, 0.08),
+    };
 
     let mut chart = ChartBuilder::on(area)
         .caption(without_controls(&panel.title), TITLE_FONT)
@@ -74,14 +81,13 @@ pub(super) fn panel(panel: &Panel, area: &Area<'_>) -> Result<(), Error> {
         .y_label_area_size(y_axis_width(&y_range))
         .build_cartesian_2d(x_range.clone(), y_range.clone())?;
 
-    let (width, _) = area.dim_in_pixel();
     let [x_name, y_name] = panel.axes;
     chart
         .configure_mesh()
         .max_light_lines(0)
-        .bold_line_style(BLACK.mix(0.08))
-        .x_labels(if width > NARROW_PANEL { 8 } else { 6 })
-        .y_labels(8)
+        .bold_line_style(BLACK.mix(grid_opacity))
+        .x_labels(x_ticks)
+        .y_labels(y_ticks)
         .x_label_formatter(&|&x| axis::tick_label(x, &x_range))
         .y_label_formatter(&|&y| axis::tick_label(y, &y_range))
         .label_style(TICK_FONT)
@@ -96,18 +102,19 @@ pub(super) fn panel(panel: &Panel, area: &Area<'_>) -> Result<(), Error> {
     Ok(())
 }
 
-/// The points that the axes must reach.
-fn points_to_show(panel: &Panel) -> Vec<Point> {
+/// The ranges of x and y that show all of a panel.
+fn fitted_ranges(panel: &Panel) -> [Range<f64>; 2] {
     let mut shown = Vec::new();
     for series in &panel.series {
         for &point in &series.points {
             match series.mark {
-                Mark::Line | Mark::Dots => shown.push(point),
                 Mark::Bars(width) => shown.extend(bar_corners(point, width)),
+                _ => shown.push(point),
             }
         }
     }
-    shown
+
+    [axis::span(shown.iter().map(|&(x, _)| x)), axis::span(shown.iter().map(|&(_, y)| y))]
 }
 
 /// Two opposite corners of the bar from zero to a point.
@@ -144,6 +151,21 @@ fn draw_series(series: &Series, chart: &mut Chart<'_, '_>) -> Result<(), Error> 
             let bars = points.map(|top| Rectangle::new(bar_corners(top, width), colour.filled()));
             chart.draw_series(bars)?;
         }
+        Mark::Scatter => {
+            chart.draw_series(points.map(|point| Circle::new(point, 3, colour.filled())))?;
+        }
+        Mark::InSquare(boxes) => {
+            chart.draw_series(rules(boxes))?;
+            chart.draw_series(points.map(|point| Circle::new(point, 3, colour.filled())))?;
+        }
     }
     Ok(())
+}
+
+/// The lines that cut the unit square into `boxes` × `boxes`.
+fn rules(boxes: u32) -> impl Iterator<Item = PathElement<Point>> {
+    let places = (1..=boxes).map(move |line| f64::from(line) / f64::from(boxes));
+    let lines = places.flat_map(|at| [[(at, 0.0), (at, 1.0)], [(0.0, at), (1.0, at)]]);
+
+    lines.map(|ends| PathElement::new(ends, BLACK.mix(0.2)))
 }

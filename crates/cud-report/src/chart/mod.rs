@@ -19,6 +19,10 @@ pub enum Mark {
     Dots,
     /// Bars of this width from zero.
     Bars(f64),
+    /// Dots alone.
+    Scatter,
+    /// Dots in the unit square, which is ruled into this many boxes each way.
+    InSquare(u32),
 }
 
 /// Points in one colour.

@@ -1,0 +1,58 @@
+//! The gain is large for a smooth chain, smaller at a jump, and gone for a random walk.
+
+use super::{BLUE, GREY, PANEL_SIZE, log_error};
+use crate::chains::{Autoregression, Banana, Problem, Start};
+use anyhow::Result;
+use cud_report::chart::{Mark, Panel, Series, figure};
+use mcqmc::Estimator;
+use tausworthe::Generator;
+
+const REPLICATES: usize = 64;
+const STEPS_PER_POINT: usize = 2;
+
+/// Places among a problem's quantities.
+const MEAN_SQUARE: usize = 1;
+const TAIL: usize = 2;
+
+pub(super) fn draw() -> Result<String> {
+    let smooth = Problem::new("", Autoregression(0.5));
+    let walk = Problem::new("", Banana);
+
+    let panels = [
+        panel("Smooth chain: E[x²]", &smooth, MEAN_SQUARE)?,
+        panel("Smooth chain: a tail", &smooth, TAIL)?,
+        panel("Random walk: E[x²]", &walk, MEAN_SQUARE)?,
+    ];
+    Ok(figure(&panels, panels.len(), PANEL_SIZE)?)
+}
+
+fn panel(title: &str, problem: &Problem, quantity: usize) -> Result<Panel> {
+    let base = Estimator::new().with_quantiles(&[]).with_replicates(REPLICATES);
+    let error_of = |estimator: Estimator| -> Result<f64> {
+        let report = problem.estimate(&estimator, Start::Good)?;
+        Ok(log_error(&report.quantities[quantity].replicates, problem.truths()[quantity]))
+    };
+
+    let mut random = series("random numbers", GREY);
+    let mut even = series("matrix-f4", BLUE);
+    for degree in 4..=8 {
+        let generator = Generator::named(&format!("matrix-f4:{degree}"))?;
+        let steps = generator.point_count() * STEPS_PER_POINT as u64;
+        let log_steps = libm::log10(steps as f64);
+
+        let on_random_numbers = base.clone().with_random_numbers().with_steps(steps);
+        let on_even = base.clone().with_generator(generator).with_steps_per_point(STEPS_PER_POINT);
+        random.points.push((log_steps, error_of(on_random_numbers)?));
+        even.points.push((log_steps, error_of(on_even)?));
+    }
+
+    Ok(Panel {
+        title: title.to_owned(),
+        axes: ["log10 steps", "log10 error"],
+        series: vec![random, even],
+    })
+}
+
+fn series(label: &str, colour: usize) -> Series {
+    Series { label: label.to_owned(), colour, mark: Mark::Dots, points: Vec::new() }
+}
