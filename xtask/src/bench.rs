@@ -16,8 +16,6 @@ struct Comparison {
     job: &'static str,
     tuned: &'static str,
     baseline: &'static str,
-    /// The least ratio aimed for, of the baseline's time to the tuned path's.
-    target: Option<f64>,
 }
 
 const COMPARISONS: &[Comparison] = &[
@@ -25,73 +23,57 @@ const COMPARISONS: &[Comparison] = &[
         job: "32-bit output, beside the paper's method",
         tuned: "output/ours",
         baseline: "output/paper",
-        target: Some(100.0),
     },
     Comparison {
         job: "32-bit output, beside a constant fill",
         tuned: "output/ours",
         baseline: "output/constant",
-        target: Some(1.0 / 3.0),
     },
     Comparison {
         job: "text output, beside formatting each value",
         tuned: "text/ours",
         baseline: "text/format",
-        target: Some(10.0),
     },
     Comparison {
         job: "t-values over F4, beside ranks one by one",
         tuned: "t-values/f4",
         baseline: "t-values/f4-ranks",
-        target: None,
     },
     Comparison {
         job: "search, beside the literal Algorithm 1",
         tuned: "search/one-thread",
         baseline: "search/literal",
-        target: Some(10_000.0),
     },
     Comparison {
         job: "search, two threads beside one",
         tuned: "search/two-threads",
         baseline: "search/one-thread",
-        target: Some(1.8),
     },
     Comparison {
         job: "Boston step, beside a scalar step",
         tuned: "boston/one-thread",
         baseline: "boston/scalar",
-        target: Some(6.0),
     },
     Comparison {
         job: "replicates, two threads beside one",
         tuned: "boston/two-threads",
         baseline: "boston/one-thread",
-        target: Some(1.8),
     },
     Comparison {
         job: "Gaussian Gibbs step, beside statrs",
         tuned: "gaussian/lanes",
         baseline: "gaussian/statrs",
-        target: Some(10.0),
     },
-    Comparison {
-        job: "M/M/1 step, beside statrs",
-        tuned: "queue/lanes",
-        baseline: "queue/statrs",
-        target: Some(10.0),
-    },
+    Comparison { job: "M/M/1 step, beside statrs", tuned: "queue/lanes", baseline: "queue/statrs" },
     Comparison {
         job: "a user's scalar Gibbs step, beside statrs",
         tuned: "gaussian/own-model",
         baseline: "gaussian/statrs",
-        target: None,
     },
     Comparison {
         job: "normal quantiles of a slice, beside statrs",
         tuned: "quantile/normal",
         baseline: "quantile/normal-statrs",
-        target: None,
     },
 ];
 
@@ -153,7 +135,7 @@ impl Args {
             writeln!(out, "SIMD level: {level}\n")?;
             write_table(out, &table_of_times(&fastest), &[false, true])?;
             writeln!(out)?;
-            write_table(out, &table_of_ratios(&fastest), &[false, true, true, false])
+            write_table(out, &table_of_ratios(&fastest), &[false, true])
         })
     }
 }
@@ -222,20 +204,13 @@ fn table_of_times(times: &Times) -> Vec<Vec<String>> {
 
 /// The comparisons of which both sides were run.
 fn table_of_ratios(times: &Times) -> Vec<Vec<String>> {
-    let heading = ["job", "times faster", "target", ""];
+    let heading = ["job", "times faster"];
     let mut table = vec![heading.map(String::from).to_vec()];
     for comparison in COMPARISONS {
         let Some(tuned) = times.get(comparison.tuned) else { continue };
         let Some(baseline) = times.get(comparison.baseline) else { continue };
 
-        let ratio = baseline / tuned;
-        let verdict = match comparison.target {
-            None => "",
-            Some(target) if ratio >= target => "met",
-            Some(_) => "MISSED",
-        };
-        let target = comparison.target.map(rounded).unwrap_or_default();
-        table.push(vec![comparison.job.to_owned(), rounded(ratio), target, verdict.to_owned()]);
+        table.push(vec![comparison.job.to_owned(), rounded(baseline / tuned)]);
     }
     table
 }

@@ -5,6 +5,7 @@ mod install_check;
 mod process;
 mod public_items;
 mod python;
+mod snippets;
 mod test;
 
 use anyhow::Result;
@@ -18,6 +19,10 @@ enum Task {
     Reproduce(xtask::reproduce::Args),
     Bench(bench::Args),
     Test(test::Args),
+    /// Draw the pictures of the docs
+    Pictures,
+    /// Run the Python, R and shell in the docs, and check the output that they show
+    Snippets,
     /// Run ruff on all Python, and mypy on the package
     LintPython,
     PublicItems(public_items::Args),
@@ -40,6 +45,8 @@ fn main() -> ExitCode {
         Task::Reproduce(args) => args.run(),
         Task::Bench(args) => args.run(),
         Task::Test(args) => args.run(),
+        Task::Pictures => xtask::pictures::run(),
+        Task::Snippets => snippets::run(),
         Task::LintPython => test::lint_python(),
         Task::PublicItems(args) => args.run(),
         Task::InstallCheck => install_check::run(),

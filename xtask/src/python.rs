@@ -82,6 +82,22 @@ impl Interpreter {
     }
 }
 
+/// The kept environment of each of `versions`, with the package as it is now and its extras.
+pub(crate) fn with_package(versions: &[String]) -> Result<Vec<Environment>> {
+    let interpreters = Interpreter::find(versions)?;
+    let environments: Vec<Environment> =
+        interpreters.iter().map(Interpreter::kept_environment).collect::<Result<_>>()?;
+
+    // One wheel serves every version.
+    let folder = tempfile::tempdir()?;
+    let wheel = environments[0].maturin(&["build", "--release", "--locked"], folder.path())?;
+
+    for environment in &environments {
+        environment.install_wheel(&wheel, "test")?;
+    }
+    Ok(environments)
+}
+
 /// A virtual environment.
 pub(crate) struct Environment {
     folder: PathBuf,
@@ -127,7 +143,7 @@ impl Environment {
     }
 
     /// Installs `wheel` in place of any older build, with what its extra `extra` needs.
-    pub(crate) fn install_wheel(&self, wheel: &Path, extra: &str) -> Result<()> {
+    fn install_wheel(&self, wheel: &Path, extra: &str) -> Result<()> {
         process::run(self.pip_install().args(["--force-reinstall", "--no-deps"]).arg(wheel))?;
 
         process::run(self.pip_install().arg(format!("{}[{extra}]", wheel.display())))

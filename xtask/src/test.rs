@@ -1,6 +1,9 @@
 //! `cargo xtask test` and `cargo xtask lint-python`.
 
-use crate::{process, python::Interpreter};
+use crate::{
+    process,
+    python::{self, Interpreter},
+};
 use anyhow::Result;
 
 /// Run the Rust tests, and then the Python tests in environments under target/python
@@ -16,20 +19,14 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let interpreters = Interpreter::find(&self.python)?;
+        // A missing Python should show before the Rust tests, not after them.
+        Interpreter::find(&self.python)?;
         if !self.python_only {
             process::run(process::cargo().args(["test", "--workspace"]))?;
         }
 
-        // One wheel serves every version.
-        let folder = tempfile::tempdir()?;
-        let builder = interpreters[0].kept_environment()?;
-        let wheel = builder.maturin(&["build", "--release", "--locked"], folder.path())?;
-
-        for interpreter in &interpreters {
-            println!("Testing on Python {}", interpreter.version);
-            let environment = interpreter.kept_environment()?;
-            environment.install_wheel(&wheel, "test")?;
+        for environment in python::with_package(&self.python)? {
+            process::run(environment.python().arg("--version"))?;
             process::run(environment.module("pytest").arg("--quiet"))?;
         }
         Ok(())

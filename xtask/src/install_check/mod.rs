@@ -4,7 +4,7 @@ mod python;
 mod rust;
 
 use crate::process;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -41,31 +41,6 @@ impl Scratch<'_> {
         command.env("CARGO_TARGET_DIR", self.folder.join("target"));
         command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
         command
-    }
-}
-
-/// The README's first block of code in a language, and the block of output that follows it.
-struct Example {
-    code: String,
-    output: String,
-}
-
-impl Example {
-    fn in_readme(language: &str) -> Result<Self> {
-        let readme = fs::read_to_string(root().join("README.md"))?;
-        let missing = || format!("the README has no {language} example with its output");
-
-        let (_, rest) = readme.split_once(&format!("```{language}\n")).with_context(missing)?;
-        let (code, rest) = rest.split_once("```").with_context(missing)?;
-        let (_, rest) = rest.split_once("```text\n").with_context(missing)?;
-        let (output, _) = rest.split_once("```").with_context(missing)?;
-
-        Ok(Self { code: code.to_owned(), output: output.to_owned() })
-    }
-
-    fn check_output(&self, printed: &str) -> Result<()> {
-        anyhow::ensure!(printed == self.output, "the README should show this output:\n{printed}");
-        Ok(())
     }
 }
 

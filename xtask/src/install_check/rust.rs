@@ -1,7 +1,8 @@
 //! The command from a git URL and from the packages, and the libraries in a new project.
 
-use super::{Example, Scratch};
+use super::Scratch;
 use crate::process::{self, cargo};
+use crate::snippets::{Likeness, Page, check_output};
 use anyhow::{Result, ensure};
 use std::{fs, path::Path, process::Command};
 
@@ -17,7 +18,7 @@ pub(super) fn check(scratch: &Scratch<'_>) -> Result<()> {
     println!("ok: cud installed from the packages");
 
     use_in_new_project(scratch)?;
-    println!("ok: a new project runs the README's example");
+    println!("ok: a new project runs the Rust of the docs");
     Ok(())
 }
 
@@ -66,16 +67,23 @@ fn unpack_packages(scratch: &Scratch<'_>) -> Result<Vec<String>> {
 }
 
 fn use_in_new_project(scratch: &Scratch<'_>) -> Result<()> {
-    let example = Example::in_readme("rust")?;
     let project = scratch.folder.join("user");
     process::run(scratch.outside(cargo()).args(["new", "--quiet", "--vcs", "none", "user"]))?;
-    fs::write(project.join("src/main.rs"), &example.code)?;
 
     let in_project = |arguments: &[&str]| {
         process::output(scratch.outside(cargo()).current_dir(&project).args(arguments))
     };
-    in_project(&["add", "--quiet", "--git", &scratch.url(), "mcqmc"])?;
-    example.check_output(&in_project(&["run", "--quiet", "--release"])?)?;
+    for name in ["mcqmc", "qhmc", "tausworthe"] {
+        in_project(&["add", "--quiet", "--git", &scratch.url(), name])?;
+    }
+
+    for page in Page::all()? {
+        for snippet in page.in_language("rust") {
+            fs::write(project.join("src/main.rs"), &snippet.code)?;
+            let printed = in_project(&["run", "--quiet", "--release"])?;
+            check_output(&page, snippet, &printed, Likeness::Exact)?;
+        }
+    }
 
     let tree = in_project(&["tree", "--package", "tausworthe", "--prefix", "none"])?;
     for name in tree.lines().filter_map(|line| line.split(' ').next()) {

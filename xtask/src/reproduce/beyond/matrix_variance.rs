@@ -8,7 +8,7 @@ use crate::reproduce::{
 use anyhow::{Context as _, Result};
 use tausworthe::Scheme;
 
-/// The target for the geometric mean of the gains on the Boston model.
+/// The floor for the geometric mean of the gains on the Boston model.
 const LEAST_GAIN: f64 = 3.0;
 /// No cell of the Boston model may lose more than this factor.
 const WORST_LOSS: f64 = 1.5;
@@ -99,7 +99,7 @@ fn check_boston(findings: &mut Findings, gains: &[Gain]) {
 
     let mean = geometric_mean(&ratios);
     let statement = format!(
-        "over {} Boston cells the gain is {mean:.1} in geometric mean, against a target of \
+        "over {} Boston cells the gain is {mean:.1} in geometric mean, against a floor of \
          {LEAST_GAIN}",
         ratios.len()
     );
