@@ -1,14 +1,16 @@
-"""Wall times of `cud.sample` beside nutpie with low-rank adaptation, on compiled PyMC models.
+"""Wall times of `cud.sample` beside nutpie, on compiled PyMC models.
 
 It needs nutpie, which `pip install nutpie` gives. Both get every core. nutpie's time to the target
-is extrapolated from a long run, by the least effective sample size of any mean. That is done for
-plain averages, and again with gradient control variates, whose own cost is not counted.
+is extrapolated from a long run, by the least effective sample size of any mean. It gets the better
+of two metrics, and is measured both plain and with gradient control variates of the best degree.
 """
 
+import itertools
 import math
 import os
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import geometric_mean, median
@@ -27,6 +29,11 @@ SEEDS = (1, 2, 3)
 LONG_CHAINS = 2 * CORES
 LONG_DRAWS = 10_000
 SHORT_DRAWS = 10
+
+HIGHEST_DEGREE = 6
+MOST_CONTROLS = 1500
+# A regression on the controls needs at least this many draws for each.
+DRAWS_FOR_CONTROL = 10
 
 
 def logistic() -> None:
@@ -82,13 +89,25 @@ class Times:
 
 
 def controls(points: np.ndarray, gradients: np.ndarray, degree: int) -> np.ndarray:
-    """Functions of the draws whose posterior means are 0, by Stein's identity."""
-    if degree == 1:
-        return gradients
+    """The Laplacian of each monomial, plus its gradient times the density's. Each has mean 0."""
+    sds = points.std(axis=(0, 1))
+    z = np.moveaxis((points - points.mean(axis=(0, 1))) / sds, -1, 0).copy()
+    slopes = np.moveaxis(gradients * sds, -1, 0).copy()
 
-    i, j = np.triu_indices(points.shape[-1])
-    products = points[..., i] * gradients[..., j] + points[..., j] * gradients[..., i]
-    return np.concatenate([gradients, products + 2 * (i == j)], axis=-1)
+    def product(powers: Counter[int]) -> Any:
+        return math.prod(z[i] for i in powers.elements())
+
+    columns = []
+    for size in range(1, degree + 1):
+        for monomial in itertools.combinations_with_replacement(range(len(z)), size):
+            powers = Counter(monomial)
+            column = np.zeros_like(z[0])
+            for i, power in powers.items():
+                column += power * product(powers - Counter([i])) * slopes[i]
+                if power > 1:
+                    column += power * (power - 1) * product(powers - Counter([i, i]))
+            columns.append(column)
+    return np.moveaxis(np.array(columns), 0, -1)
 
 
 def residuals(values: np.ndarray, regressors: np.ndarray) -> np.ndarray:
@@ -98,8 +117,11 @@ def residuals(values: np.ndarray, regressors: np.ndarray) -> np.ndarray:
 
     for fitting, applying in (halves, halves[::-1]):
         x = np.concatenate(regressors[fitting])
-        y = np.concatenate(values[fitting])
-        coefficients = np.linalg.lstsq(x - x.mean(axis=0), y - y.mean(axis=0), rcond=None)[0]
+        x -= x.mean(axis=0)
+        products = x.T @ x
+        products[np.diag_indices_from(products)] *= 1 + 1e-10
+
+        coefficients = np.linalg.solve(products, x.T @ np.concatenate(values[fitting]))
         left[applying] = values[applying] - regressors[applying] @ coefficients
     return left
 
@@ -110,63 +132,87 @@ def squared_errors(values: np.ndarray) -> np.ndarray:
     return values.var(axis=(0, 1)) / np.array(sizes, dtype=float)
 
 
-def worst_squared_errors(trace: Any, model: pm.Model) -> tuple[float, float]:
-    """In sds, of the worst mean: plain, and with the best controls for each."""
-    draws = [trace.posterior[variable.name].values for variable in model.free_RVs]
-    values = np.concatenate([each.reshape(LONG_CHAINS, LONG_DRAWS, -1) for each in draws], axis=-1)
-    values = values / values.std(axis=(0, 1))
+def with_controls(values: np.ndarray, trace: Any, sampling: float) -> float:
+    """The least seconds to the target over the degrees, where the long run took `sampling`."""
     points = trace.sample_stats["unconstrained_draw"].values
     gradients = trace.sample_stats["gradient"].values
+    best = squared_errors(values)
 
-    plain = best = squared_errors(values)
-    for degree in (1, 2):
-        controlled = residuals(values, controls(points, gradients, degree))
-        best = np.minimum(best, squared_errors(controlled))
-    return plain.max(), best.max()
+    times = []
+    for degree in range(1, HIGHEST_DEGREE + 1):
+        count = math.comb(points.shape[-1] + degree, degree) - 1
+        if count > MOST_CONTROLS:
+            break
+
+        building, regressors = timed(controls, points, gradients, degree)
+        fitting, left = timed(residuals, values, regressors)
+        best = np.minimum(best, squared_errors(left))
+
+        to_fit = DRAWS_FOR_CONTROL * count / (LONG_CHAINS * LONG_DRAWS)
+        long_runs = max(best.max() / TARGET**2, to_fit)
+        times.append(long_runs * (sampling + building + fitting))
+    return min(times)
 
 
-def nutpie_times(model: pm.Model) -> Times:
-    compiled = nutpie.compile_pymc_model(model)
-
+def nutpie_times(model: pm.Model, compiled: Any, metric: str, our_means: np.ndarray) -> Times:
     def run(**options: Any) -> tuple[float, Any]:
-        options |= {"cores": CORES, "adaptation": "low_rank", "progress_bar": False}
+        options |= {"cores": CORES, "adaptation": metric, "progress_bar": False}
         return timed(nutpie.sample, compiled, save_warmup=False, **options)
 
-    usual = median(run(seed=seed)[0] for seed in SEEDS)
-    warm_up = median(run(seed=seed, chains=CORES, draws=SHORT_DRAWS)[0] for seed in SEEDS)
-    one_round, _ = run(seed=1, chains=CORES, draws=LONG_DRAWS)
-    sampling = (one_round - warm_up) * LONG_CHAINS / CORES
+    def seconds(**options: Any) -> float:
+        return median(run(seed=seed, **options)[0] for seed in SEEDS)
+
+    warm_up = seconds(chains=CORES, draws=SHORT_DRAWS)
+    sampling = (seconds(chains=CORES, draws=LONG_DRAWS) - warm_up) * LONG_CHAINS / CORES
 
     stored = {"store_gradient": True, "store_unconstrained": True}
     _, trace = run(seed=1, chains=LONG_CHAINS, draws=LONG_DRAWS, **stored)
-    plain, controlled = worst_squared_errors(trace, model)
+    draws = [trace.posterior[variable.name].values for variable in model.free_RVs]
+    values = np.concatenate([each.reshape(LONG_CHAINS, LONG_DRAWS, -1) for each in draws], axis=-1)
 
-    def to_target(squared_error: float) -> float:
-        return warm_up + sampling * squared_error / TARGET**2
+    values = (values - our_means) / values.std(axis=(0, 1))
+    plain = squared_errors(values)
+    if (np.abs(values.mean(axis=(0, 1))) > 5 * np.sqrt(plain)).any():
+        raise SystemExit("our means and nutpie's disagree")
 
-    return Times(usual, to_target(plain), to_target(controlled))
+    to_target = warm_up + sampling * plain.max() / TARGET**2
+    return Times(seconds(), to_target, warm_up + with_controls(values, trace, sampling))
 
 
-def our_times(model: pm.Model) -> Times:
+def best_nutpie_times(model: pm.Model, our_means: np.ndarray) -> Times:
+    compiled = nutpie.compile_pymc_model(model)
+    both = [nutpie_times(model, compiled, metric, our_means) for metric in ("diag", "low_rank")]
+
+    return Times(
+        usual=min(each.usual for each in both),
+        to_target=min(each.to_target for each in both),
+        with_controls=min(each.with_controls for each in both),
+    )
+
+
+def our_times(model: pm.Model) -> tuple[Times, np.ndarray]:
+    """With the posterior means."""
     compiling, compiled = timed(cud.compile, model)
 
     def seconds(**options: Any) -> float:
         runs = [timed(cud.sample, compiled, seed=seed, progress=False, **options) for seed in SEEDS]
         return median(each for each, _ in runs)
 
-    return Times(seconds(), seconds(target=TARGET), compiling=compiling)
+    means = cud.sample(compiled, progress=False).summary(quantiles=[])["mean"].to_numpy()
+    return Times(seconds(), seconds(target=TARGET), compiling=compiling), means
 
 
 def compare(models: Sequence[Callable[[], None]]) -> None:
-    warnings.simplefilter("always", cud.CudWarning)
+    # A missed target warns, and must not count as a fast time.
+    warnings.simplefilter("error", cud.CudWarning)
     print("Seconds at the defaults: ours, nutpie. To the target: ours, nutpie, with controls.")
 
     ratios = []
     for define in models:
         with pm.Model() as model:
             define()
-        ours = our_times(model)
-        theirs = nutpie_times(model)
+        ours, means = our_times(model)
+        theirs = best_nutpie_times(model, means)
 
         rivals = [theirs.to_target / ours.to_target, theirs.with_controls / ours.to_target]
         ratios.append([ours.usual / theirs.usual, *rivals])

@@ -1,7 +1,7 @@
 //! The inside of the `cud` command, which brings Markov chain quasi-Monte Carlo to the shell.
 //!
-//! The command line is the interface; `cud --help` describes it. This library exists for the
-//! workspace's own benchmarks and reports, and any release may change it.
+//! The command line is the interface; `cud --help` describes it. This library serves that
+//! binary alone, and any release may change it.
 
 mod commands;
 mod input;

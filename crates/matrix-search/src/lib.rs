@@ -1,5 +1,5 @@
 //! Constructs matrix generators with full period and t = 0 in three dimensions, over any F_b
-//! with b ≥ 3. This answers Remark 5 of Harase, J. Stat. Comput. Simul. 94 (2024).
+//! with b ≥ 3. This takes up Remark 5 of Harase, J. Stat. Comput. Simul. 94 (2024).
 //!
 //! Candidates are drawn from the set of all such matrices and ranked by a [`criterion`] that knows
 //! no model. The best are improved by local moves that keep every t-value, and the winner gets low

@@ -1,5 +1,5 @@
-//! Expectations under any smooth log-density, with far smaller errors than NUTS gives for the same
-//! gradients, and with error bars.
+//! Expectations under a smooth log-density with one mode, with error bars. The errors are usually far
+//! smaller than those of plain averages of NUTS, for the same gradients.
 //!
 //! Describe the posterior as a [`Density`], and hand it to a [`Sampler`]. It warms up with NUTS,
 //! learns a change of variables that makes the posterior nearly normal, and then runs Hamiltonian

@@ -1,7 +1,7 @@
 //! Gradient control variates, which make NUTS a far stronger rival.
 //!
-//! With g the gradient of the log-density, each g_i and each x_i g_j + x_j g_i + 2δ_ij has the mean 0.
-//! So whatever part of a quantity a regression on them explains can be taken out of its average.
+//! With g the gradient of the log-density, ΔP + ∇P · g has the mean 0 for every polynomial P. So
+//! whatever part of a quantity a regression on those explains can be taken out of its average.
 
 use crate::{nuts::Draws, posteriors::Posterior, runs::Run};
 use anyhow::{Context, Result};
@@ -10,25 +10,99 @@ use nalgebra::DMatrix;
 /// Added to the diagonal, as a part of it, since some posteriors make controls exactly collinear.
 const RIDGE: f64 = 1e-10;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Degree {
-    /// The gradient alone.
-    Linear,
-    /// Also its products with the coordinates.
-    Quadratic,
+const HIGHEST_DEGREE: usize = 6;
+/// The draws that the coefficients are fitted to would not support many more.
+const MOST_CONTROLS: usize = 1500;
+
+/// The controls of all monomials up to some degree, in the standardised coordinates.
+pub(crate) struct Controls<'a> {
+    posterior: &'a Posterior,
+    centres: Vec<f64>,
+    sds: Vec<f64>,
+    /// Each lists its coordinates in order, with repeats for powers.
+    monomials: Vec<Vec<usize>>,
+}
+
+impl<'a> Controls<'a> {
+    /// One for each degree that has few enough.
+    pub(crate) fn of_each_degree(posterior: &'a Posterior, chain: &Draws) -> Vec<Self> {
+        let points = table(chain, <[f64]>::to_vec);
+        let centres: Vec<f64> = points.row_mean().iter().copied().collect();
+        let sds: Vec<f64> = points.row_variance().iter().map(|variance| variance.sqrt()).collect();
+
+        let mut all = Vec::new();
+        let mut monomials = Vec::new();
+        let mut highest = vec![Vec::new()];
+        for _ in 0..HIGHEST_DEGREE {
+            highest = of_next_degree(&highest, posterior.dimension);
+            monomials.extend(highest.iter().cloned());
+            if monomials.len() > MOST_CONTROLS {
+                break;
+            }
+
+            all.push(Self {
+                posterior,
+                centres: centres.clone(),
+                sds: sds.clone(),
+                monomials: monomials.clone(),
+            });
+        }
+        all
+    }
+
+    /// The constant 1, and then each control.
+    fn at(&self, point: &[f64]) -> Vec<f64> {
+        let mut gradient = vec![0.0; point.len()];
+        self.posterior.log_density(point, &mut gradient);
+
+        let mut z = point.to_vec();
+        for i in 0..z.len() {
+            z[i] = (z[i] - self.centres[i]) / self.sds[i];
+            gradient[i] *= self.sds[i];
+        }
+
+        let controls = self.monomials.iter().map(|monomial| control(monomial, &z, &gradient));
+        std::iter::once(1.0).chain(controls).collect()
+    }
+}
+
+fn of_next_degree(monomials: &[Vec<usize>], dimension: usize) -> Vec<Vec<usize>> {
+    let mut next = Vec::new();
+    for monomial in monomials {
+        let last = monomial.last().copied().unwrap_or(0);
+        next.extend((last..dimension).map(|coordinate| [monomial, &[coordinate][..]].concat()));
+    }
+    next
+}
+
+/// ΔP + ∇P · g, by the product rule over the factors of P.
+fn control(monomial: &[usize], z: &[f64], gradient: &[f64]) -> f64 {
+    let without = |a: usize, b: usize| -> f64 {
+        let kept = monomial.iter().enumerate().filter(|&(place, _)| place != a && place != b);
+        kept.map(|(_, &coordinate)| z[coordinate]).product()
+    };
+
+    let mut sum = 0.0;
+    for (a, &coordinate) in monomial.iter().enumerate() {
+        sum += without(a, a) * gradient[coordinate];
+
+        for b in (0..a).filter(|&b| monomial[b] == coordinate) {
+            sum += 2.0 * without(a, b);
+        }
+    }
+    sum
 }
 
 /// Each chain's controlled averages of the `quantities`.
 ///
 /// Half of the chains fit the coefficients for the other half, so fitting adds no bias.
 pub(crate) fn runs(
-    posterior: &Posterior,
+    controls: &Controls<'_>,
     chains: &[Draws],
-    degree: Degree,
     quantities: impl Fn(&[f64]) -> Vec<f64>,
 ) -> Result<Vec<Run>> {
     let tabulate = |chain: &Draws| Tabulated {
-        controls: table(chain, |point| controls(posterior, point, degree)),
+        controls: table(chain, |point| controls.at(point)),
         values: table(chain, &quantities),
         gradients: chain.gradients,
     };
@@ -65,22 +139,6 @@ fn table(chain: &Draws, row: impl Fn(&[f64]) -> Vec<f64>) -> DMatrix<f64> {
     let rows: Vec<Vec<f64>> = chain.points.iter().map(|point| row(point)).collect();
 
     DMatrix::from_fn(rows.len(), rows[0].len(), |draw, column| rows[draw][column])
-}
-
-fn controls(posterior: &Posterior, point: &[f64], degree: Degree) -> Vec<f64> {
-    let mut gradient = vec![0.0; point.len()];
-    posterior.log_density(point, &mut gradient);
-
-    let mut controls = vec![1.0];
-    controls.extend(&gradient);
-
-    if degree == Degree::Quadratic {
-        for i in 0..point.len() {
-            controls.extend((0..i).map(|j| point[i] * gradient[j] + point[j] * gradient[i]));
-            controls.push(point[i] * gradient[i] + 1.0);
-        }
-    }
-    controls
 }
 
 /// The least-squares coefficients, with a column for each quantity.

@@ -3,7 +3,7 @@
 //! Our warm-up is counted, and that of NUTS is not. NUTS gets the better of its two metrics, and
 //! is measured both plain and with the best control variates for each quantity.
 
-use crate::controls::{self, Degree};
+use crate::controls::{self, Controls};
 use crate::nuts::{self, Draws, Metric};
 use crate::posteriors::{self, Posterior};
 use crate::runs::{Run, efficiencies, geometric_mean, mean, rounded};
@@ -19,17 +19,21 @@ const TAIL: f64 = 0.05;
 /// Means, variances and tail probabilities.
 const KINDS: usize = 3;
 
-const HEADING: [&str; 17] = [
+const HEADING: [&str; 21] = [
     "posterior",
     "d",
     "means",
     "variances",
     "tails",
-    "worst mean",
-    "means over controls",
-    "variances over controls",
-    "tails over controls",
-    "worst mean over controls",
+    "least for a mean",
+    "over degree 2: means",
+    "variances",
+    "tails",
+    "least",
+    "over any degree: means",
+    "variances",
+    "tails",
+    "least",
     "not recycled",
     "on random numbers",
     "linear map",
@@ -73,7 +77,12 @@ pub(crate) fn table() -> Result<Vec<Vec<String>>> {
 fn gains(posterior: &Posterior, rival: &Rival, ours: &Ours) -> Result<Vec<f64>> {
     let own = efficiencies(&ours.runs);
     let mut gains = gains_by_kind(&own, &rival.efficiencies);
-    gains.extend(gains_by_kind(&own, &rival.controlled_efficiencies(posterior)?));
+
+    let by_degree = rival.controlled_efficiencies(posterior)?;
+    let highest = by_degree.len() - 1;
+    for degree in [highest.min(2), highest] {
+        gains.extend(gains_by_kind(&own, &by_degree[degree]));
+    }
 
     let theirs = geometric_mean(&rival.efficiencies[..posterior.dimension]);
     let of_means = |runs: &[Run]| geometric_mean(&efficiencies(runs)) / theirs;
@@ -171,19 +180,21 @@ impl Rival {
         Ok(Self { landmarks, efficiencies: efficiencies(&runs), runs, chains })
     }
 
-    /// For each quantity, the best of no controls, linear ones and quadratic ones.
-    fn controlled_efficiencies(&self, posterior: &Posterior) -> Result<Vec<f64>> {
+    /// From degree 0 up: for each quantity, the best of that degree of controls and the lower ones.
+    fn controlled_efficiencies(&self, posterior: &Posterior) -> Result<Vec<Vec<f64>>> {
         let quantities = |point: &[f64]| self.landmarks.quantities(point).collect();
 
         let mut best = self.efficiencies.clone();
-        for degree in [Degree::Linear, Degree::Quadratic] {
-            let runs = controls::runs(posterior, &self.chains, degree, quantities)?;
+        let mut by_degree = vec![best.clone()];
+        for controls in Controls::of_each_degree(posterior, &self.chains[0]) {
+            let runs = controls::runs(&controls, &self.chains, quantities)?;
 
             for (best, controlled) in best.iter_mut().zip(efficiencies(&runs)) {
                 *best = best.max(controlled);
             }
+            by_degree.push(best.clone());
         }
-        Ok(best)
+        Ok(by_degree)
     }
 
     /// The furthest that one of our means is from NUTS's, in standard errors of that.

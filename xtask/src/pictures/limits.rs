@@ -1,6 +1,6 @@
 //! The gain is large for a smooth chain, smaller at a jump, and gone for a random walk.
 
-use super::{BLUE, GREY, PANEL_SIZE, log_error};
+use super::{BLUE, GREY, PANEL_SIZE, line, log_error};
 use crate::chains::{Autoregression, Banana, Problem, Start};
 use anyhow::Result;
 use cud_report::chart::{Mark, Panel, Series, figure};
@@ -9,6 +9,9 @@ use tausworthe::Generator;
 
 const REPLICATES: usize = 64;
 const STEPS_PER_POINT: usize = 2;
+
+/// The range of log10 error that every panel shows.
+const SHARED_RANGE: [f64; 2] = [-4.5, -0.2];
 
 /// Places among a problem's quantities.
 const MEAN_SQUARE: usize = 1;
@@ -21,7 +24,7 @@ pub(super) fn draw() -> Result<String> {
     let panels = [
         panel("Smooth chain: E[x²]", &smooth, MEAN_SQUARE)?,
         panel("Smooth chain: a tail", &smooth, TAIL)?,
-        panel("Random walk: E[x²]", &walk, MEAN_SQUARE)?,
+        panel("Metropolis: E[x²]", &walk, MEAN_SQUARE)?,
     ];
     Ok(figure(&panels, panels.len(), PANEL_SIZE)?)
 }
@@ -46,10 +49,12 @@ fn panel(title: &str, problem: &Problem, quantity: usize) -> Result<Panel> {
         even.points.push((log_steps, error_of(on_even)?));
     }
 
+    let (left, _) = random.points[0];
+    let range = line(GREY, Mark::Unseen, SHARED_RANGE.map(|height| (left, height)).to_vec());
     Ok(Panel {
         title: title.to_owned(),
         axes: ["log10 steps", "log10 error"],
-        series: vec![random, even],
+        series: vec![random, even, range],
     })
 }
 

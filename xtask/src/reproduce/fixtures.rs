@@ -1,6 +1,6 @@
 //! The expected side of each comparison. `fixtures/README.md` gives the sources.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 
 pub(super) const TABLE1: &str = include_str!("../../../fixtures/table1.csv");
@@ -8,7 +8,7 @@ pub(super) const TABLE2: &str = include_str!("../../../fixtures/table2.csv");
 pub(super) const TABLE3: &str = include_str!("../../../fixtures/table3.csv");
 pub(super) const TABLE4: &str = include_str!("../../../fixtures/table4.csv");
 pub(super) const RMSE: &str = include_str!("../../../fixtures/rmse.csv");
-pub(super) const POSTERIOR: &str = include_str!("../../../fixtures/boston-posterior.csv");
+const POSTERIOR: &str = include_str!("../../../fixtures/boston-posterior.csv");
 pub(super) const SEARCHES: &str = include_str!("../../../fixtures/searches.jsonl");
 pub(super) const TREES: &str = include_str!("../../../fixtures/trees.jsonl");
 pub(super) const CONSTRUCTIONS: &str = include_str!("../../../fixtures/matrix-f4.csv");
@@ -40,6 +40,21 @@ pub(super) struct ExpectedCell {
     pub(super) quantity: String,
     #[serde(alias = "variance", alias = "log2_rmse")]
     pub(super) value: f64,
+}
+
+/// A row of [`POSTERIOR`].
+#[derive(serde::Deserialize)]
+struct ExactMean {
+    parameter: String,
+    mean: f64,
+}
+
+/// The posterior mean of a parameter of the Boston model.
+pub(super) fn exact_mean(parameter: &str) -> Result<f64> {
+    let table: Vec<ExactMean> = rows(POSTERIOR)?;
+    let row = table.iter().find(|row| row.parameter == parameter).context("no exact value")?;
+
+    Ok(row.mean)
 }
 
 /// A row of [`TABLE3`]. Those of one degree are in order of dimension.

@@ -1,7 +1,10 @@
 //! Whether a snippet printed what its page shows.
 
-/// Errors from two seeds of a sampler are within this factor.
-const SPREAD_OF_SEEDS: f64 = 5.0;
+/// In the docs' examples the Monte Carlo errors are below this, and the posterior means above it.
+const LARGEST_ERROR: f64 = 0.2;
+/// From one seed to another an error stays within this factor, and a mean of NUTS within the next.
+const SPREAD_OF_ERRORS: f64 = 4.0;
+const SPREAD_OF_MEANS: f64 = 1.2;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Likeness {
@@ -27,10 +30,12 @@ impl Likeness {
 }
 
 fn alike(shown: &str, printed: &str) -> bool {
-    match (shown.parse::<f64>(), printed.parse::<f64>()) {
-        (Ok(a), Ok(b)) => a == b || (1.0 / SPREAD_OF_SEEDS..SPREAD_OF_SEEDS).contains(&(a / b)),
-        _ => shown == printed,
-    }
+    let (Ok(a), Ok(b)) = (shown.parse::<f64>(), printed.parse::<f64>()) else {
+        return shown == printed;
+    };
+
+    let spread = if a.abs() < LARGEST_ERROR { SPREAD_OF_ERRORS } else { SPREAD_OF_MEANS };
+    a == b || (1.0 / spread..spread).contains(&(a / b))
 }
 
 #[cfg(test)]
@@ -42,7 +47,8 @@ mod tests {
         let holds = |printed| Likeness::AsAnotherSeed.holds("a 1.2 3e-4\n", printed);
 
         assert!(holds("a  1.3 0.0005"));
-        assert!(!holds("a 1.2 3e-2") && !holds("b 1.2 3e-4") && !holds("a 1.2"));
+        assert!(!holds("a 1.2 3e-2") && !holds("a 1.6 3e-4"));
+        assert!(!holds("b 1.2 3e-4") && !holds("a 1.2"));
         assert!(!Likeness::Exact.holds("a 1.2\n", "a 1.3\n"));
     }
 }

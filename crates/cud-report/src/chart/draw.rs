@@ -151,6 +151,7 @@ fn draw_series(series: &Series, chart: &mut Chart<'_, '_>) -> Result<(), Error> 
             let bars = points.map(|top| Rectangle::new(bar_corners(top, width), colour.filled()));
             chart.draw_series(bars)?;
         }
+        Mark::Unseen => {}
         Mark::Scatter => {
             chart.draw_series(points.map(|point| Circle::new(point, 3, colour.filled())))?;
         }

@@ -23,6 +23,8 @@ pub enum Mark {
     Scatter,
     /// Dots in the unit square, which is ruled into this many boxes each way.
     InSquare(u32),
+    /// Nothing. The points only make the axes reach them.
+    Unseen,
 }
 
 /// Points in one colour.

@@ -8,14 +8,14 @@ use crate::{
         Context,
         experiments::OURS,
         findings::{Findings, geometric_mean, row, summary_of_ratios},
+        fixtures,
     },
 };
 use anyhow::Result;
 use mcqmc::Estimator;
-use statrs::statistics::Statistics;
 use std::collections::HashMap;
 
-/// A variance from this many replicates is good to about 12%, and the mean of a table far better.
+/// A squared error from this many replicates is good to about 12%, and the mean of a table far better.
 const REPLICATES: usize = 128;
 /// A smaller gain in geometric mean could be noise.
 const CLEAR_GAIN: f64 = 1.2;
@@ -24,15 +24,15 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
         format!(
             "The cells of Table 4 again, from {REPLICATES} replicates on closed loops with one step \
-             for each point. This model shaped the construction of matrix-f4, so it flatters it."
+             for each point, against the exact means. This model shaped the construction of matrix-f4, so it flatters it."
         ),
-        "sequence,log2_n,parameter,variance",
+        "sequence,log2_n,parameter,squared_error",
     );
     let sizes: &[u32] = if context.is_quick() { &[12] } else { &[12, 14, 16, 18] };
 
     let mut cells = HashMap::new();
     for family in PUBLISHED.into_iter().chain([HYBRID, OURS]) {
-        cells.insert(family, variances(&mut findings, family, sizes)?);
+        cells.insert(family, squared_errors(&mut findings, family, sizes)?);
     }
 
     let least_in = |cell: usize| {
@@ -59,29 +59,31 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         shown.push(row![what, mean, least, greatest]);
     }
 
-    findings.show("Gains in variance", shown);
+    findings.show("Gains in squared error", shown);
     Ok(findings)
 }
 
 /// Of one replicate, for each size and then each parameter. They are also recorded.
-fn variances(findings: &mut Findings, family: &str, sizes: &[u32]) -> Result<Vec<f64>> {
+fn squared_errors(findings: &mut Findings, family: &str, sizes: &[u32]) -> Result<Vec<f64>> {
     let boston = models::boston()?;
     let base = Estimator::new().with_quantiles(&[]).with_replicates(REPLICATES);
 
-    let mut variances = Vec::new();
+    let mut errors = Vec::new();
     for &log2_n in sizes {
         let estimator = base.clone().with_generator(generator(family, log2_n)?);
         let report = estimator.with_steps_per_point(1).run(&boston)?;
 
         for (index, quantity) in report.quantities.iter().enumerate() {
-            let variance = quantity.replicates.iter().variance();
-            variances.push(variance);
-
             let parameter = models::boston_parameter(index);
-            findings.data.push(row![family, log2_n, parameter, format!("{variance:.3e}")]);
+            let truth = fixtures::exact_mean(&parameter)?;
+
+            let squares = quantity.replicates.iter().map(|value| (value - truth).powi(2));
+            let error = squares.sum::<f64>() / REPLICATES as f64;
+            errors.push(error);
+            findings.data.push(row![family, log2_n, parameter, format!("{error:.3e}")]);
         }
     }
-    Ok(variances)
+    Ok(errors)
 }
 
 fn ratios(numerators: &[f64], denominators: &[f64]) -> Vec<f64> {

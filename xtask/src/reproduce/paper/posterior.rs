@@ -6,31 +6,23 @@ use crate::reproduce::{
     findings::{Findings, extremes, row},
     fixtures,
 };
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use tausworthe::Scheme;
 
 /// Among 240 normal errors, one exceeds this with probability 1.5%.
 const STANDARD_ERRORS: f64 = 4.0;
-
-#[derive(serde::Deserialize)]
-struct ExactMean {
-    parameter: String,
-    mean: f64,
-}
 
 pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
         "The means over the 300 shifts of Table 4, against exact values by quadrature over τ².",
         "sequence,log2_n,parameter,mean,standard_error,exact,z",
     );
-    let exact_means: Vec<ExactMean> = fixtures::rows(fixtures::POSTERIOR)?;
     let cells = context.experiments.cells(Problem::Boston, Scheme::Loops)?;
 
     // How many standard errors each mean is from the truth.
     let mut distances = Vec::new();
     for cell in cells.iter() {
-        let exact = exact_means.iter().find(|exact| exact.parameter == cell.quantity);
-        let truth = exact.context("no exact value")?.mean;
+        let truth = fixtures::exact_mean(&cell.quantity)?;
 
         let mean = cell.estimate.mean();
         let standard_error = cell.estimate.standard_error();
