@@ -147,3 +147,16 @@ def test_it_works_in_a_forked_process():
 
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert np.array_equal(pool.apply_async(mean_of_a_short_run).get(timeout=120), expected)
+
+
+@pytest.mark.parametrize("g", [lambda x: x / x.sum(), lambda x: x - x[0]])
+def test_a_function_that_is_written_for_one_draw_gets_a_warning(fit, g):
+    with pytest.warns(cud.CudWarning, match="depends on other draws"):
+        fit.expectation(g)
+
+
+def test_an_argument_of_pymc_names_ours():
+    with pytest.raises(TypeError, match="'random_seed'; use seed"):
+        sample(random_seed=1)
+    with pytest.raises(TypeError, match="argument 'stepz'$"):
+        sample(stepz=1)

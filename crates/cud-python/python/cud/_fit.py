@@ -17,6 +17,13 @@ from cud._results import MOST_ROWS, Estimate, Statistics, report, rounded
 # Quantiles are found for this many columns at a time, so that Ctrl-C is heard in between.
 _QUANTILE_COLUMNS = 32
 
+_ALL_AT_ONCE = (
+    "The function gets all draws at once, along the first axis: "
+    "write x[:, 0] for an entry of x, and x.sum(axis=1) for its sum"
+)
+# A function is also tried on these draws alone. The fewest that a fit has are 128.
+_PROBE = slice(32, 128)
+
 
 @dataclass(frozen=True)
 class Diagnostics:
@@ -104,9 +111,9 @@ class Fit:
     def summary(self, quantiles: Sequence[float] = (0.025, 0.5, 0.975)) -> Any:
         """A pandas table, with a row for each entry of each variable.
 
-        After `mean`, `sd` and the quantiles come `mcse`, the Monte Carlo error of the mean; `ess`,
-        the independent draws that would give that error; and `r_hat` between the replicates. The
-        last columns are the Monte Carlo errors of the sd and of the quantiles.
+        `mcse` is the Monte Carlo error of the mean, and `mcse_sd` and the like are those of the sd
+        and the quantiles. `ess` is the number of independent draws that would give that `mcse`, so
+        it is usually far above the number taken. `r_hat` is between the replicates.
         """
         pandas = require("pandas", "summary")
         probabilities = _checks.probabilities("quantiles", quantiles)
@@ -114,11 +121,11 @@ class Fit:
         found = self._quantiles(probabilities)
 
         sample = self._sample
-        columns = {"mean": sample.means.value, "sd": sample.sds.value}
+        # pandas shows only the ends of a wide table, so what matters most stands there.
+        columns = {"mean": sample.means.value, "sd": sample.sds.value, "mcse": sample.means.error}
         columns |= dict(zip(labels, found.value.T, strict=True))
-        columns |= {"mcse": sample.means.error, "ess": sample.ess, "r_hat": sample.r_hat}
-        columns["mcse_sd"] = sample.sds.error
         columns |= {f"mcse_{label}": found.error[:, at] for at, label in enumerate(labels)}
+        columns |= {"mcse_sd": sample.sds.error, "ess": sample.ess, "r_hat": sample.r_hat}
         return pandas.DataFrame(columns, index=sample.layout.names())
 
     def expectation(self, g: Callable[[Any], Any]) -> Estimate:
@@ -129,7 +136,8 @@ class Fit:
                 or a row for each. The draws are a dict of arrays for a model, and an array (n, d)
                 for a function.
 
-        >>> fit.expectation(lambda draw: draw["tau"] > 10)  # doctest: +SKIP
+        >>> fit.expectation(lambda draws: draws["tau"] > 10)  # doctest: +SKIP
+        >>> fit.expectation(lambda draws: draws["b"][:, 0] > draws["b"][:, 1])  # doctest: +SKIP
         """
         _checks.function("g", g)
         sample = self._sample
@@ -139,7 +147,9 @@ class Fit:
         frozen.flags.writeable = False
         values = _checks.floats("what g returns", g(sample.as_given(frozen)))
         if values.shape[:1] != (rows,) or values.size == 0:
-            raise ValueError(f"g must return an array of shape ({rows}, ...), not {values.shape}")
+            raise ValueError(
+                f"g must return an array of shape ({rows}, ...), not {values.shape}. {_ALL_AT_ONCE}"
+            )
         if not np.isfinite(values).all():
             raise ValueError("g returned a value that is not finite")
 
@@ -148,6 +158,8 @@ class Fit:
         means = Statistics(parts["means"].reshape(*values.shape[1:], 4))
 
         own_warnings = _heavy_tail_warnings(parts["heavy"])
+        if _mixes_draws(g(sample.as_given(frozen[_PROBE])), values):
+            own_warnings.append(f"g's value at one draw depends on other draws. {_ALL_AT_ONCE}")
         warn(own_warnings)
         return Estimate(means.value, means.error, means.interval, self.warnings + own_warnings)
 
@@ -184,7 +196,11 @@ class Fit:
         driver = "of NUTS" if found.method == "nuts" else f"on {found.generator}"
         heading = f"Fit from {found.replicates} replicates of {found.steps} steps {driver}"
         table = report(heading, rows, sample.layout.size, self.warnings)
-        return "\n".join([table, *(f"note: {note}" for note in self.notes)])
+
+        notes = list(self.notes)
+        if sample.layout.size > MOST_ROWS:
+            notes.append("summary() has every row")
+        return "\n".join([table, *(f"note: {note}" for note in notes)])
 
     def _quantiles(self, probabilities: list[float]) -> Statistics:
         """A row for each quantity."""
@@ -199,6 +215,15 @@ class Fit:
             replicates = self.diagnostics.replicates
             blocks.append(_native.quantiles(sample.weights, replicates, columns, probabilities))
         return Statistics(np.concatenate(blocks).reshape(width, len(probabilities), 4))
+
+
+def _mixes_draws(on_probe: Any, on_all: Floats) -> bool:
+    """Whether a function gave the probe's draws other values when it saw no others."""
+    alone = np.asarray(on_probe, dtype=float)
+    among_all = on_all[_PROBE]
+    rounding = 1e-5 * np.abs(among_all).max(axis=0)
+
+    return alone.shape != among_all.shape or bool((np.abs(alone - among_all) > rounding).any())
 
 
 def _heavy_tail_warnings(heavy: NDArray[np.bool_]) -> list[str]:

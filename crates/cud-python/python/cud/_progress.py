@@ -37,7 +37,14 @@ class Bar:
         if not self._wanted or elapsed < _DELAY_SECONDS:
             return
 
-        status = f"{done:4.0%} {elapsed:.0f} s"
+        self._show(stage, done, f"{done:4.0%} {elapsed:.0f} s")
+
+    def announce(self, stage: str) -> None:
+        """Show at once a stage that is sure to be long, and cannot report."""
+        if self._wanted:
+            self._show(stage, 0, "")
+
+    def _show(self, stage: str, done: float, status: str) -> None:
         if _in_notebook():
             self._show_html(f'{stage} <progress value="{done:.3f}"></progress> {status}')
         elif _in_terminal():

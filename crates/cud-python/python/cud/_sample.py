@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from cud import _checks, _native
 from cud._densities import function, numpyro, pymc
@@ -16,6 +16,18 @@ _USUAL_STEPS = 4096
 _LEAST_STEPS = 64
 # Unless the steps are set, they are cut down to keep this many values, which is 512 MiB.
 _USUAL_VALUES = 1 << 26
+
+# What to write in place of the arguments of `pm.sample`.
+_NO_TUNING = "leave it out, since the sampler tunes itself"
+_ADVICE = {
+    "draws": "use steps, or target",
+    "chains": "use replicates",
+    "cores": "use threads",
+    "random_seed": "use seed",
+    "progressbar": "use progress",
+    "tune": _NO_TUNING,
+    "target_accept": _NO_TUNING,
+}
 
 
 def sample(
@@ -33,6 +45,7 @@ def sample(
     replicates: int = 16,
     threads: int | None = None,
     progress: bool = True,
+    **unknown: NoReturn,
 ) -> Fit:
     """Sample a smooth posterior, with far smaller errors than NUTS gives for the same work.
 
@@ -66,15 +79,21 @@ def sample(
     >>> bool(abs(found.mean[0] - 3) < 4 * found.mcse[0] < 2e-3)
     True
     """
+    for name in unknown:
+        advice = f"; {_ADVICE[name]}" if name in _ADVICE else ""
+        raise TypeError(f"sample() got an unexpected keyword argument {name!r}{advice}")
+
     settings = checked_settings(seed, target, budget, steps, replicates, threads)
     bar = Bar(progress)
     model = _open_model() if model is None else model
 
     if init is None:
         _refuse("vectorized", vectorized, "a function, which also needs init")
-        density = compile(
-            model, model_args=model_args, model_kwargs=model_kwargs, var_names=var_names
-        )
+        with Bar(progress and not isinstance(model, Density)) as compiling:
+            compiling.announce("compiling")
+            density = compile(
+                model, model_args=model_args, model_kwargs=model_kwargs, var_names=var_names
+            )
     else:
         _refuse("init", _is_pymc(model) or isinstance(model, Density), "a function")
         _refuse("model_args", _has_any(model_args, model_kwargs), "a NumPyro model")

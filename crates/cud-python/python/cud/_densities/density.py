@@ -102,7 +102,7 @@ def refuse_discrete(names: Sequence[str]) -> None:
     if names:
         raise ValueError(
             f"model has discrete unknowns, which have no gradient: {', '.join(names)}. "
-            "Sum them out of the model"
+            "Sum them out of the model, or use the sampler of its own library"
         )
 
 
