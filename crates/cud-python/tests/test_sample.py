@@ -158,5 +158,5 @@ def test_a_function_that_is_written_for_one_draw_gets_a_warning(fit, g):
 def test_an_argument_of_pymc_names_ours():
     with pytest.raises(TypeError, match="'random_seed'; use seed"):
         sample(random_seed=1)
-    with pytest.raises(TypeError, match="argument 'stepz'$"):
+    with pytest.raises(TypeError, match=r"argument 'stepz'$"):
         sample(stepz=1)
