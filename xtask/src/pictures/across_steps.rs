@@ -3,7 +3,7 @@
 use super::{BLUE, GREY, ORANGE, PANEL_SIZE, SMALL_COUNT, line, shifted_points, square};
 use anyhow::Result;
 use cud_report::chart::{Mark, Panel, Series, figure};
-use statrs::distribution::{ContinuousCDF, Normal};
+use mcqmc::quantile;
 use tausworthe::Generator;
 
 const AXES: [&str; 2] = ["one step's number", "the next step's"];
@@ -61,7 +61,7 @@ fn mean_square(numbers: &[f64]) -> f64 {
     let mut total = 0.0;
 
     for &number in numbers {
-        x = x / 2.0 + Normal::standard().inverse_cdf(number);
+        x = x / 2.0 + quantile::normal(number);
         total += x * x;
     }
     total / numbers.len() as f64
