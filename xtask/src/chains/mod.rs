@@ -76,6 +76,10 @@ pub struct Problem {
 impl Problem {
     /// The names of the three quantities that every run reports.
     pub const QUANTITIES: [&str; 3] = ["x", "x²", "tail"];
+    /// The place of x² among them.
+    pub const MEAN_SQUARE: usize = 1;
+    /// The place of the tail.
+    pub const TAIL: usize = 2;
 
     /// Computes the exact answers.
     pub fn new(name: &'static str, chain: impl Known + 'static) -> Self {
@@ -100,6 +104,13 @@ impl Problem {
     ) -> Result<Vec<Estimate>, Error> {
         self.chain.experiment(experiment, start, self.exact.cut)
     }
+}
+
+/// The mean squared error of one estimate among these.
+pub(crate) fn squared_error(estimates: &[f64], truth: f64) -> f64 {
+    let squares: f64 = estimates.iter().map(|estimate| (estimate - truth).powi(2)).sum();
+
+    squares / estimates.len() as f64
 }
 
 /// What [`Problem`] needs of a chain, without the type of its state.

@@ -13,18 +13,14 @@ const STEPS_PER_POINT: usize = 2;
 /// The range of log10 error that every panel shows.
 const SHARED_RANGE: [f64; 2] = [-4.5, -0.2];
 
-/// Places among a problem's quantities.
-const MEAN_SQUARE: usize = 1;
-const TAIL: usize = 2;
-
 pub(super) fn draw() -> Result<String> {
     let smooth = Problem::new("", Autoregression(0.5));
     let walk = Problem::new("", Banana);
 
     let panels = [
-        panel("Smooth chain: E[x²]", &smooth, MEAN_SQUARE)?,
-        panel("Smooth chain: a tail", &smooth, TAIL)?,
-        panel("Metropolis: E[x²]", &walk, MEAN_SQUARE)?,
+        panel("Smooth chain: E[x²]", &smooth, Problem::MEAN_SQUARE)?,
+        panel("Smooth chain: a tail", &smooth, Problem::TAIL)?,
+        panel("Metropolis: E[x²]", &walk, Problem::MEAN_SQUARE)?,
     ];
     Ok(figure(&panels, panels.len(), PANEL_SIZE)?)
 }

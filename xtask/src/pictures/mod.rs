@@ -5,6 +5,7 @@ mod evenness;
 mod limits;
 mod shifts;
 
+use crate::chains::squared_error;
 use anyhow::Result;
 use cud_output::output::write_file;
 use cud_report::chart::{Mark, Panel, Series};
@@ -86,9 +87,7 @@ fn line(colour: usize, mark: Mark, points: Vec<(f64, f64)>) -> Series {
 
 /// The logarithm to base 10 of the root mean square error.
 fn log_error(estimates: &[f64], truth: f64) -> f64 {
-    let squares: f64 = estimates.iter().map(|estimate| (estimate - truth).powi(2)).sum();
-
-    libm::log10(squares / estimates.len() as f64) / 2.0
+    libm::log10(squared_error(estimates, truth)) / 2.0
 }
 
 #[cfg(test)]

@@ -9,8 +9,6 @@ use tausworthe::Generator;
 
 const AXES: [&str; 2] = ["u", "v"];
 const STEPS: u64 = 2048;
-/// The place of x² among a problem's quantities.
-const MEAN_SQUARE: usize = 1;
 
 pub(super) fn draw() -> Result<String> {
     let generator = Generator::named(SMALL_GENERATOR)?;
@@ -36,6 +34,6 @@ fn replicates(estimator: &Estimator, colour: usize) -> Result<Series> {
     let report = Problem::new("", Autoregression(0.5)).estimate(estimator, Start::Good)?;
     anyhow::ensure!(report.plan.steps == STEPS, "the two sides must take equal steps");
 
-    let estimates = report.quantities[MEAN_SQUARE].replicates.iter().copied();
+    let estimates = report.quantities[Problem::MEAN_SQUARE].replicates.iter().copied();
     Ok(line(colour, Mark::Scatter, (1..).map(f64::from).zip(estimates).collect()))
 }

@@ -3,6 +3,7 @@
 
 use super::rivals::{HARASE, HYBRID, PUBLISHED, generator};
 use crate::{
+    chains::squared_error,
     models,
     reproduce::{
         Context,
@@ -24,7 +25,8 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut findings = Findings::new(
         format!(
             "The cells of Table 4 again, from {REPLICATES} replicates on closed loops with one step \
-             for each point, against the exact means. This model shaped the construction of matrix-f4, so it flatters it."
+             for each point, against the exact means. This model shaped the construction of \
+             matrix-f4, so it flatters it."
         ),
         "sequence,log2_n,parameter,squared_error",
     );
@@ -77,8 +79,7 @@ fn squared_errors(findings: &mut Findings, family: &str, sizes: &[u32]) -> Resul
             let parameter = models::boston_parameter(index);
             let truth = fixtures::exact_mean(&parameter)?;
 
-            let squares = quantity.replicates.iter().map(|value| (value - truth).powi(2));
-            let error = squares.sum::<f64>() / REPLICATES as f64;
+            let error = squared_error(&quantity.replicates, truth);
             errors.push(error);
             findings.data.push(row![family, log2_n, parameter, format!("{error:.3e}")]);
         }

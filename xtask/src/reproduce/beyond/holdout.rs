@@ -1,7 +1,9 @@
 //! `matrix-f4` beside the published generators, on chains that had no part in its design.
 
 use super::rivals::{HYBRID, PUBLISHED, generator};
-use crate::chains::{Banana, Independence, Ising, Probit, Problem, Pumps, Slice, Start};
+use crate::chains::{
+    Banana, Independence, Ising, Probit, Problem, Pumps, Slice, Start, squared_error,
+};
 use crate::reproduce::{
     Context,
     experiments::{OURS, RANDOM},
@@ -47,8 +49,7 @@ impl Score {
         let mut covered = Vec::new();
 
         for (found, truth) in report.quantities.iter().zip(problem.truths()) {
-            let squares = found.replicates.iter().map(|value| (value - truth).powi(2));
-            squared_errors.push(squares.sum::<f64>() / REPLICATES as f64);
+            squared_errors.push(squared_error(&found.replicates, truth));
 
             for group in found.replicates.chunks(GROUP) {
                 covered.push(f64::from(Statistic::from_replicates(group)?.covers(truth)));
