@@ -60,18 +60,40 @@ pub(super) fn legend(entries: &[&Series], area: &Area<'_>) -> Result<(), Error> 
     Ok(())
 }
 
+/// The axes of a panel.
+struct Frame {
+    x_range: Range<f64>,
+    y_range: Range<f64>,
+    x_ticks: usize,
+    y_ticks: usize,
+    grid_opacity: f64,
+}
+
+impl Frame {
+    /// The unit square has its own rules, and ticks only at its ends and middle.
+    const SQUARE: Self =
+        Self { x_range: 0.0..1.0, y_range: 0.0..1.0, x_ticks: 3, y_ticks: 3, grid_opacity: 0.0 };
+
+    fn of(panel: &Panel, width: u32) -> Self {
+        if panel.series.iter().any(|series| matches!(series.mark, Mark::InSquare(_))) {
+            return Self::SQUARE;
+        }
+
+        let shown = points_to_show(panel);
+        Self {
+            x_range: axis::span(shown.iter().map(|&(x, _)| x)),
+            y_range: axis::span(shown.iter().map(|&(_, y)| y)),
+            x_ticks: if width > NARROW_PANEL { 8 } else { 6 },
+            y_ticks: 8,
+            grid_opacity: 0.08,
+        }
+    }
+}
+
 /// Draws the title, the axes and every series of a panel.
 pub(super) fn panel(panel: &Panel, area: &Area<'_>) -> Result<(), Error> {
-    let is_square = panel.series.iter().any(|series| matches!(series.mark, Mark::InSquare(_)));
-    let [x_range, y_range] = if is_square { [0.0..1.0, 0.0..1.0] } else { fitted_ranges(panel) };
-
-    // A square has its own rules, and ticks only at its ends and middle.
     let (width, _) = area.dim_in_pixel();
-    let (x_ticks, y_ticks, grid_opacity) = match (is_square, width > NARROW_PANEL) {
-        (true, _) => (3, 3, 0.0),
-        (false, true) => (8, 8, 0.08),
-        (false, false) => (6, 8, 0.08),
-    };
+    let Frame { x_range, y_range, x_ticks, y_ticks, grid_opacity } = Frame::of(panel, width);
 
     let mut chart = ChartBuilder::on(area)
         .caption(without_controls(&panel.title), TITLE_FONT)
@@ -102,8 +124,8 @@ pub(super) fn panel(panel: &Panel, area: &Area<'_>) -> Result<(), Error> {
     Ok(())
 }
 
-/// The ranges of x and y that show all of a panel.
-fn fitted_ranges(panel: &Panel) -> [Range<f64>; 2] {
+/// The points that the axes must reach.
+fn points_to_show(panel: &Panel) -> Vec<Point> {
     let mut shown = Vec::new();
     for series in &panel.series {
         for &point in &series.points {
@@ -113,8 +135,7 @@ fn fitted_ranges(panel: &Panel) -> [Range<f64>; 2] {
             }
         }
     }
-
-    [axis::span(shown.iter().map(|&(x, _)| x)), axis::span(shown.iter().map(|&(_, y)| y))]
+    shown
 }
 
 /// Two opposite corners of the bar from zero to a point.
