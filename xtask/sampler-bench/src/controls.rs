@@ -3,7 +3,7 @@
 //! With g the gradient of the log-density, ΔP + ∇P · g has the mean 0 for every polynomial P. So
 //! whatever part of a quantity a regression on those explains can be taken out of its average.
 
-use crate::{nuts::Draws, posteriors::Posterior, runs::Run};
+use crate::{landmarks::Landmarks, nuts::Draws, posteriors::Posterior, runs::Run};
 use anyhow::{Context, Result};
 use nalgebra::DMatrix;
 
@@ -93,17 +93,17 @@ fn control(monomial: &[usize], z: &[f64], gradient: &[f64]) -> f64 {
     sum
 }
 
-/// Each chain's controlled averages of the `quantities`.
+/// Each chain's controlled averages of the quantities.
 ///
 /// Half of the chains fit the coefficients for the other half, so fitting adds no bias.
 pub(crate) fn runs(
     controls: &Controls<'_>,
     chains: &[Draws],
-    quantities: impl Fn(&[f64]) -> Vec<f64>,
+    landmarks: &Landmarks,
 ) -> Result<Vec<Run>> {
     let tabulate = |chain: &Draws| Tabulated {
         controls: table(chain, |point| controls.at(point)),
-        values: table(chain, &quantities),
+        values: table(chain, |point| landmarks.quantities(point).collect()),
         gradients: chain.gradients,
     };
     let chains: Vec<Tabulated> = chains.iter().map(tabulate).collect();

@@ -4,8 +4,11 @@
 mod controls;
 mod gains;
 mod growth;
+mod landmarks;
 mod nuts;
+mod ours;
 mod posteriors;
+mod rival;
 mod runs;
 
 use anyhow::{Result, bail};
