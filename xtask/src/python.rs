@@ -90,7 +90,7 @@ pub(crate) fn wheel() -> Result<PathBuf> {
     }
 
     let builder = Interpreter::find(&[])?[0].kept_environment()?;
-    builder.maturin(&["build", "--release", "--locked"], &folder)
+    builder.maturin(&["build", "--locked"], &folder)
 }
 
 /// The kept environment of each of `versions`, with the package as it is now and its extras.

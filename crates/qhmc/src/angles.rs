@@ -4,19 +4,20 @@
 //! So it is multiplied by a smooth window whose shifts by whole turns sum to 1. That changes the
 //! expectation of no periodic function, nor the integral, wherever the window is centred.
 
+use crate::failure::Failure;
 use crate::{Density, Fit};
 use std::f64::consts::{PI, TAU};
 
 /// The window is the difference of two logistic curves of this steepness, a turn apart.
 const STEEPNESS: f64 = 3.0;
 
-pub(crate) struct Windowed<'a, E> {
-    pub(crate) density: &'a dyn Density<Error = E>,
+pub(crate) struct Windowed<'a> {
+    pub(crate) density: &'a dyn Density<Error = Failure>,
     /// Each angle's coordinate, and the centre of its window.
     pub(crate) centres: Vec<(usize, f64)>,
 }
 
-impl<E> Windowed<'_, E> {
+impl Windowed<'_> {
     /// Moves each window to the mean direction of `fit`, so that it holds one mode and not halves of two.
     pub(crate) fn centre_on(&mut self, fit: &Fit) {
         for (coordinate, centre) in &mut self.centres {
@@ -42,14 +43,14 @@ impl<E> Windowed<'_, E> {
     }
 }
 
-impl<E: Send> Density for Windowed<'_, E> {
-    type Error = E;
+impl Density for Windowed<'_> {
+    type Error = Failure;
 
     fn dimension(&self) -> usize {
         self.density.dimension()
     }
 
-    fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, E> {
+    fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, Failure> {
         Ok(self.density.evaluate(point, gradient)? + self.log_window(point, gradient))
     }
 
@@ -62,7 +63,7 @@ impl<E: Send> Density for Windowed<'_, E> {
         points: &[f64],
         log_densities: &mut [f64],
         gradients: &mut [f64],
-    ) -> Result<(), E> {
+    ) -> Result<(), Failure> {
         self.density.evaluate_batch(points, log_densities, gradients)?;
 
         let rows =
@@ -73,7 +74,7 @@ impl<E: Send> Density for Windowed<'_, E> {
         Ok(())
     }
 
-    fn quantities(&self, points: &[f64]) -> Result<Option<Vec<f64>>, E> {
+    fn quantities(&self, points: &[f64]) -> Result<Option<Vec<f64>>, Failure> {
         self.density.quantities(points)
     }
 }

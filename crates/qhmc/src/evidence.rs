@@ -7,6 +7,7 @@
 
 use crate::chains::oracle::Engine;
 use crate::chains::target::Target;
+use crate::failure::Stop;
 use crate::map::Map;
 use crate::record::Record;
 use crate::replicates::Plan;
@@ -28,12 +29,12 @@ pub(crate) struct Evidence {
     pub(crate) warning: Option<Warning>,
 }
 
-pub(crate) fn estimate<E: Send>(
-    engine: &Engine<'_, E>,
+pub(crate) fn estimate(
+    engine: &Engine<'_>,
     plan: &Plan<'_>,
     record: &Record,
     numbers: Range<usize>,
-) -> Result<Evidence, Error<E>> {
+) -> Result<Evidence, Stop> {
     let mut ratios = record.log_ratios.clone();
     let log_middle = *ratios.select_nth_unstable_by(record.log_ratios.len() / 2, f64::total_cmp).1;
     let share = |log_ratio: f64| 1.0 / (1.0 + libm::exp(log_middle - log_ratio));

@@ -5,6 +5,7 @@
 
 use crate::Error;
 use crate::chains::oracle::{Engine, Oracle};
+use crate::failure::Stop;
 use crate::lanes::add_multiple;
 use std::ops::Range;
 
@@ -30,10 +31,7 @@ struct Mismatch {
 }
 
 /// Fails if the gradient is wrong at most of the probes. A single one may have met a kink.
-pub(crate) fn check<E: Send>(
-    engine: &Engine<'_, E>,
-    mut probes: Vec<Probe>,
-) -> Result<(), Error<E>> {
+pub(crate) fn check(engine: &Engine<'_>, mut probes: Vec<Probe>) -> Result<(), Stop> {
     engine.run(&mut probes, async |probe, oracle| probe.run(oracle).await)?;
 
     let failures: Vec<_> =

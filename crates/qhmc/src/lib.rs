@@ -50,6 +50,7 @@ mod density;
 mod draws;
 mod error;
 mod evidence;
+mod failure;
 mod feed;
 mod fit;
 mod gradient_check;

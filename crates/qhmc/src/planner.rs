@@ -1,16 +1,18 @@
 //! Which steps a run takes and how many, and the rounds of replicates that take them.
 
+use crate::Sampler;
 use crate::chains::nuts::Nuts;
 use crate::chains::oracle::Engine;
 use crate::controls::Sample;
+use crate::failure::Stop;
 use crate::learn::effort::nominal_time;
 use crate::record::Record;
 use crate::replicates::{Kernel, Plan};
 use crate::settings::{MOST_NUMBERS, Numbers};
 use crate::tuning::Tuned;
 use crate::warm_up::{NutsTrial, WarmUp};
-use crate::{Error, Sampler};
-use mcqmc::analysis::{Draws, Summary, rounds::Replicator};
+use crate::weights::checked_draws;
+use mcqmc::analysis::{Summary, rounds::Replicator};
 use std::ops::Range;
 use tausworthe::{Generator, digital_net::MAX_DIMENSION};
 
@@ -31,6 +33,12 @@ const USUAL_NUMBERS: usize = 1 << 26;
 const MOST_GRADIENTS_PER_STEP: f64 = 64.0;
 /// As in Stan.
 const NUTS_DOUBLINGS: u32 = 10;
+/// If NUTS can have nearly all the gradients that it took in the warm-up, one trajectory may be this
+/// many times longer than the mean.
+const NEARLY_ALL: f64 = 0.9;
+const NUTS_HEADROOM: f64 = 8.0;
+/// The room that a row's weight, log ratio and step take in a record.
+const NUMBERS_BESIDE_POINT: usize = 7;
 
 /// Control variates may take this part of the time of a cheap model's run, or of a thorough one, and
 /// never more than about this many nanoseconds.
@@ -41,9 +49,9 @@ const MOST_CONTROLS_TIME: f64 = 2e9;
 /// The lead-in of a chain that forgets in one step.
 const LEAD_IN: f64 = 6.0;
 
-pub(crate) struct Planner<'a, E> {
+pub(crate) struct Planner<'a> {
     pub(crate) settings: &'a Sampler,
-    pub(crate) engine: &'a Engine<'a, E>,
+    pub(crate) engine: &'a Engine<'a>,
     pub(crate) warm_up: &'a WarmUp,
     /// None if the run is NUTS.
     pub(crate) tuned: Option<Tuned>,
@@ -51,17 +59,17 @@ pub(crate) struct Planner<'a, E> {
     pub(crate) own_width: usize,
 }
 
-impl<'a, E: Send> Replicator for Planner<'a, E> {
+impl<'a> Replicator for Planner<'a> {
     type Plan = Plan<'a>;
     type Record = Record;
-    type Error = Error<E>;
+    type Error = Stop;
     const GROUP: usize = 1;
 
     fn steps(plan: &Plan<'a>) -> u64 {
         plan.steps as u64
     }
 
-    fn plan_of_size(&self, steps: u64) -> Result<Plan<'a>, Error<E>> {
+    fn plan_of_size(&self, steps: u64) -> Result<Plan<'a>, Stop> {
         self.plan(steps.min(MOST_NUMBERS as u64) as usize, None)
     }
 
@@ -76,7 +84,7 @@ impl<'a, E: Send> Replicator for Planner<'a, E> {
         plan: &Plan<'a>,
         numbers: Range<usize>,
         record: &mut Record,
-    ) -> Result<Vec<Summary>, Error<E>> {
+    ) -> Result<Vec<Summary>, Stop> {
         let first_new = record.points.len();
         plan.run(self.engine, numbers, record)?;
         record.expand(self.engine, first_new)?;
@@ -91,17 +99,13 @@ impl<'a, E: Send> Replicator for Planner<'a, E> {
         record.corrections = record.sample(replicates).and_then(controlled);
 
         let Record { weights, corrections, .. } = &*record;
-        let values = record.quantities();
-        if values.is_empty() || !values.len().is_multiple_of(weights.len()) {
-            return Err(Error::Length("the slice of values"));
-        }
-        Ok(Draws { values, weights, replicates, corrections: corrections.as_ref(), tables: &[] }
+        Ok(checked_draws(record.quantities(), weights, replicates, corrections.as_ref())?
             .summaries())
     }
 }
 
-impl<'a, E: Send> Planner<'a, E> {
-    pub(crate) fn first_plan(&self) -> Result<Plan<'a>, Error<E>> {
+impl<'a> Planner<'a> {
+    pub(crate) fn first_plan(&self) -> Result<Plan<'a>, Stop> {
         let Some(tuned) = self.tuned else { return Ok(self.first_nuts_plan()) };
         if let Numbers::Generator(generator) = &self.settings.numbers {
             return self.plan(0, Some(generator));
@@ -142,7 +146,7 @@ impl<'a, E: Send> Planner<'a, E> {
     }
 
     fn row_width(&self) -> usize {
-        self.warm_up.plain.map.dimension + self.own_width + 7
+        self.warm_up.plain.map.dimension + self.own_width + NUMBERS_BESIDE_POINT
     }
 
     fn steps_in_memory(&self) -> usize {
@@ -186,7 +190,8 @@ impl<'a, E: Send> Planner<'a, E> {
     /// Its trajectories are cut, so that they cannot cost far more than `gradients_per_draw`.
     fn nuts_plan(&self, steps: usize, gradients_per_draw: f64) -> Plan<'a> {
         let trial = self.nuts_trial();
-        let headroom = if gradients_per_draw < 0.9 * trial.gradients_per_draw { 1.0 } else { 8.0 };
+        let is_cut = gradients_per_draw < NEARLY_ALL * trial.gradients_per_draw;
+        let headroom = if is_cut { 1.0 } else { NUTS_HEADROOM };
         let most_doublings =
             ((headroom * gradients_per_draw) as u64 + 2).ilog2().min(NUTS_DOUBLINGS);
 
@@ -205,7 +210,7 @@ impl<'a, E: Send> Planner<'a, E> {
     }
 
     /// A plan of at most about `steps` steps, unless `generator` fixes them.
-    fn plan(&self, steps: usize, generator: Option<&Generator>) -> Result<Plan<'a>, Error<E>> {
+    fn plan(&self, steps: usize, generator: Option<&Generator>) -> Result<Plan<'a>, Stop> {
         let Some(tuned) = self.tuned else {
             return Ok(self.nuts_plan(steps, self.nuts_trial().gradients_per_draw));
         };

@@ -1,6 +1,7 @@
 //! How far a run is.
 
 use crate::Error;
+use crate::failure::Stop;
 use mcqmc::analysis::Position;
 
 /// The part of a run that is under way.
@@ -37,6 +38,6 @@ impl Progress {
 pub(crate) type Monitor<'a> = mcqmc::analysis::Monitor<'a, Stage>;
 
 /// Counts gradients just taken, and fails if the run is to stop.
-pub(crate) fn count<E>(monitor: &Monitor<'_>, gradients: u64) -> Result<(), Error<E>> {
+pub(crate) fn count(monitor: &Monitor<'_>, gradients: u64) -> Result<(), Stop> {
     if monitor.count(gradients) { Ok(()) } else { Err(Error::Cancelled) }
 }

@@ -4,6 +4,7 @@ use crate::Error;
 use crate::chains::oracle::Engine;
 use crate::chains::target::Point;
 use crate::controls::{Corrections, Sample};
+use crate::failure::Stop;
 use mcqmc::analysis::blend::LEAST_REPLICATES;
 
 /// The points of several replicates, one after another, each with the same number of rows.
@@ -151,11 +152,7 @@ impl Record {
     }
 
     /// Finds the density's own quantities at the points from the number `first` on.
-    pub(crate) fn expand<E: Send>(
-        &mut self,
-        engine: &Engine<'_, E>,
-        first: usize,
-    ) -> Result<(), Error<E>> {
+    pub(crate) fn expand(&mut self, engine: &Engine<'_>, first: usize) -> Result<(), Stop> {
         let found = engine.density.quantities(&self.points[first..]).map_err(Error::Density)?;
 
         match (&mut self.values, found) {

@@ -4,11 +4,11 @@
 //! that it left, whichever it then takes. That has the same mean as counting the next state, and no
 //! jump where the uniform draw crosses a, which is what very uniform points need.
 
-use crate::Error;
 use crate::chains::hamiltonian::{Fineness, Stepper, Verdict};
 use crate::chains::nuts::{Nuts, Transition};
 use crate::chains::oracle::{Engine, Oracle};
 use crate::chains::target::Target;
+use crate::failure::Stop;
 use crate::feed::{Feed, Loop};
 use crate::lanes::dot;
 use crate::map::Map;
@@ -72,12 +72,12 @@ impl Plan<'_> {
     }
 
     /// Runs the replicates with these numbers, and adds them to `record`.
-    pub(crate) fn run<E: Send>(
+    pub(crate) fn run(
         &self,
-        engine: &Engine<'_, E>,
+        engine: &Engine<'_>,
         numbers: Range<usize>,
         record: &mut Record,
-    ) -> Result<(), Error<E>> {
+    ) -> Result<(), Stop> {
         engine.monitor.begin(Stage::Sampling, self.cost() * numbers.len() as f64);
         let Self { steps, keeps_gradients: has_gradients, .. } = *self;
         let extent =

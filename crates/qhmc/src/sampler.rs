@@ -2,6 +2,7 @@
 
 use crate::angles::Windowed;
 use crate::chains::oracle::Engine;
+use crate::failure::{Failure, Guarded, Stop};
 use crate::learn::Learner;
 use crate::planner::Planner;
 use crate::progress::{Monitor, Stage};
@@ -31,6 +32,17 @@ impl Sampler {
         start: &[f64],
         progress: impl Fn(Progress) -> ControlFlow<()> + Sync,
     ) -> Result<Fit, Error<D::Error>> {
+        let guarded = Guarded::new(density);
+
+        self.run_guarded(&guarded, start, &progress).map_err(|stop| guarded.reveal(stop))
+    }
+
+    fn run_guarded(
+        &self,
+        density: &dyn Density<Error = Failure>,
+        start: &[f64],
+        progress: &(dyn Fn(Progress) -> ControlFlow<()> + Sync),
+    ) -> Result<Fit, Stop> {
         self.check(density.dimension(), start)?;
 
         let callback = |position| progress(Progress::at(position));
@@ -56,11 +68,7 @@ impl Sampler {
         self.sample(&Engine { density: &windowed, monitor: &monitor }, &start)
     }
 
-    fn sample<'a, E: Send>(
-        &'a self,
-        engine: &'a Engine<'a, E>,
-        start: &[f64],
-    ) -> Result<Fit, Error<E>> {
+    fn sample<'a>(&'a self, engine: &'a Engine<'a>, start: &[f64]) -> Result<Fit, Stop> {
         let warm_start = match &self.warm_start {
             Some(earlier) => earlier.check(engine).map(|()| earlier.clone())?,
             None => self.warm_up(engine, start)?,
@@ -79,11 +87,7 @@ impl Sampler {
         verdict::fit(&planner, round, warm_start.clone(), warm_up_gradients)
     }
 
-    fn warm_up<'a, E: Send>(
-        &self,
-        engine: &'a Engine<'a, E>,
-        start: &[f64],
-    ) -> Result<WarmStart, Error<E>> {
+    fn warm_up<'a>(&self, engine: &'a Engine<'a>, start: &[f64]) -> Result<WarmStart, Stop> {
         let is_nuts = matches!(self.numbers, Numbers::Nuts);
         let mut learner = Learner {
             linear_only: self.linear_only || is_nuts,

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::error::in_range;
+use crate::failure::Stop;
 use crate::warm_start::WarmStart;
 use tausworthe::Generator;
 
@@ -169,7 +170,7 @@ impl Sampler {
             || self.steps.or(self.longer_run()) >= Some(MANY_STEPS)
     }
 
-    pub(crate) fn check<E>(&self, dimension: usize, start: &[f64]) -> Result<(), Error<E>> {
+    pub(crate) fn check(&self, dimension: usize, start: &[f64]) -> Result<(), Stop> {
         in_range("the dimension", dimension as f64, 1.0, MAX_DIMENSION as f64)?;
         if start.len() != dimension {
             return Err(Error::Length("the start"));

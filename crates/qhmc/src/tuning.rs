@@ -2,10 +2,10 @@
 //!
 //! The step is made as coarse as still leaves few rejections, and the chain's memory is measured.
 
-use crate::Error;
 use crate::chains::hamiltonian::{Fineness, Stepper};
 use crate::chains::oracle::{Engine, Oracle};
 use crate::chains::target::Target;
+use crate::failure::Stop;
 use crate::map::Map;
 use crate::random::{Purpose, Random};
 use crate::warm_up::WarmUp;
@@ -79,11 +79,7 @@ impl Chain {
 
 /// Climbs the ladder until rejections are few, or a finer step no longer helps, as at a wall. None
 /// if the best step is hopeless.
-pub(crate) fn run<E: Send>(
-    engine: &Engine<'_, E>,
-    warm_up: &WarmUp,
-    seed: u64,
-) -> Result<Option<Tuned>, Error<E>> {
+pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Option<Tuned>, Stop> {
     let chains = warm_up.states.iter().enumerate().map(|(number, x)| Chain {
         x: x.clone(),
         random: Random::new(seed, Purpose::Tuning, number),
@@ -132,12 +128,12 @@ impl Tuned {
     }
 }
 
-fn try_step<E: Send>(
-    engine: &Engine<'_, E>,
+fn try_step(
+    engine: &Engine<'_>,
     chains: &mut [Chain],
     map: &Map,
     fineness: Fineness,
-) -> Result<Tuned, Error<E>> {
+) -> Result<Tuned, Stop> {
     let gradients_before = engine.gradients() + chains.len() as u64;
     engine.run(chains, async |chain, oracle| chain.run(map, fineness, oracle).await)?;
 

@@ -1,5 +1,6 @@
 //! From the last round to the fit: what it found, how it went, and what to warn of.
 
+use crate::failure::Stop;
 use crate::fit::{Diagnostics, Method};
 use crate::planner::Planner;
 use crate::random::{Purpose, Random};
@@ -23,14 +24,14 @@ const FEW_FAILURES: f64 = 1e-3;
 const FEW_HARD_STEPS: f64 = 0.002;
 const ONE_SIDED: f64 = 1.2;
 
-type LastRound<'a, E> = Round<Planner<'a, E>>;
+type LastRound<'a> = Round<Planner<'a>>;
 
-pub(crate) fn fit<'a, E: Send>(
-    planner: &Planner<'a, E>,
-    mut round: LastRound<'a, E>,
+pub(crate) fn fit<'a>(
+    planner: &Planner<'a>,
+    mut round: LastRound<'a>,
     warm_start: WarmStart,
     warm_up_gradients: u64,
-) -> Result<Fit, Error<E>> {
+) -> Result<Fit, Stop> {
     if round.doubted(Doubt::NotFinite).len() == round.summaries.len() {
         return Err(Error::NotFinite(0));
     }
@@ -80,7 +81,7 @@ fn tables(warm_up: &WarmUp, record: &mut Record, replicates: usize) -> Vec<Optio
         .map_or(Vec::new(), |sample| marginals::tables(sample, record.quantities(), &earlier))
 }
 
-fn of_chains<E: Send>(warm_up: &WarmUp, round: &LastRound<'_, E>) -> Vec<Warning> {
+fn of_chains(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
     let mut warnings = Vec::new();
 
     if let Some(coordinate) = warm_up.disagreement() {
@@ -98,7 +99,7 @@ fn of_chains<E: Send>(warm_up: &WarmUp, round: &LastRound<'_, E>) -> Vec<Warning
     warnings
 }
 
-fn of_steps<E: Send>(warm_up: &WarmUp, round: &LastRound<'_, E>) -> Vec<Warning> {
+fn of_steps(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
     let replicates = round.numbers.len();
     let walls = round.record.starts(replicates, |step| step.hit_wall);
     let divergences = round.record.starts(replicates, |step| step.diverged && !step.hit_wall);
@@ -127,7 +128,7 @@ fn of_steps<E: Send>(warm_up: &WarmUp, round: &LastRound<'_, E>) -> Vec<Warning>
     warnings
 }
 
-fn of_quantities<E: Send>(round: &LastRound<'_, E>, unseen: &[usize]) -> Vec<Warning> {
+fn of_quantities(round: &LastRound<'_>, unseen: &[usize]) -> Vec<Warning> {
     let mut warnings = Vec::new();
 
     if let broken @ &[quantity, ..] = &round.doubted(Doubt::NotFinite)[..] {
@@ -146,7 +147,7 @@ fn of_quantities<E: Send>(round: &LastRound<'_, E>, unseen: &[usize]) -> Vec<War
 }
 
 /// The coordinate in which `rows` are on average furthest from all rows, and by how many sds.
-fn outermost<E: Send>(round: &LastRound<'_, E>, rows: &[usize]) -> (usize, f64) {
+fn outermost(round: &LastRound<'_>, rows: &[usize]) -> (usize, f64) {
     let Record { points, weights, .. } = &round.record;
     let all = nalgebra::DMatrixView::from_slice(points, round.plan.map.dimension, weights.len());
 
@@ -155,7 +156,7 @@ fn outermost<E: Send>(round: &LastRound<'_, E>, rows: &[usize]) -> (usize, f64) 
 }
 
 /// The number of failed steps that could not move an estimate by as much as its error.
-fn harmless_failures<E: Send>(round: &LastRound<'_, E>) -> f64 {
+fn harmless_failures(round: &LastRound<'_>) -> f64 {
     let varying = round.summaries.iter().filter(|found| found.doubt != Some(Doubt::NeverChanged));
     let largest_error =
         varying.map(|found| found.mean.standard_error / found.sd.value).fold(0.0, f64::max);
@@ -165,10 +166,7 @@ fn harmless_failures<E: Send>(round: &LastRound<'_, E>) -> f64 {
 
 /// The quantities that never changed, less those that are the same even far out, as the diagonal of
 /// a correlation matrix is. Those are marked as constant.
-fn unseen_changes<E: Send>(
-    planner: &Planner<'_, E>,
-    round: &mut LastRound<'_, E>,
-) -> Result<Vec<usize>, Error<E>> {
+fn unseen_changes(planner: &Planner<'_>, round: &mut LastRound<'_>) -> Result<Vec<usize>, Stop> {
     let mut unchanged = round.doubted(Doubt::NeverChanged);
     if unchanged.is_empty() {
         return Ok(unchanged);
@@ -200,9 +198,9 @@ fn unseen_changes<E: Send>(
     Ok(unchanged)
 }
 
-fn diagnostics<E: Send>(
-    planner: &Planner<'_, E>,
-    round: &LastRound<'_, E>,
+fn diagnostics(
+    planner: &Planner<'_>,
+    round: &LastRound<'_>,
     warm_up_gradients: u64,
 ) -> Diagnostics {
     let Round { plan, record, .. } = round;

@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::chains::oracle::Engine;
 use crate::chains::target::Place;
+use crate::failure::Stop;
 use crate::tuning::Tuned;
 use crate::warm_up::WarmUp;
 use std::sync::Arc;
@@ -29,7 +30,7 @@ impl std::fmt::Debug for WarmStart {
 
 impl WarmStart {
     /// Fails unless the density has the gradient that it had at one of the warm-up's draws.
-    pub(crate) fn check<E: Send>(&self, engine: &Engine<'_, E>) -> Result<(), Error<E>> {
+    pub(crate) fn check(&self, engine: &Engine<'_>) -> Result<(), Stop> {
         let draws = &self.warm_up.draws;
         if draws.dimension != engine.density.dimension() {
             return Err(Error::OtherDensity);

@@ -124,18 +124,7 @@ impl Weights {
 
     #[doc(hidden)]
     pub fn draws<'a>(&'a self, values: &'a [f64]) -> Result<Draws<'a>, Error> {
-        if values.is_empty() || !values.len().is_multiple_of(self.weights.len()) {
-            return Err(Error::Length("the slice of values"));
-        }
-
-        let Self { weights, replicates, corrections } = self;
-        Ok(Draws {
-            values,
-            weights,
-            replicates: *replicates,
-            corrections: corrections.as_ref(),
-            tables: &[],
-        })
+        checked_draws(values, &self.weights, self.replicates, self.corrections.as_ref())
     }
 
     fn finite_draws<'a>(&'a self, values: &'a [f64]) -> Result<Draws<'a>, Error> {
@@ -146,6 +135,20 @@ impl Weights {
             None => Ok(draws),
         }
     }
+}
+
+/// Refuses `values` that do not have a row for each weight.
+pub(crate) fn checked_draws<'a, E>(
+    values: &'a [f64],
+    weights: &'a [f64],
+    replicates: usize,
+    corrections: Option<&'a Corrections>,
+) -> Result<Draws<'a>, Error<E>> {
+    if values.is_empty() || !values.len().is_multiple_of(weights.len()) {
+        return Err(Error::Length("the slice of values"));
+    }
+
+    Ok(Draws { values, weights, replicates, corrections, tables: &[] })
 }
 
 /// The probabilities of quantiles, if they are in range.

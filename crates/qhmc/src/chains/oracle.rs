@@ -5,6 +5,7 @@
 //! batch until it has posted a point, evaluates all those points in one call, and starts again. No
 //! runtime is involved, and a chain's numbers do not depend on which others share its batch.
 
+use crate::failure::{Failure, Stop};
 use crate::progress::{self, Monitor};
 use crate::{Density, Error};
 use rayon::prelude::*;
@@ -61,12 +62,12 @@ fn next_round() -> impl Future<Output = ()> {
 }
 
 /// A density, and the progress of the run that uses it.
-pub(crate) struct Engine<'a, E> {
-    pub(crate) density: &'a dyn Density<Error = E>,
+pub(crate) struct Engine<'a> {
+    pub(crate) density: &'a dyn Density<Error = Failure>,
     pub(crate) monitor: &'a Monitor<'a>,
 }
 
-impl<E: Send> Engine<'_, E> {
+impl Engine<'_> {
     /// All gradients of the run so far.
     pub(crate) fn gradients(&self) -> u64 {
         self.monitor.now().work
@@ -77,7 +78,7 @@ impl<E: Send> Engine<'_, E> {
         &self,
         chains: &mut [C],
         task: impl AsyncFn(&mut C, Oracle<'_>) + Sync,
-    ) -> Result<(), Error<E>> {
+    ) -> Result<(), Stop> {
         let batch_size = self.density.batch_size().max(1);
         if batch_size >= chains.len() {
             return self.run_batch(chains, &task);
@@ -95,7 +96,7 @@ impl<E: Send> Engine<'_, E> {
         &self,
         chains: &mut [C],
         task: &impl AsyncFn(&mut C, Oracle<'_>),
-    ) -> Result<(), Error<E>> {
+    ) -> Result<(), Stop> {
         let mailbox = RefCell::default();
         let mut running: Vec<_> =
             chains.iter_mut().map(|chain| Box::pin(task(chain, Oracle(&mailbox)))).collect();
@@ -118,7 +119,7 @@ impl<E: Send> Engine<'_, E> {
     }
 
     /// Evaluates the posted points, and returns their number.
-    fn answer(&self, mailbox: &mut Mailbox) -> Result<u64, Error<E>> {
+    fn answer(&self, mailbox: &mut Mailbox) -> Result<u64, Stop> {
         let Mailbox { points, log_densities, gradients } = mailbox;
         log_densities.resize(points.len() / self.density.dimension(), 0.0);
         gradients.resize(points.len(), 0.0);

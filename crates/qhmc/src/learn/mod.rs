@@ -7,8 +7,8 @@
 pub(crate) mod effort;
 mod flow;
 
-use crate::Error;
 use crate::draws::Draws;
+use crate::failure::Stop;
 use crate::lanes::LANES;
 use crate::layers::{
     PROPOSERS, calibration,
@@ -91,11 +91,7 @@ impl Learner<'_> {
 
     /// Fits every layer that pays, unless the run is cancelled meanwhile.
     /// Its effort is in proportion to `run_gradients`, the cost of a usual run.
-    pub(crate) fn learn<E>(
-        &mut self,
-        draws: &Draws,
-        run_gradients: f64,
-    ) -> Result<Learned, Error<E>> {
+    pub(crate) fn learn(&mut self, draws: &Draws, run_gradients: f64) -> Result<Learned, Stop> {
         let earlier = self.last.take().and_then(|last| last.layers);
         let draws = draws.thinned(3 * self.wanted_points(draws.dimension) / 2);
         let draws =

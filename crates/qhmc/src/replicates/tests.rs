@@ -5,6 +5,7 @@
 
 use super::*;
 use crate::chains::hamiltonian::Fineness;
+use crate::failure::Guarded;
 use crate::layers::linear::Linear;
 use crate::map::tests::arbitrary_map;
 use crate::progress::Monitor;
@@ -47,9 +48,9 @@ fn exact_draws() -> Vec<Vec<f64>> {
 }
 
 /// Also returns the number of gradients.
-fn with_engine<T>(work: impl FnOnce(&Engine<'_, ()>) -> T) -> (T, u64) {
+fn with_engine<T>(work: impl FnOnce(&Engine<'_>) -> T) -> (T, u64) {
     let monitor = Monitor::new(Stage::Sampling, &|_| ControlFlow::Continue(()));
-    let engine = Engine { density: &Skewed, monitor: &monitor };
+    let engine = Engine { density: &Guarded::new(&Skewed), monitor: &monitor };
 
     (work(&engine), engine.gradients())
 }

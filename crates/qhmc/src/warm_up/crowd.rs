@@ -6,6 +6,7 @@ use crate::Error;
 use crate::chains::oracle::{Engine, Oracle};
 use crate::chains::target::Place;
 use crate::draws::Draws;
+use crate::failure::Stop;
 use crate::gradient_check::{self, Probe};
 use crate::lanes::all_finite;
 use crate::layers::{
@@ -27,20 +28,20 @@ const RUNAWAY: f64 = 1e25;
 const FUNNEL_CANDIDATES: usize = 12;
 const HUB_MISFIT: f64 = 0.2;
 
-pub(super) struct Crowd<'a, E> {
-    engine: &'a Engine<'a, E>,
+pub(super) struct Crowd<'a> {
+    engine: &'a Engine<'a>,
     start: &'a [f64],
     pub(super) chains: Vec<Chain>,
 }
 
-impl<'a, E: Send> Crowd<'a, E> {
+impl<'a> Crowd<'a> {
     /// Starts the chains, which may spend `budget` gradients in all.
     pub(super) fn new(
-        engine: &'a Engine<'a, E>,
+        engine: &'a Engine<'a>,
         origin: start::Start<'a>,
         seed: u64,
         budget: u64,
-    ) -> Result<Self, Error<E>> {
+    ) -> Result<Self, Stop> {
         let start = origin.point;
         if !all_finite(start) {
             return Err(Error::Start("point"));
@@ -62,7 +63,7 @@ impl<'a, E: Send> Crowd<'a, E> {
     }
 
     /// Each chain on its own, until half have arrived and the best is among them.
-    pub(super) fn arrive(&mut self) -> Result<(), Error<E>> {
+    pub(super) fn arrive(&mut self) -> Result<(), Stop> {
         for windows in OWN_WINDOWS {
             let mut on_their_way: Vec<_> =
                 self.chains.iter_mut().filter(|chain| !chain.has_arrived).collect();
@@ -80,7 +81,7 @@ impl<'a, E: Send> Crowd<'a, E> {
     }
 
     /// One window of every chain. Returns whether all of them stayed in it.
-    pub(super) fn run(&mut self, map: &Map, window: Window) -> Result<bool, Error<E>> {
+    pub(super) fn run(&mut self, map: &Map, window: Window) -> Result<bool, Stop> {
         let task = async |chain: &mut Chain, oracle: Oracle<'_>| {
             chain.run(map, window, None, oracle).await
         };
@@ -95,7 +96,7 @@ impl<'a, E: Send> Crowd<'a, E> {
         map: &Map,
         window: Window,
         coordinates: &[usize],
-    ) -> Result<Draws, Error<E>> {
+    ) -> Result<Draws, Stop> {
         let explorers = self.chains.iter_mut().zip(coordinates.iter().cycle());
         let mut explorers: Vec<_> = explorers.map(|(chain, &at)| (chain, at, None)).collect();
 
@@ -111,7 +112,7 @@ impl<'a, E: Send> Crowd<'a, E> {
     }
 
     /// Tries the coordinates that `map` leaves furthest from normal as the hubs of funnels.
-    pub(super) fn funnels(&self, map: &Map) -> Result<Vec<Arc<dyn Layer>>, Error<E>> {
+    pub(super) fn funnels(&self, map: &Map) -> Result<Vec<Arc<dyn Layer>>, Stop> {
         if map.dimension > funnel::MOST_DIMENSION {
             return Ok(Vec::new());
         }
@@ -160,7 +161,7 @@ impl<'a, E: Send> Crowd<'a, E> {
     }
 
     /// Checks at each chain's state, in a random direction of the size of its scales.
-    pub(super) fn check_gradient(&mut self) -> Result<(), Error<E>> {
+    pub(super) fn check_gradient(&mut self) -> Result<(), Stop> {
         let probes = self.chains.iter_mut().map(|Chain { place, random, scale, .. }| {
             let direction = random.normals(scale.len()).into_iter().zip(&*scale);
             Probe::new(place.x.clone(), direction.map(|(z, scale)| z * scale).collect())
@@ -176,7 +177,7 @@ impl<'a, E: Send> Crowd<'a, E> {
     }
 
     /// Moves each chain of negligible mass to one that has arrived, and returns how many it moved.
-    fn restart_stragglers(&mut self) -> Result<usize, Error<E>> {
+    fn restart_stragglers(&mut self) -> Result<usize, Stop> {
         self.check_proper()?;
 
         let best = self.best();
@@ -199,7 +200,7 @@ impl<'a, E: Send> Crowd<'a, E> {
     }
 
     /// A huge scale alone proves nothing, so this also looks whether the density ever falls.
-    fn check_proper(&self) -> Result<(), Error<E>> {
+    fn check_proper(&self) -> Result<(), Stop> {
         let Chain { place, scale, .. } = self.best();
         let has_run_away = |&i: &usize| scale[i] > RUNAWAY * self.start[i].abs().max(1.0);
         let Some(coordinate) = (0..scale.len()).find(has_run_away) else { return Ok(()) };
@@ -215,10 +216,7 @@ impl<'a, E: Send> Crowd<'a, E> {
     }
 }
 
-fn what_is_not_finite<E: Send>(
-    engine: &Engine<'_, E>,
-    start: &[f64],
-) -> Result<&'static str, Error<E>> {
+fn what_is_not_finite(engine: &Engine<'_>, start: &[f64]) -> Result<&'static str, Stop> {
     let mut log_density = [0.0];
     engine.run(&mut log_density, async |log_density, oracle| {
         *log_density = oracle.evaluate_as_given(start, &mut vec![0.0; start.len()]).await;

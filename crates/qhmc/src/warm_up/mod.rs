@@ -8,9 +8,9 @@ mod chain;
 mod crowd;
 mod start;
 
-use crate::Error;
 use crate::chains::oracle::Engine;
 use crate::draws::Draws;
+use crate::failure::Stop;
 use crate::layers::linear;
 use crate::learn::{Learned, Learner};
 use crate::map::Map;
@@ -88,13 +88,13 @@ impl WarmUp {
 }
 
 /// It spends at most about `budget` gradients.
-pub(crate) fn run<'a, E: Send>(
-    engine: &'a Engine<'a, E>,
+pub(crate) fn run<'a>(
+    engine: &'a Engine<'a>,
     start: Start<'a>,
     learner: &mut Learner<'_>,
     seed: u64,
     budget: u64,
-) -> Result<WarmUp, Error<E>> {
+) -> Result<WarmUp, Stop> {
     let mut crowd = Crowd::new(engine, start, seed, budget)?;
     crowd.check_gradient()?;
     crowd.arrive()?;
@@ -108,7 +108,7 @@ pub(crate) fn run<'a, E: Send>(
 }
 
 /// Refits a linear map until no chain is left behind and trajectories no longer shorten.
-fn settle<E: Send>(crowd: &mut Crowd<'_, E>) -> Result<Map, Error<E>> {
+fn settle(crowd: &mut Crowd<'_>) -> Result<Map, Stop> {
     let mut points = crowd.points();
 
     for _ in 0..MOST_SETTLING_WINDOWS {
@@ -129,11 +129,11 @@ fn settle<E: Send>(crowd: &mut Crowd<'_, E>) -> Result<Map, Error<E>> {
 }
 
 /// Runs windows and fits the map to each, until the chains agree and another fit is not worth its cost.
-fn learn<E: Send>(
-    crowd: &mut Crowd<'_, E>,
+fn learn(
+    crowd: &mut Crowd<'_>,
     learner: &mut Learner<'_>,
     linear_map: Map,
-) -> Result<WarmUp, Error<E>> {
+) -> Result<WarmUp, Stop> {
     let dimension = linear_map.dimension;
     let transitions = learner.wanted_points(dimension).div_ceil(POINTS_PER_TRANSITION * CHAINS);
     let usual =
@@ -197,11 +197,7 @@ fn agree(r_hats: &[f64]) -> bool {
 
 /// The points of the last window, and about as many from the tails of the hubs, or without hubs of
 /// every coordinate. A map that has seen no tails is poor just where the error comes from.
-fn with_tails<E: Send>(
-    crowd: &mut Crowd<'_, E>,
-    map: &Map,
-    usual: Window,
-) -> Result<Draws, Error<E>> {
+fn with_tails(crowd: &mut Crowd<'_>, map: &Map, usual: Window) -> Result<Draws, Stop> {
     let mut coordinates: Vec<usize> = map.hubs().into_iter().rev().collect();
     if coordinates.is_empty() {
         coordinates.extend(0..map.dimension);
@@ -216,7 +212,7 @@ fn with_tails<E: Send>(
     Ok(points)
 }
 
-fn trial<E: Send>(crowd: &Crowd<'_, E>, map: Map) -> NutsTrial {
+fn trial(crowd: &Crowd<'_>, map: Map) -> NutsTrial {
     let mut step_sizes: Vec<f64> = crowd.chains.iter().map(|chain| chain.nuts.step_size).collect();
     step_sizes.sort_by(f64::total_cmp);
 
