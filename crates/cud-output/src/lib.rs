@@ -8,3 +8,5 @@ pub mod decimal;
 pub mod output;
 #[doc(hidden)]
 pub mod progress;
+#[doc(hidden)]
+pub mod stages;

@@ -16,7 +16,8 @@ const YEAR: f64 = 365.25 * DAY;
 
 /// A rate is trusted after this long.
 const SETTLING_TIME: f64 = 0.4;
-/// The least time between two lines of a log.
+/// A log gets its first line after this long. The time to the next doubles, up to the second.
+const FIRST_LOG_LINE: f64 = 2.0;
 const LOG_INTERVAL: f64 = 30.0;
 
 /// The position of a full bar.
@@ -78,11 +79,27 @@ impl Progress {
         }
 
         let status = format!("{:.1}%, about {} left", 100.0 * done, duration(seconds_left));
+        self.show(&mut shown, done, status);
+    }
+
+    /// Shows that work goes on, whose length is not known.
+    pub(crate) fn tick(&self) {
+        let elapsed = self.start.elapsed().as_secs_f64();
+
+        if elapsed >= SETTLING_TIME {
+            self.show(&mut self.shown(), 0.0, format!("{} so far", duration(elapsed)));
+        }
+    }
+
+    fn show(&self, shown: &mut Shown, done: f64, status: String) {
+        let elapsed = self.start.elapsed().as_secs_f64();
+        let wait = shown.logged_at.clamp(FIRST_LOG_LINE, LOG_INTERVAL);
+
         if std::io::stderr().is_terminal() {
             let bar = shown.bar.get_or_insert_with(|| self.new_bar());
             bar.set_position((BAR_STEPS as f64 * done) as u64);
             bar.set_message(status);
-        } else if elapsed >= shown.logged_at + LOG_INTERVAL {
+        } else if elapsed >= shown.logged_at + wait {
             shown.logged_at = elapsed;
             say(format_args!("{}: {status}", self.label));
         }
@@ -113,35 +130,6 @@ impl Drop for Progress {
         if let Ok(Shown { bar: Some(bar), .. }) = self.shown.get_mut() {
             bar.finish_and_clear();
         }
-    }
-}
-
-/// A bar of its own for each pass of some work, whose part done starts afresh with each.
-pub struct Passes {
-    label: &'static str,
-    current: Mutex<Pass>,
-}
-
-struct Pass {
-    progress: Progress,
-    done: f64,
-}
-
-impl Passes {
-    /// For work that starts now.
-    pub fn new(label: &'static str) -> Self {
-        Self { label, current: Mutex::new(Pass { progress: Progress::new(label), done: 0.0 }) }
-    }
-
-    /// As [`Progress::update`]. A pass begins when `done` falls, or is still 0.
-    pub fn update(&self, done: f64) {
-        let mut pass = self.current.lock().unwrap_or_else(PoisonError::into_inner);
-        if done == 0.0 || done < pass.done {
-            pass.progress = Progress::new(self.label);
-        }
-
-        pass.done = done;
-        pass.progress.update(done);
     }
 }
 

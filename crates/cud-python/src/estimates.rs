@@ -19,7 +19,7 @@ pub(crate) struct Sample<'py> {
 type TableArray<'py> = Option<PyReadonlyArray2<'py, f64>>;
 
 impl Sample<'_> {
-    fn weights(&self) -> PyResult<Weights> {
+    pub(crate) fn weights(&self) -> PyResult<Weights> {
         let plain = Weights::new(self.weights.to_vec()?, self.replicates).map_err(value_error)?;
         let Some((rows, weights)) = &self.corrections else { return Ok(plain) };
 

@@ -14,6 +14,7 @@ mod points;
 mod regress;
 mod sample;
 mod stan;
+mod table;
 mod waiting;
 
 use pyo3::prelude::*;
@@ -28,6 +29,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<stan::StanModel>()?;
     module.add_class::<sample::WarmStart>()?;
     module.add_function(wrap_pyfunction!(regress::regress, module)?)?;
+    module.add_function(wrap_pyfunction!(regress::predict, module)?)?;
     module.add_function(wrap_pyfunction!(sample::sample, module)?)?;
     module.add_function(wrap_pyfunction!(estimates::expectations, module)?)?;
     module.add_function(wrap_pyfunction!(estimates::quantiles, module)?)?;

@@ -1,140 +1,163 @@
 //! A regression from a file or from columns, with the parts of a `cud.Fit`.
 
+use crate::estimates::Sample;
 use crate::sample::{self, Names, Settings};
+use crate::table::RawTable;
 use crate::{arrays, error::value_error, waiting::Link};
-use cud_regress::{Family, Fit, Model, Prepared, PriorSettings, QUANTILES, Run};
-use model_matrix::{Column, CsvOptions, Formula, Table};
-use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use cud_regress::{Effect, Family, Fit, NewRows, Prepared, PriorSettings, QUANTILES, Run};
+use model_matrix::{Formula, Recipe};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::{prelude::*, types::PyDict};
-use rayon::prelude::*;
-use std::path::PathBuf;
+use std::collections::BTreeMap;
 
-/// The draws of a linear model may hold this many numbers, which is 2 GiB.
-const MOST_NUMBERS: u64 = 1 << 28;
-
-/// `cud._regress._Request`, which has been checked.
+/// `cud._predict.Model`.
 #[derive(FromPyObject)]
-pub(crate) struct Request<'py> {
-    path: Option<PathBuf>,
-    missing: Option<Vec<String>>,
-    columns: Vec<RawColumn<'py>>,
+pub(crate) struct RawModel {
     formula: String,
     family: String,
-    prior_mean: Option<f64>,
-    prior_variance: Option<f64>,
+    weights: Option<String>,
+}
+
+/// `cud._regress._Prior`, whose types have been checked.
+#[derive(FromPyObject)]
+pub(crate) struct RawPrior {
+    mean: Option<f64>,
+    variance: Option<f64>,
     n0: Option<f64>,
     s0: Option<f64>,
     group_scale: Option<f64>,
+    named: Vec<String>,
 }
 
-/// `cud._regress._Column`. NaN is missing, and any other value a number, 0 or 1, or a level's place.
-#[derive(FromPyObject)]
-struct RawColumn<'py> {
-    name: String,
-    kind: String,
-    values: PyReadonlyArray1<'py, f64>,
-    levels: Vec<String>,
+/// A [`Recipe`] as a dict. Pickled fits hold it, so its keys may not change.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct RawRecipe {
+    columns: Vec<String>,
+    categorical: Vec<usize>,
+    verbatim: Vec<usize>,
+    constants: BTreeMap<String, Vec<f64>>,
+    levels: BTreeMap<String, Vec<String>>,
 }
 
-impl RawColumn<'_> {
-    fn column(&self) -> PyResult<(String, Column)> {
-        let values = self.values.to_vec()?;
-        let codes = values.iter().map(|&value| (!value.is_nan()).then_some(value as usize));
+impl RawModel {
+    fn parse(&self) -> PyResult<(Formula, Family)> {
+        let mut formula: Formula = self.formula.parse().map_err(value_error)?;
+        if let Some(column) = &self.weights {
+            formula = formula.with_weights(column);
+        }
 
-        let column = match self.kind.as_str() {
-            "logical" => Column::logicals(codes.map(|code| Some(code? == 1))),
-            "text" => Column::text(codes.map(|code| self.levels.get(code?).cloned())),
-            "categories" => Column::categories(self.levels.clone(), codes),
-            _ => Column::numbers(values),
-        };
-        Ok((self.name.clone(), column))
+        let family = self.family.parse().map_err(|text| value_error(format!("family: {text}")))?;
+        Ok((formula, family))
     }
 }
 
 #[pyfunction]
 pub(crate) fn regress<'py>(
     py: Python<'py>,
-    request: Request<'py>,
+    table: RawTable<'py>,
+    model: RawModel,
+    prior: RawPrior,
     settings: Settings,
     bar: Py<PyAny>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let prepared = prepare(py, &request, &bar)?;
-    let names = prepared.quantity_names();
-
-    let mut of_run = settings.of_run();
-    if let Model::Linear(_) = prepared.model {
-        let affordable = MOST_NUMBERS / names.len() as u64;
-        of_run.budget = Some(affordable.min(of_run.budget.unwrap_or(u64::MAX)));
-    }
+    let prepared = prepare(py, &table, &model, prior, &bar)?;
+    let of_run = cud_regress::Settings { keeps_draws: true, ..settings.of_run() };
 
     let link = Link::new(&bar);
     let run = || {
         let fit =
             prepared.fit(&of_run, &|stage, done| link.report(sample::stage_name(stage), done))?;
-        Ok((gibbs_draws(&fit, &link)?, fit))
+        Ok((fit.gibbs_draws(&|| link.report("drawing", 1.0).is_continue())?, fit))
     };
     let result: Result<_, cud_regress::Error> = link.wait_for_pool(py, settings.threads, run)?;
     let (draws, fit) = result.map_err(value_error)?;
 
     let quantiles = arrays::statistics(py, fit.quantiles.iter().flatten().copied());
+    let model_warnings = [&prepared.warnings[..], &fit.prior_warnings].concat();
     let parts = match fit.run {
         Run::Gibbs(..) => gibbs_parts(py, &fit, draws)?,
         Run::Gradient(fit) => {
-            sample::parts(py, *fit, &Names { coordinates: &names, quantities: &names })?
+            let names = Names {
+                coordinates: &prepared.coordinate_names(),
+                quantities: &prepared.layout.quantity_names(),
+            };
+            sample::parts(py, *fit, &names)?
         }
     };
-    parts.set_item("quantiles", (QUANTILES, quantiles))?;
 
-    let groupings = prepared.groupings.iter().map(|one| (one.name(), one.levels()));
-    parts.set_item("groupings", groupings.collect::<Vec<_>>())?;
-    parts.set_item("names", &prepared.names)?;
-    parts.set_item("prior", &prepared.prior)?;
-    parts.set_item("notes", &prepared.notes)?;
-    parts.set_item("model_warnings", &prepared.warnings)?;
+    parts.set_item("quantiles", (QUANTILES, quantiles))?;
+    parts.set_item("model_warnings", model_warnings)?;
+    add_model_parts(&parts, &prepared)?;
     Ok(parts)
 }
 
-fn prepare(py: Python<'_>, request: &Request<'_>, bar: &Py<PyAny>) -> PyResult<Prepared> {
-    let formula: Formula = request.formula.parse().map_err(value_error)?;
-    let family: Family =
-        request.family.parse().map_err(|text| value_error(format!("family: {text}")))?;
-    let Request { prior_mean: mean, prior_variance: variance, n0, s0, group_scale, .. } = *request;
-    let prior = PriorSettings { mean, variance, n0, s0, group_scale };
-
-    let table = match (&request.path, &request.missing) {
-        (Some(path), None) => Table::from_csv_path(path, &CsvOptions::new()),
-        (Some(path), Some(missing)) => {
-            Table::from_csv_path(path, &CsvOptions::new().with_missing(missing))
-        }
-        (None, _) => Table::from_columns(
-            request.columns.iter().map(RawColumn::column).collect::<PyResult<Vec<_>>>()?,
-        ),
-    };
-    let table = table.map_err(value_error)?;
+fn prepare(
+    py: Python<'_>,
+    table: &RawTable<'_>,
+    model: &RawModel,
+    prior: RawPrior,
+    bar: &Py<PyAny>,
+) -> PyResult<Prepared> {
+    let (formula, family) = model.parse()?;
+    let RawPrior { mean, variance, n0, s0, group_scale, named } = prior;
+    let named =
+        named.iter().map(|text| text.parse()).collect::<Result<_, _>>().map_err(value_error)?;
+    let prior = PriorSettings { mean, variance, n0, s0, group_scale, named };
+    let table = table.open()?;
 
     let link = Link::new(bar);
     let work = || {
         cud_regress::prepare(&formula, &table, family, &prior, |done| {
-            _ = link.report("reading", done)
+            _ = link.report("preparing", done)
         })
     };
     link.wait_for(py, work)?.map_err(value_error)
 }
 
-/// Every draw of a linear model, which its fit does not keep. For any other model there are none.
-fn gibbs_draws(fit: &Fit<'_>, link: &Link<'_>) -> Result<Vec<f64>, cud_regress::Error> {
-    let Run::Gibbs(_, report) = &fit.run else { return Ok(Vec::new()) };
-    let replicate_len = report.plan.steps as usize * fit.expectations.len();
-    let mut draws = vec![0.0; report.replicates.len() * replicate_len];
+fn add_model_parts(parts: &Bound<'_, PyDict>, prepared: &Prepared) -> PyResult<()> {
+    let effects = prepared.layout.effects.iter();
+    let effects =
+        effects.map(|Effect { name, grouping }| (name, grouping.name(), grouping.levels()));
+    let Recipe { columns, categorical, verbatim, constants, levels } = prepared.recipe.clone();
 
-    let replicates = draws.par_chunks_mut(replicate_len).enumerate();
-    replicates.filter(|_| link.report("drawing", 1.0).is_continue()).try_for_each(
-        |(number, own)| {
-            let mut rows = own.chunks_exact_mut(fit.expectations.len());
-            fit.trace(number, &mut |draw| rows.next().unwrap_or_default().copy_from_slice(draw))
-        },
-    )?;
-    Ok(draws)
+    parts.set_item("effects", effects.collect::<Vec<_>>())?;
+    parts.set_item("level_counts", prepared.layout.level_counts())?;
+    parts.set_item("names", &prepared.layout.names)?;
+    parts.set_item("prior", &prepared.prior)?;
+    parts.set_item("notes", &prepared.notes)?;
+    parts.set_item("recipe", RawRecipe { columns, categorical, verbatim, constants, levels })
+}
+
+/// `values` are those of `sample`. It gives `rows` of five numbers, `notes` and `warnings`.
+#[pyfunction]
+pub(crate) fn predict<'py>(
+    table: RawTable<'py>,
+    model: RawModel,
+    recipe: RawRecipe,
+    sample: Sample<'py>,
+    values: PyReadonlyArray2<'py, f64>,
+    bar: Py<PyAny>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let py = values.py();
+    let (formula, family) = model.parse()?;
+    let RawRecipe { columns, categorical, verbatim, constants, levels } = recipe;
+    let recipe = Recipe { columns, categorical, verbatim, constants, levels };
+    let rows = NewRows::read(&formula, family, &recipe, &table.open()?).map_err(value_error)?;
+
+    let weights = sample.weights()?;
+    let draws = weights.draws(values.as_slice()?).map_err(value_error)?;
+    let link = Link::new(&bar);
+    let work = || rows.predict(draws, &|done| link.report("predicting", done));
+    let found = link.wait_for_pool(py, None, work)?.map_err(value_error)?;
+
+    let numbers =
+        found.rows.iter().flat_map(|row| [row.mean, row.sd, row.mcse, row.lower, row.upper]);
+    let parts = PyDict::new(py);
+    parts.set_item("rows", PyArray1::from_iter(py, numbers))?;
+    parts.set_item("notes", rows.notes)?;
+    parts.set_item("warnings", [rows.warnings, found.warnings].concat())?;
+    Ok(parts)
 }
 
 fn gibbs_parts<'py>(

@@ -7,9 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 import cud
+
+FIXTURES = Path(__file__).parents[3] / "fixtures/regression"
 
 
 @pytest.fixture
@@ -78,8 +82,10 @@ def test_separation_is_a_warning(table):
         ("y ~ x", {"family": "poisson"}, "row 1: a poisson response must be a whole number"),
         ("size ~ x", {"family": "logit"}, "size must have two levels, but has 3"),
         ("y ~ x", {"family": "gamma"}, "family: the families are"),
-        ("y ~ (x | site)", {}, "random slopes"),
-        ("y ~ day", {}, "holds dates"),
+        ("y ~ x", {"weights": [1] * 60}, "the name of a column"),
+        ("y ~ x", {"weights": "x"}, "a weight must be"),
+        ("y ~ x", {"priors": "x ~ normal(0, 1)"}, "priors must be a list"),
+        ("y ~ x", {"priors": ["z ~ normal(0, 1)"]}, "no parameter"),
         ("y ~ z", {}, 'no column "z"'),
         ("y ~ x", {"prior_mean": 1}, "needs a prior variance"),
         ("y ~ x", {"prior_variance": "1"}, "prior_variance must be a number"),
@@ -94,13 +100,15 @@ def test_a_bad_argument_is_named(table, formula, options, message):
 
 def test_what_is_no_table_is_refused(tmp_path):
     with pytest.raises(TypeError, match="data must be"):
-        cud.regress({"y": [1]}, "y ~ 1")
+        cud.regress([1, 2], "y ~ 1")
+    with pytest.raises(ValueError, match="vectors of one length"):
+        cud.regress({"y": [1, 2], "x": [1]}, "y ~ x")
     with pytest.raises(FileNotFoundError):
         cud.regress(tmp_path / "absent.csv", "y ~ 1")
 
 
 @pytest.mark.parametrize(
-    ("formula", "family"), [("y ~ x + size", "gaussian"), ("n ~ x + (1 | site)", "poisson")]
+    ("formula", "family"), [("y ~ x + size", "gaussian"), ("n ~ x + (x | site)", "poisson")]
 )
 def test_the_command_gives_the_same_numbers(table, tmp_path, formula, family):
     table.to_csv(tmp_path / "d.csv", index=False)
@@ -114,3 +122,80 @@ def test_the_command_gives_the_same_numbers(table, tmp_path, formula, family):
     for row in json.loads(printed.stdout)["parameters"]:
         found = summary.loc[row["name"], ["mean", "sd", "mcse", "2.5%", "97.5%"]]
         assert list(found) == [row[key] for key in ("mean", "sd", "mcse", "lower", "upper")]
+
+
+def test_every_kind_of_table_gives_the_same_fit(table):
+    table["size"] = table["size"].cat.as_ordered()
+    table["flag"] = pd.array([True, False, None, True] * 15)
+    table.loc[4, "site"] = None
+
+    in_polars = pl.from_pandas(table.astype({"size": str}))
+    in_polars = in_polars.cast({"size": pl.Enum(["small", "mid", "large"])})
+    as_dict = {name: table[name].tolist() for name in table} | {"size": table["size"]}
+
+    formula = "y ~ x + size + flag + day + site"
+    expected = cud.regress(table, formula, steps=256).summary()
+    for other in (in_polars, pa.Table.from_pandas(table), as_dict):
+        assert cud.regress(other, formula, steps=256).summary().equals(expected)
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda day: day,
+        lambda day: day.dt.date,
+        lambda day: day.dt.tz_localize("Asia/Tokyo"),
+        lambda day: day.dt.to_period("D"),
+        lambda day: day - day.min(),
+    ],
+)
+def test_dates_and_durations_are_numbers_of_days(convert):
+    table = pd.read_csv(FIXTURES / "dates.csv", parse_dates=["day"])
+    fit = cud.regress(table.assign(day=convert(table["day"])), "y ~ day")
+
+    assert fit.summary().loc["day", "mean"] == pytest.approx(0.5018, abs=1e-4)
+    assert "day is counted in days" in repr(fit)
+
+
+def test_long_integers_stay_apart():
+    table = pd.read_csv(FIXTURES / "long-ids.csv")
+    for data in (table, pl.from_pandas(table), table.to_dict("list")):
+        fit = cud.regress(data, "y ~ (1 | id)")
+        assert "id has 4 groups" in fit.notes
+        assert fit.summary().loc["tau2", "mean"] == pytest.approx(0.35, abs=0.01)
+
+    table.loc[0, "id"] = 5
+    with pytest.warns(cud.CudWarning) as caught:
+        cud.regress(table.astype(float), "y ~ (1 | id)")
+    assert "may have merged" in str(caught[0].message)
+
+
+def test_a_pickled_fit_predicts_what_its_draws_give(table):
+    table["w"] = 2.0
+    options = {"weights": "w", "priors": ["x ~ normal(0, 1)"]}
+    fit = cud.regress(table, "n ~ x + size + (x | site)", "poisson", **options)
+    fit = pickle.loads(pickle.dumps(fit))
+
+    new = pd.DataFrame({"x": 2, "size": "mid", "site": ["b", "new"]}, index=["seen", "unseen"])
+    found = fit.predict(new)
+    assert list(found.columns) == ["mean", "sd", "mcse", "2.5%", "97.5%"]
+    assert found.loc["unseen", "sd"] > found.loc["seen", "sd"]
+    assert "site was not seen" in found.attrs["notes"][0]
+
+    def expected_count(draw):
+        slope = draw["x"] + draw["x | site"][:, 1]
+        return np.exp(draw["(Intercept)"] + draw["sizemid"] + draw["site"][:, 1] + 2 * slope)
+
+    assert found.loc["seen", "mean"] == pytest.approx(fit.expectation(expected_count).mean)
+    below = fit.expectation(lambda draw: expected_count(draw) < found.loc["seen", "2.5%"])
+    assert below.mean == pytest.approx(0.025, abs=0.003)
+
+    with pytest.raises(ValueError, match='row 1: size has the level "x"'):
+        fit.predict(new.assign(size="x"))
+
+
+def test_a_fit_to_a_file_predicts_for_that_file_as_pandas_reads_it(table, tmp_path):
+    table.assign(flag=table["x"] > 0, code=np.arange(60) % 3 + 0.0).to_csv(tmp_path / "d.csv")
+    fit = cud.regress(tmp_path / "d.csv", "y ~ flag + factor(code)", steps=256)
+
+    assert fit.predict(tmp_path / "d.csv").equals(fit.predict(pd.read_csv(tmp_path / "d.csv")))

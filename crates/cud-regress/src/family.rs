@@ -1,9 +1,13 @@
 //! The distributions of the response, and what each takes as an observation.
 
-use model_matrix::{Row, SinkError};
+use model_matrix::{Formula, Row, SinkError};
 
 /// Above this, whole numbers are no longer told apart.
 const MAX_COUNT: f64 = 1e15;
+const MAX_WEIGHT: f64 = 1e9;
+/// A proportion in single precision is off by this part. No count may be off by more than the second.
+const ROUNDING: f64 = 2e-7;
+const MOST_ROUNDING: f64 = 1e-3;
 
 /// The distribution of the response, with its link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,11 +20,13 @@ pub enum Family {
     NegativeBinomial,
 }
 
-/// A response, and for a binomial family its number of trials. Otherwise `trials` is 1.
+/// What a row adds to the likelihood.
 #[derive(Clone, Copy)]
 pub(crate) struct Outcome {
+    /// A Gaussian response, or else the count times the row's weight.
     pub(crate) value: f64,
-    pub(crate) trials: f64,
+    /// The row's weight, times its trials in a binomial family.
+    pub(crate) weight: f64,
 }
 
 impl Family {
@@ -43,6 +49,13 @@ impl Family {
         matches!(self, Self::Logit | Self::Probit)
     }
 
+    /// The formula, with all that a model of this family allows in it.
+    pub(crate) fn reading_of(self, formula: &Formula) -> Formula {
+        let formula = formula.clone().with_random_slopes();
+
+        if self.is_binomial() { formula.with_binary_response() } else { formula }
+    }
+
     /// The name of its parameter of spread, if it has one.
     pub(crate) fn dispersion(self) -> Option<&'static str> {
         match self {
@@ -52,33 +65,78 @@ impl Family {
         }
     }
 
-    /// Refuses a response that this family cannot have.
+    /// Refuses a response that this family cannot have, and a weight out of range.
     pub(crate) fn outcome(self, row: &Row<'_>) -> Result<Outcome, SinkError> {
-        let value = row.response();
-        let is_count = |value: f64| value.fract() == 0.0 && (0.0..=MAX_COUNT).contains(&value);
-        let name = self.name();
+        let weight = row.weight();
+        if !(0.0..=MAX_WEIGHT).contains(&weight) {
+            return Err(format!("a weight must be from 0 to 1e9, not {weight}").into());
+        }
 
-        let problem = match row.failures() {
-            Some(_) if !self.is_binomial() => {
-                format!("cbind() is for the families logit and probit, not {name}")
-            }
-            Some(failures) if is_count(value) && is_count(failures) => {
-                return Ok(Outcome { value, trials: value + failures });
-            }
-            Some(failures) => format!(
-                "successes and failures must be whole numbers from 0, not {value} and {failures}"
-            ),
-            None if self.is_binomial() && value != 0.0 && value != 1.0 => format!(
-                "a {name} response must be 0 or 1, not {value}; write factor(y) for two other values, or \
-                 cbind(successes, failures) for counts"
-            ),
-            None if self != Self::Gaussian && !is_count(value) => {
-                format!("a {name} response must be a whole number from 0, not {value}")
-            }
-            None => return Ok(Outcome { value, trials: 1.0 }),
+        let (value, trials) = match row.failures() {
+            Some(failures) => self.successes_and_trials(row.response(), failures)?,
+            None => (self.lone_response(row.response(), weight)?, 1.0),
         };
-        Err(problem.into())
+        let value = if self == Self::Gaussian { value } else { weight * value };
+        Ok(Outcome { value, weight: weight * trials })
     }
+
+    fn successes_and_trials(self, successes: f64, failures: f64) -> Result<(f64, f64), String> {
+        if !self.is_binomial() {
+            return Err(format!(
+                "cbind() is for the families logit and probit, not {}",
+                self.name()
+            ));
+        }
+
+        let trials = successes + failures;
+        count(successes, trials).zip(count(failures, trials)).map(|(won, lost)| (won, won + lost)).ok_or_else(|| {
+            format!(
+                "successes and failures must be whole numbers from 0, not {successes} and {failures}; \
+                 for a rounded proportion, make it the response, with its trials as weights"
+            )
+        })
+    }
+
+    fn lone_response(self, value: f64, weight: f64) -> Result<f64, String> {
+        let name = self.name();
+        let is_proportion = weight != 1.0 && (0.0..=1.0).contains(&value);
+
+        match self {
+            Self::Gaussian => Ok(value),
+            Self::Logit | Self::Probit if value == 0.0 || value == 1.0 || is_proportion => {
+                Ok(value)
+            }
+            Self::Logit | Self::Probit => Err(format!(
+                "a {name} response must be 0 or 1, not {value}; write factor(y) for two other values, or \
+                 cbind(successes, failures) for counts, or give a proportion its trials as weights"
+            )),
+            Self::Poisson | Self::NegativeBinomial => count(value, value).ok_or_else(|| {
+                format!("a {name} response must be a whole number from 0, not {value}")
+            }),
+        }
+    }
+
+    /// The expected response for this linear predictor.
+    pub(crate) fn mean(self, predictor: f64) -> f64 {
+        match self {
+            Self::Gaussian => predictor,
+            Self::Logit => 1.0 / (1.0 + libm::exp(-predictor)),
+            Self::Probit => normal_cdf(predictor),
+            Self::Poisson | Self::NegativeBinomial => libm::exp(predictor),
+        }
+    }
+}
+
+pub(crate) fn normal_cdf(z: f64) -> f64 {
+    libm::erfc(-z / std::f64::consts::SQRT_2) / 2.0
+}
+
+/// The whole number that `value` is, but for the rounding of a product as large as `size`.
+fn count(value: f64, size: f64) -> Option<f64> {
+    let whole = value.round() + 0.0;
+    let tolerance = (ROUNDING * size.abs().max(1.0)).min(MOST_ROUNDING);
+
+    ((value - whole).abs() <= tolerance && (0.0..=MAX_COUNT).contains(&whole)).then_some(whole)
 }
 
 impl std::str::FromStr for Family {

@@ -12,6 +12,8 @@ pub const QUANTILES: [f64; 3] = [0.025, 0.5, 0.975];
 /// since Python keeps every draw.
 const LINEAR_STEPS: u64 = 1 << 14;
 const FEW_COLUMNS: usize = 32;
+/// The draws of a linear model may hold this many numbers, which is 2 GiB.
+pub(crate) const MOST_NUMBERS: u64 = 1 << 28;
 
 /// What drives the replicates.
 #[derive(Clone, Default)]
@@ -39,16 +41,20 @@ pub struct Settings {
     /// These two are for a linear model alone.
     pub steps_per_point: Option<usize>,
     pub burn_in: Option<u64>,
+    /// Whether [`Fit::gibbs_draws`] will be asked for, so that they must fit in memory.
+    pub keeps_draws: bool,
 }
 
 /// A sampled regression.
 pub struct Fit<'a> {
-    /// For each of [`Prepared::quantity_names`].
+    /// For each of [`Layout::quantity_names`](crate::Layout::quantity_names).
     pub expectations: Vec<Expectation>,
-    /// For each of [`Prepared::names`], at the [`QUANTILES`]. They take a sort, so the effects go without.
+    /// For each parameter, at the [`QUANTILES`]. They take a sort, so the effects go without.
     pub quantiles: Vec<Vec<Statistic>>,
     /// Why the Monte Carlo errors may not hold.
     pub warnings: Vec<String>,
+    /// Which estimates a default prior has decided.
+    pub prior_warnings: Vec<String>,
     /// What the sampler returned.
     pub run: Run<'a>,
 }
@@ -92,18 +98,23 @@ impl Prepared {
         settings: &Settings,
         progress: Progress<'_>,
     ) -> Result<Fit<'a>, Error> {
-        let usual_steps =
-            if self.names.len() > FEW_COLUMNS { LINEAR_STEPS / 4 } else { LINEAR_STEPS };
-        let estimator = settings.estimator().with_steps(settings.steps.unwrap_or(usual_steps));
+        let names = &self.layout.names;
+        let usual_steps = if names.len() > FEW_COLUMNS { LINEAR_STEPS / 4 } else { LINEAR_STEPS };
+        let mut estimator = settings.estimator().with_steps(settings.steps.unwrap_or(usual_steps));
+        if settings.keeps_draws {
+            let affordable = MOST_NUMBERS / names.len() as u64;
+            estimator = estimator.with_budget(affordable.min(settings.budget.unwrap_or(u64::MAX)));
+        }
         let report =
             model.estimate_with_progress(&estimator, |now| progress(Stage::Sampling, now.done))?;
 
-        let name = |at: usize| self.names[at].clone();
+        let name = |at: usize| names[at].clone();
         let expectation = |one: &mcqmc::Quantity| Expectation::new(one.mean, one.sd, one.r_hat);
         Ok(Fit {
             expectations: report.quantities.iter().map(expectation).collect(),
             quantiles: report.quantities.iter().map(|one| one.quantiles.clone()).collect(),
             warnings: report.warnings.iter().map(|warning| warning.describe(name)).collect(),
+            prior_warnings: Vec::new(),
             run: Run::Gibbs(model, report),
         })
     }
@@ -117,11 +128,18 @@ impl Prepared {
         if settings.steps_per_point.is_some() || settings.burn_in.is_some() {
             return Err(Error::OnlyForGibbs);
         }
-        let names = self.quantity_names();
+        let names = self.layout.quantity_names();
+        let coordinate_names = self.coordinate_names();
         let name = |at: usize| names[at].clone();
-        let named_error = |error: qhmc::Error| Error::Sampling(error.describe(name, name));
+        let coordinate_name = |at: usize| coordinate_names[at].clone();
+        let named_error =
+            |error: qhmc::Error| Error::Sampling(error.describe(coordinate_name, name));
 
-        let sampler = settings.applied_to(model.sampler());
+        let is_open = matches!(settings.numbers, Numbers::Automatic)
+            && settings.steps.is_none()
+            && settings.target.is_none();
+        let sampler =
+            settings.applied_to(if is_open { model.aiming_sampler() } else { model.sampler() });
         let fit =
             sampler.run_with_progress(model, &model.start(), |now| progress(now.stage, now.done));
         let fit = fit.map_err(named_error)?;
@@ -131,10 +149,27 @@ impl Prepared {
             quantiles: fit
                 .tabulated()
                 .map_err(named_error)?
-                .quantiles(0..self.names.len(), &QUANTILES),
-            warnings: fit.warnings().iter().map(|warning| warning.describe(name, name)).collect(),
+                .quantiles(0..self.layout.names.len(), &QUANTILES),
+            warnings: fit
+                .warnings()
+                .iter()
+                .map(|warning| warning.describe(coordinate_name, name))
+                .collect(),
+            prior_warnings: model.decisive_priors(&fit, &self.layout.names),
             run: Run::Gradient(Box::new(fit)),
         })
+    }
+
+    /// For each coordinate of the gradient sampler, the name of the quantity that it chiefly moves.
+    pub fn coordinate_names(&self) -> Vec<String> {
+        let names = self.layout.quantity_names();
+        let Model::General(model) = &self.model else { return names };
+
+        model
+            .quantities_of_coordinates(&self.layout)
+            .into_iter()
+            .map(|at| names[at].clone())
+            .collect()
     }
 }
 
@@ -161,22 +196,6 @@ impl Fit<'_> {
                 gradients: fit.diagnostics().gradients,
             },
         }
-    }
-
-    /// Hands `visit` the named parameters after each step of one replicate, counted from 0.
-    pub fn trace(&self, replicate: usize, visit: &mut dyn FnMut(&[f64])) -> Result<(), Error> {
-        match &self.run {
-            Run::Gibbs(model, report) => {
-                report.plan.trace(*model, report.replicates.start + replicate, visit)?;
-            }
-            Run::Gradient(fit) => {
-                let steps = fit.diagnostics().steps;
-                for row in fit.draw_rows().skip(replicate * steps).take(steps) {
-                    visit(&fit.values()[row * self.expectations.len()..][..self.quantiles.len()]);
-                }
-            }
-        }
-        Ok(())
     }
 }
 

@@ -3,11 +3,15 @@
 //! A linear model goes to the Gibbs sampler of `mcqmc`, and any other becomes a density for `qhmc`.
 //! This crate serves those two callers alone. Its items are hidden, and any release may change them.
 
+mod draws;
 mod error;
 mod family;
 mod fit;
 mod glm;
+mod layout;
 mod linear;
+mod new_rows;
+mod predict;
 mod prepare;
 mod prior;
 
@@ -17,6 +21,9 @@ pub use {
     family::Family,
     fit::{Fit, Numbers, QUANTILES, Run, Settings},
     glm::Glm,
+    layout::{Effect, Layout},
+    new_rows::NewRows,
+    predict::{Prediction, Predictions},
     prepare::{Model, Prepared, prepare},
-    prior::PriorSettings,
+    prior::{NamedPrior, PriorSettings},
 };

@@ -8,7 +8,8 @@ const TRACE_BUCKETS: usize = 300;
 const MAX_LAG: usize = 30;
 /// Less than one lag, so that the bars stand apart.
 const LAG_BAR_WIDTH: f64 = 0.6;
-/// An index into the palette.
+/// Indices into the palette.
+const GREY: usize = 0;
 const BLUE: usize = 3;
 
 /// The density of the draws in equal bins of `range`, at the bins' centres.
@@ -67,6 +68,15 @@ pub fn trace_panel(title: &str, draws: &[f64]) -> Panel {
 pub fn histogram_panel(title: &str, draws: &[f64], range: &Range<f64>, bins: usize) -> Panel {
     let mark = Mark::Bars(bin_width(range, bins));
     panel(title, ["value", "density"], mark, histogram(draws, range, bins))
+}
+
+/// Adds a line through `points`, and turns the rest of the panel grey.
+pub fn draw_over(panel: &mut Panel, points: Vec<(f64, f64)>) {
+    for series in &mut panel.series {
+        series.colour = GREY;
+    }
+
+    panel.series.push(Series { label: String::new(), colour: BLUE, mark: Mark::Line, points });
 }
 
 /// The bars of [`autocorrelations`].

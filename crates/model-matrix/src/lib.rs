@@ -48,19 +48,22 @@ mod error;
 mod formula;
 mod header;
 mod memory;
+mod renumbered;
 mod source;
 mod table;
 mod text;
 
 pub use csv_file::{CsvOptions, Decimal};
 pub use design::{Baseline, Design, Grouping, Report, Row};
-#[doc(hidden)]
-pub use encoding::decode_text;
 pub use error::{Error, Place, SinkError};
 pub use formula::Formula;
 pub use memory::Column;
 pub use table::Table;
+#[doc(hidden)]
+pub use {design::Recipe, encoding::decode_text};
 
 /// The most columns of a design, and so also the most terms of a formula and levels of a factor.
 const MAX_DESIGN_COLUMNS: usize = 1000;
+/// The most levels of a grouping.
+const MAX_GROUPS: usize = 100_000;
 const MAX_CHARACTERS: usize = 100_000;

@@ -9,6 +9,9 @@ use crate::{
 };
 use std::{borrow::Cow, collections::HashSet};
 
+/// From 2^53 on, an `f64` no longer holds every whole number.
+const WHOLE_NUMBERS_END: f64 = (1u64 << 53) as f64;
+
 /// The values of one column of a [`Table`](crate::Table) in memory.
 ///
 /// ```
@@ -35,7 +38,16 @@ enum Values {
     Numbers(Vec<f64>),
     Logicals(Vec<Option<bool>>),
     Text(Vec<Option<String>>),
-    Categories { levels: Vec<String>, codes: Vec<Option<usize>> },
+    Categories {
+        levels: Vec<String>,
+        codes: Vec<Option<usize>>,
+    },
+    /// Each code is a place in both lists.
+    Labelled {
+        numbers: Vec<f64>,
+        labels: Vec<String>,
+        codes: Vec<Option<usize>>,
+    },
 }
 
 impl Column {
@@ -69,6 +81,18 @@ impl Column {
 
         Self { values: Values::Categories { levels, codes } }
     }
+
+    /// Numbers that as levels go by a label, as dates do, or integers too long for an `f64`. Each
+    /// code is a place in `values`, counted from 0.
+    pub fn labelled_numbers(
+        values: impl IntoIterator<Item = (f64, impl Into<String>)>,
+        codes: impl IntoIterator<Item = Option<usize>>,
+    ) -> Self {
+        let (numbers, labels) =
+            values.into_iter().map(|(number, label)| (number, label.into())).unzip();
+
+        Self { values: Values::Labelled { numbers, labels, codes: codes.into_iter().collect() } }
+    }
 }
 
 impl Values {
@@ -77,13 +101,13 @@ impl Values {
             Self::Numbers(values) => values.len(),
             Self::Logicals(values) => values.len(),
             Self::Text(values) => values.len(),
-            Self::Categories { codes, .. } => codes.len(),
+            Self::Categories { codes, .. } | Self::Labelled { codes, .. } => codes.len(),
         }
     }
 
     fn content(&self) -> Content {
         match self {
-            Self::Numbers(_) => Content::Numbers,
+            Self::Numbers(_) | Self::Labelled { .. } => Content::Numbers,
             Self::Text(_) => Content::Text,
             Self::Logicals(_) | Self::Categories { .. } => Content::Categories,
         }
@@ -96,6 +120,9 @@ impl Values {
             Self::Logicals(values) => values[row].map(Cell::Logical),
             Self::Text(values) => values[row].as_deref().map(Cell::Text),
             Self::Categories { levels, codes } => codes[row].map(|code| Cell::Text(&levels[code])),
+            Self::Labelled { numbers, labels, codes } => {
+                codes[row].map(|code| Cell::Labelled(numbers[code], &labels[code]))
+            }
         }
     }
 
@@ -105,7 +132,9 @@ impl Values {
             return Some(format!("it has length {}, and the first column {rows}", self.len()));
         }
 
-        let Self::Categories { levels, codes } = self else {
+        let (Self::Categories { levels, codes } | Self::Labelled { labels: levels, codes, .. }) =
+            self
+        else {
             return None;
         };
 
@@ -126,6 +155,7 @@ enum Cell<'a> {
     Number(f64),
     Logical(bool),
     Text(&'a str),
+    Labelled(f64, &'a str),
 }
 
 /// Named columns that are known to be well formed.
@@ -165,23 +195,36 @@ impl Columns {
 pub(crate) struct MemorySource<'a> {
     columns: &'a Columns,
     roles: Roles,
+    warnings: Vec<String>,
 }
 
 impl<'a> MemorySource<'a> {
     pub(crate) fn new(columns: &'a Columns, usages: &[Usage]) -> Result<Self, Error> {
         let mut roles = Vec::new();
+        let mut warnings = Vec::new();
 
         for (column, (values, &usage)) in columns.values.iter().zip(usages).enumerate() {
-            let has_numbers = matches!(values, Values::Numbers(_) | Values::Logicals(_));
+            let has_numbers = !matches!(values, Values::Text(_) | Values::Categories { .. });
             if usage.as_number && !has_numbers {
                 let problem = "it holds text, but arithmetic and the response need numbers";
                 return Err(columns.header.column_error(column, problem.to_owned()));
             }
 
+            if let Values::Numbers(numbers) = values
+                && usage.as_factor
+                && numbers.iter().any(|number| number.abs() >= WHOLE_NUMBERS_END)
+            {
+                warnings.push(format!(
+                    "{} holds codes too long for floating point, so different ones may have merged; \
+                     read it as text or as integers",
+                    columns.header.name(column)
+                ));
+            }
+
             roles.push(Role { usage, content: values.content() });
         }
 
-        Ok(Self { columns, roles: Roles::new(roles) })
+        Ok(Self { columns, roles: Roles::new(roles), warnings })
     }
 }
 
@@ -192,6 +235,10 @@ impl Source for MemorySource<'_> {
 
     fn roles(&self) -> &Roles {
         &self.roles
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     fn declared_levels(&self, column: usize) -> Option<&[String]> {
@@ -247,8 +294,10 @@ impl Record for MemoryRecord<'_> {
         match self.cell(column) {
             None => Ok(None),
             Some(Cell::Logical(truth)) => Ok(Some(f64::from(truth))),
-            Some(Cell::Number(value)) if value.is_finite() => Ok(Some(value)),
-            Some(Cell::Number(value)) => {
+            Some(Cell::Number(value) | Cell::Labelled(value, _)) if value.is_finite() => {
+                Ok(Some(value))
+            }
+            Some(Cell::Number(value) | Cell::Labelled(value, _)) => {
                 let problem = format!("{value} is not finite");
                 Err(self.columns.header.cell_error(self.place(), column, problem))
             }
@@ -262,7 +311,7 @@ impl Record for MemoryRecord<'_> {
             Cell::Number(value) => (value + 0.0).to_string().into(),
             Cell::Logical(true) => "TRUE".into(),
             Cell::Logical(false) => "FALSE".into(),
-            Cell::Text(text) => text.into(),
+            Cell::Text(text) | Cell::Labelled(_, text) => text.into(),
         }))
     }
 }

@@ -20,7 +20,12 @@ pub(crate) trait Source: Send + Sync {
     fn roles(&self) -> &Roles;
 
     /// The order of the column's levels, if it has one of its own.
-    fn declared_levels(&self, column: usize) -> Option<&[String]>;
+    fn declared_levels(&self, _column: usize) -> Option<&[String]> {
+        None
+    }
+
+    /// What looks like a mistake in how the used columns are written.
+    fn warnings(&self) -> &[String];
 
     /// One pass over all rows. `progress` is told the part that is done, from 0 to 1. It returns
     /// notes on what was assumed or left out.
@@ -102,6 +107,16 @@ impl Role {
         self.usage.bare && self.content != Content::Numbers
     }
 
+    /// The usage under which another table's column is read as this one is, whatever it holds.
+    pub(crate) fn settled(self) -> Usage {
+        Usage {
+            as_number: self.usage.as_number || self.is_bare_number(),
+            as_factor: self.usage.as_factor || self.is_bare_factor(),
+            bare: false,
+            ..self.usage
+        }
+    }
+
     /// Whether it is a factor only because it holds text, so that its cells deserve suspicion.
     pub(crate) fn is_inferred_factor(self) -> bool {
         self.usage.bare && self.content == Content::Text
@@ -132,10 +147,10 @@ impl Roles {
         let mut factors = Vec::new();
 
         for (column, role) in by_column.iter().enumerate() {
-            if role.usage.as_number || role.is_bare_number() {
+            if role.settled().as_number {
                 numeric.push(column);
             }
-            if role.usage.as_factor || role.is_bare_factor() {
+            if role.settled().as_factor {
                 factors.push(column);
             }
         }

@@ -3,7 +3,8 @@
 use crate::{
     Column, CsvOptions, Error, Formula,
     csv_file::{CsvFile, CsvSource, Layout},
-    formula::Terms,
+    formula::{Terms, Usage},
+    header::Header,
     memory::{Columns, MemorySource},
     source::Source,
 };
@@ -55,21 +56,29 @@ impl Table {
 
     /// Finds the formula's columns, and decides how each is read.
     pub(crate) fn bind(&self, formula: &Formula) -> Result<Binding<'_>, Error> {
+        let mut found = None;
+        let source = self.source(formula.names(), |header| {
+            Ok(found.insert(formula.terms(header)?).usages(header.width()))
+        })?;
+
+        Ok(Binding { terms: found.expect("the usages were asked for"), source })
+    }
+
+    /// `names` help to find a file's header, and `usages` says how each of its columns is used.
+    pub(crate) fn source(
+        &self,
+        names: &[String],
+        usages: impl FnOnce(&Header) -> Result<Vec<Usage>, Error>,
+    ) -> Result<Box<dyn Source + '_>, Error> {
         match &self.storage {
             Storage::File(file) => {
-                let layout = Layout::detect(file, formula.names())?;
-                let terms = formula.terms(&layout.header)?;
-                let usages = terms.usages(layout.header.width());
-                let source = CsvSource::new(file, layout, &usages)?;
+                let layout = Layout::detect(file, names)?;
+                let usages = usages(&layout.header)?;
 
-                Ok(Binding { terms, source: Box::new(source) })
+                Ok(Box::new(CsvSource::new(file, layout, &usages)?))
             }
             Storage::Memory(columns) => {
-                let terms = formula.terms(columns.header())?;
-                let usages = terms.usages(columns.header().width());
-                let source = MemorySource::new(columns, &usages)?;
-
-                Ok(Binding { terms, source: Box::new(source) })
+                Ok(Box::new(MemorySource::new(columns, &usages(columns.header())?)?))
             }
         }
     }

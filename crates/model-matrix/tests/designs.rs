@@ -296,3 +296,23 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn random_slopes_must_be_allowed_and_then_have_their_entries() {
+    let table = file("y,x,a,b,w\n1,2,p:q,r,3\n2,5,p,q:r,4\n");
+    let formula: model_matrix::Formula = "y ~ . + (x | a:b)".parse().unwrap();
+    assert!(Design::new(&formula, &table).unwrap_err().to_string().contains("random slopes"));
+
+    let design = Design::new(&formula.with_random_slopes().with_weights("w"), &table).unwrap();
+    assert_eq!(design.names(), ["(Intercept)", "x"]);
+    assert_eq!(design.groupings()[0].effects(), ["(Intercept)", "x"]);
+    assert_eq!(design.groupings()[0].levels().len(), 2);
+
+    let mut rows = Vec::new();
+    let keep = |row: model_matrix::Row<'_>| {
+        rows.push((row.group_entries().to_vec(), row.weight()));
+        Ok(())
+    };
+    design.for_each_row(keep).unwrap();
+    assert_eq!(rows, [(vec![1.0, 2.0], 3.0), (vec![1.0, 5.0], 4.0)]);
+}

@@ -12,7 +12,10 @@ use crate::settings::{MOST_NUMBERS, Numbers};
 use crate::tuning::Tuned;
 use crate::warm_up::{NutsTrial, WarmUp};
 use crate::weights::checked_draws;
-use mcqmc::analysis::{Summary, rounds::Replicator};
+use mcqmc::analysis::{
+    Summary,
+    rounds::{Replicator, Round},
+};
 use std::ops::Range;
 use tausworthe::{Generator, digital_net::MAX_DIMENSION};
 
@@ -24,6 +27,8 @@ const MOST_GRADIENTS: f64 = 1e6;
 const MOST_HOPELESS_GRADIENTS: f64 = 5e4;
 /// The sizes of a default run, for each step of the chain's memory. Each is a whole number of periods of a `matrix-f4` generator.
 const USUAL_STEPS: [usize; 3] = [256, 512, 1024];
+/// From one generator to the next.
+const GROWTH: usize = 4;
 const FIRST_STEPS_TO_TARGET: usize = 256;
 /// The fewest steps, to which a budget or a very wide posterior can cut a run.
 const LEAST_STEPS: usize = 64;
@@ -131,6 +136,21 @@ impl<'a> Planner<'a> {
             .min_by(|a, b| distance(a).total_cmp(&distance(b)));
 
         self.plan(nearest.unwrap_or(LEAST_STEPS).min(most).max(LEAST_STEPS), None)
+    }
+
+    /// A longer plan, if `round` misses the aim and there is room for one.
+    pub(crate) fn plan_for_aim(&self, round: &Round<Self>) -> Result<Option<Plan<'a>>, Stop> {
+        let Some(aim) = self.settings.aim.filter(|_| self.tuned.is_some()) else { return Ok(None) };
+        let errors = round.summaries.iter().map(|one| one.mean.standard_error / one.sd.value);
+        if errors.take(aim.quantities).all(|error| error <= aim.fraction_of_sd) {
+            return Ok(None);
+        }
+
+        let plan = self.plan(GROWTH * round.plan.steps, None)?;
+        let gradients = self.settings.replicates as f64 * plan.cost();
+        let has_room = plan.steps <= self.steps_in_memory() / GROWTH
+            && gradients <= aim.most_gradients.min(self.gradients_left());
+        Ok(Some(plan).filter(|plan| has_room && plan.steps > round.plan.steps))
     }
 
     /// What a default run may spend on its replicates.

@@ -83,7 +83,11 @@ impl Sampler {
         // No number of steps would make the error bar of chains that disagree mean anything.
         let target =
             self.target.filter(|_| warm_up.disagreement().is_none()).map(Target::FractionOfSd);
-        let round = rounds::run(&planner, planner.first_plan()?, self.replicates, target)?;
+        let mut round = rounds::run(&planner, planner.first_plan()?, self.replicates, target)?;
+        while let Some(plan) = planner.plan_for_aim(&round)? {
+            drop(round);
+            round = rounds::run(&planner, plan, self.replicates, None)?;
+        }
         verdict::fit(&planner, round, warm_start.clone(), warm_up_gradients)
     }
 
@@ -92,6 +96,7 @@ impl Sampler {
         let mut learner = Learner {
             linear_only: self.linear_only || is_nuts,
             is_thorough: self.is_thorough(),
+            is_standard: self.is_standard,
             monitor: engine.monitor,
             funnels: Vec::new(),
             last: None,

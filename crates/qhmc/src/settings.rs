@@ -37,6 +37,18 @@ pub struct Sampler {
     pub(crate) warm_start: Option<WarmStart>,
     pub(crate) wants_evidence: bool,
     pub(crate) angles: Vec<usize>,
+    pub(crate) is_standard: bool,
+    pub(crate) aim: Option<Aim>,
+}
+
+/// A precision that a run tries for, with no warning if it cannot afford it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aim {
+    /// It is for so many of the first quantities.
+    pub(crate) quantities: usize,
+    pub(crate) fraction_of_sd: f64,
+    /// No further round may take more.
+    pub(crate) most_gradients: f64,
 }
 
 /// What drives the replicates.
@@ -74,6 +86,8 @@ impl Sampler {
             warm_start: None,
             wants_evidence: false,
             angles: Vec::new(),
+            is_standard: false,
+            aim: None,
         }
     }
 
@@ -153,6 +167,19 @@ impl Sampler {
     #[doc(hidden)]
     pub fn with_angles(self, coordinates: Vec<usize>) -> Self {
         Self { angles: coordinates, ..self }
+    }
+
+    /// The density is known to be near the standard normal, so the warm-up can be short.
+    #[doc(hidden)]
+    pub fn with_standard_coordinates(self) -> Self {
+        Self { is_standard: true, ..self }
+    }
+
+    /// Runs again with more steps while one of the first `quantities` has an error above this fraction
+    /// of its sd, and the next round takes at most `most_gradients`.
+    #[doc(hidden)]
+    pub fn with_aim(self, quantities: usize, fraction_of_sd: f64, most_gradients: f64) -> Self {
+        Self { aim: Some(Aim { quantities, fraction_of_sd, most_gradients }), ..self }
     }
 
     /// The steps that a warm start or the evidence makes the default.

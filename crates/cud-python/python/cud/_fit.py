@@ -14,6 +14,7 @@ from cud._checks import Floats
 from cud._densities.density import Density, Layout, Source
 from cud._errors import require, warn
 from cud._pickling import Versioned
+from cud._predict import Predictor
 from cud._results import MOST_ROWS, Estimate, Statistics, report, rounded
 
 # Quantiles are found for this many columns at a time, so that Ctrl-C is heard in between.
@@ -103,6 +104,16 @@ class _Sample(Versioned):
         """A dict of arrays for a model, and one array for a function."""
         return self.layout.split(table) if self.by_name else table
 
+    def density(self, column: int) -> tuple[list[float], list[float]] | None:
+        values = np.ascontiguousarray(self.values[:, column : column + 1])
+        return _native.marginal_density(self, values, self.tables.get(column))
+
+    def quantiles_of(self, first: int, count: int, probabilities: list[float]) -> Floats:
+        """A row for each quantile of each of `count` columns."""
+        columns = np.ascontiguousarray(self.values[:, first : first + count])
+        tables = [self.tables.get(first + at) for at in range(columns.shape[1])]
+        return _native.quantiles(self, columns, tables, probabilities)
+
 
 @dataclass(frozen=True, eq=False)
 class _Live:
@@ -134,6 +145,7 @@ class Fit(Versioned):
     notes: list[str] = field(default_factory=list)
     log_evidence: Estimate | None = None
     _live: _Live | None = None
+    _predictor: Predictor | None = None
 
     @property
     def draws(self) -> Any:
@@ -213,10 +225,7 @@ class Fit(Versioned):
         >>> grid, density = fit.density("tau")  # doctest: +SKIP
         """
         sample = self._sample
-        column = sample.layout.column(name)
-
-        values = np.ascontiguousarray(sample.values[:, column : column + 1])
-        found = _native.marginal_density(sample, values, sample.tables.get(column))
+        found = sample.density(sample.layout.column(name))
         if found is None:
             raise ValueError(f"{name} has no density: it is mostly one value, or not finite")
         return np.array(found[0]), np.array(found[1])
@@ -232,12 +241,27 @@ class Fit(Versioned):
         panels = []
 
         for column in sample.layout.columns(var_names)[: _plot.most_panels(var_names)]:
-            values = np.ascontiguousarray(sample.values[:, column : column + 1])
-            table = sample.tables.get(column)
-            curve = _native.marginal_density(sample, values, table)
-            ends = Statistics(_native.quantiles(sample, values, [table], [0.025, 0.975])).value
+            curve = sample.density(column)
+            ends = Statistics(sample.quantiles_of(column, 1, [0.025, 0.975])).value
             panels.append(_plot.Panel(names[column], curve, sample.means.value[column], ends))
         return _plot.figure(panels, len(names) - len(panels) if var_names is None else 0)
+
+    def predict(self, table: Any, progress: bool = True) -> Any:
+        """For a regression, a pandas table of the expected response in each new row.
+
+        Its interval is for that expectation, and leaves out the noise of one observation. A group
+        that was not seen is drawn from the population, and `attrs["notes"]` counts such rows.
+
+        Args:
+            table: Anything that `cud.regress` takes. It needs neither the response nor the weights.
+            progress: Whether to show a bar.
+        """
+        if self._predictor is None:
+            raise ValueError(
+                "predict needs a fit from cud.regress, and not one that was pickled by a release "
+                "without predict; for any other model, predict from to_arviz()"
+            )
+        return self._predictor.predict(table, self._sample, progress)
 
     def to_arviz(self, draws: int | None = None, log_likelihood: bool = False) -> Any:
         """The draws as the installed ArviZ takes them, with replicates as chains.
@@ -330,11 +354,10 @@ class Fit(Versioned):
         if not probabilities:
             return Statistics(np.empty((width, 0, 4)))
 
-        blocks = []
-        for first in range(0, width, _QUANTILE_COLUMNS):
-            columns = np.ascontiguousarray(sample.values[:, first : first + _QUANTILE_COLUMNS])
-            tables = [sample.tables.get(first + at) for at in range(columns.shape[1])]
-            blocks.append(_native.quantiles(sample, columns, tables, probabilities))
+        blocks = [
+            sample.quantiles_of(first, _QUANTILE_COLUMNS, probabilities)
+            for first in range(0, width, _QUANTILE_COLUMNS)
+        ]
         table = np.concatenate(blocks).reshape(width, len(probabilities), 4)
 
         for at, probability in enumerate(probabilities):

@@ -1,24 +1,18 @@
-"""Regression by formula, from a pandas table or a CSV file."""
+"""Regression by formula, from a table or a CSV file."""
 
 import dataclasses
 import os
-import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from cud import _checks, _native
-from cud._checks import Floats
+from cud import _checks, _native, _tables
 from cud._densities.density import Layout, Variable
 from cud._errors import warn
 from cud._fit import Fit, make_fit
+from cud._predict import Model, Predictor
 from cud._progress import Bar
 from cud._sample import checked_settings
-
-# What pandas calls the contents of a column that is read as numbers.
-_NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal", "empty")
 
 
 def regress(
@@ -26,6 +20,8 @@ def regress(
     formula: str,
     family: str = "gaussian",
     *,
+    weights: str | None = None,
+    priors: Sequence[str] | None = None,
     prior_mean: float | None = None,
     prior_variance: float | None = None,
     n0: float | None = None,
@@ -46,15 +42,18 @@ def regress(
     baselines and the prior. The arguments from `seed` on are those of `cud.sample`.
 
     Args:
-        data: A pandas table, or the path of a CSV file. A categorical keeps its order.
-        formula: As in R, such as "y ~ log(x) + group + (1 | site)".
+        data: A pandas, Polars or Arrow table, a dict of columns, or the path of a CSV file. A
+            categorical keeps its order, and dates and durations are numbers of days.
+        formula: As in R, such as "y ~ log(x) + group + (1 + x | site)".
         family: "gaussian", "logit", "probit", "poisson" or "negative-binomial".
+        weights: The column whose value multiplies each row's log-likelihood.
+        priors: Each for one row of the summary, such as "x ~ normal(0, 1)".
         prior_mean: Of every coefficient. It needs `prior_variance`.
         prior_variance: Of every coefficient. The default prior is flat for a gaussian model without
             groups, and otherwise weak and scaled to the data.
         n0: With `s0`, the error variance has the prior IG(n0/2, s0/2).
         s0: See `n0`.
-        group_scale: The mean of the exponential prior of each group sd.
+        group_scale: The mean of the exponential prior of the sd of each random intercept.
         na: For a file, the spellings of a missing value, in place of the usual ones.
 
     >>> import pandas as pd
@@ -64,59 +63,47 @@ def regress(
     ['(Intercept)', 'dose']
     """
     settings = checked_settings(seed, target, budget, steps, replicates, threads)
-    is_file = isinstance(data, (str, os.PathLike))
-    if is_file:
-        # A file that cannot be opened gets Python's own error.
-        open(data, "rb").close()
-    if na is not None and (not is_file or isinstance(na, str)):
+    if na is not None and (not isinstance(data, (str, os.PathLike)) or isinstance(na, str)):
         raise TypeError("na must be a list of texts, and is only for a file")
 
-    request = _Request(
-        path=os.fspath(data) if is_file else None,
-        missing=None if na is None else [_text("na", spelling) for spelling in na],
-        columns=[] if is_file else _columns(data),
+    table = _tables.table_of("data", data, None if na is None else _texts("na", na))
+    model = Model(
         formula=_text("formula", formula),
         family=_text("family", family),
-        prior_mean=_checks.optional_number("prior_mean", prior_mean),
-        prior_variance=_checks.optional_number("prior_variance", prior_variance),
+        weights=None if weights is None else _text("weights, the name of a column,", weights),
+    )
+    prior = _Prior(
+        mean=_checks.optional_number("prior_mean", prior_mean),
+        variance=_checks.optional_number("prior_variance", prior_variance),
         n0=_checks.optional_number("n0", n0),
         s0=_checks.optional_number("s0", s0),
         group_scale=_checks.optional_number("group_scale", group_scale),
+        named=[] if priors is None else _texts("priors", priors),
     )
     with Bar(progress) as bar:
-        parts = _native.regress(request, settings, bar)
+        parts = _native.regress(table, model, prior, settings, bar)
 
     fit = make_fit(parts, _layout(parts), settings.seed)
-    notes = parts["notes"] + [f"prior: {line}" for line in parts["prior"]]
-    fit = dataclasses.replace(fit, warnings=parts["model_warnings"] + fit.warnings, notes=notes)
+    fit = dataclasses.replace(
+        fit,
+        warnings=parts["model_warnings"] + fit.warnings,
+        notes=_notes(parts, table),
+        _predictor=Predictor(model, parts["recipe"], table.missing),
+    )
     warn(fit.warnings)
     return fit
 
 
 @dataclass(frozen=True)
-class _Column:
-    """NaN is missing, and any other value a number, 0 or 1, or a place among the levels."""
-
-    name: str
-    kind: str
-    values: Floats
-    levels: list[str]
-
-
-@dataclass(frozen=True)
-class _Request:
+class _Prior:
     """The checked arguments, as the native code reads them."""
 
-    path: str | None
-    missing: list[str] | None
-    columns: list[_Column]
-    formula: str
-    family: str
-    prior_mean: float | None
-    prior_variance: float | None
+    mean: float | None
+    variance: float | None
     n0: float | None
     s0: float | None
     group_scale: float | None
+    named: list[str]
 
 
 def _text(name: str, value: object) -> str:
@@ -125,38 +112,30 @@ def _text(name: str, value: object) -> str:
     return value
 
 
-def _columns(data: Any) -> list[_Column]:
-    # Nobody has such a table without having imported pandas.
-    pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(data, pandas.DataFrame):
-        raise TypeError(f"data must be a pandas table or a path, not {type(data).__name__}")
-
-    return [_column(pandas, str(name), series) for name, series in data.items()]
+def _texts(name: str, values: object) -> list[str]:
+    if isinstance(values, (str, dict)) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a list of texts, not {type(values).__name__}")
+    return [_text(f"each of {name}", value) for value in values]
 
 
-def _column(pandas: Any, name: str, series: Any) -> _Column:
-    contents = pandas.api.types.infer_dtype(series, skipna=True)
-
-    if contents == "boolean" or contents in _NUMERIC:
-        values = np.ascontiguousarray(series.to_numpy(np.float64, na_value=np.nan))
-        return _Column(name, "logical" if contents == "boolean" else "numbers", values, [])
-
-    if contents == "categorical":
-        codes, levels = series.cat.codes.to_numpy(), series.cat.categories
-    else:
-        codes, levels = pandas.factorize(series.map(str, na_action="ignore"))
-
-    kind = "categories" if contents == "categorical" else "text"
-    return _Column(name, kind, np.where(codes < 0, np.nan, codes), [str(each) for each in levels])
+def _notes(parts: dict[str, Any], table: _tables.Table) -> list[str]:
+    notes = list(parts["notes"])
+    notes += [f"{name} has {count} groups" for name, count in parts["level_counts"]]
+    notes += [
+        f"{column.name} is counted in {column.unit}"
+        for column in table.columns
+        if column.unit and any(column.name in name for name in parts["names"])
+    ]
+    return notes + [f"prior: {line}" for line in parts["prior"]]
 
 
 def _layout(parts: dict[str, Any]) -> Layout:
     variables = [Variable(name, ()) for name in parts["names"]]
     coords = {}
 
-    for name, levels in parts["groupings"]:
+    for name, grouping, levels in parts["effects"]:
         # A column of numbers may be both a term and the groups.
         label = f"(1 | {name})" if name in parts["names"] else name
-        variables.append(Variable(label, (len(levels),), (f"{name}_level",)))
-        coords[f"{name}_level"] = levels
+        variables.append(Variable(label, (len(levels),), (f"{grouping}_level",)))
+        coords[f"{grouping}_level"] = levels
     return Layout(tuple(variables), coords)

@@ -1,77 +1,123 @@
 //! The log-likelihood and its gradient, in one pass over the rows.
 //!
-//! A row costs its columns, and one read and one write for each grouping, however many groups there are.
+//! A row costs its columns, and one read and one write for each effect, however many groups there are.
 
-use super::rows::{Block, Rows};
-use super::special::{MILLS, Mills, digamma, ln};
+use super::kernels::{Gaussian, Kernel, Logit, NegativeBinomial, Poisson, Probit};
+use super::posterior::Slopes;
+use super::rows::Rows;
+use super::special::{MILLS, digamma};
 use crate::Family;
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use qhmc::lanes::{LANES, Lanes};
+use qhmc::lanes::Lanes;
 
-/// ln √(2π).
-const LN_ROOT_2_PI: f64 = 0.918_938_533_204_672_8;
-
-/// What the likelihood takes, or its derivatives in the same.
-pub(super) struct Parameters {
-    /// Of the standardised columns. The intercept includes the means of the effects.
-    pub(super) coefficients: Vec<f64>,
-    pub(super) log_dispersion: f64,
-    pub(super) effects: Vec<f64>,
-}
+/// Each stage of a pass takes this many blocks. The processor can then overlap their long chains of operations.
+const BLOCKS_AT_ONCE: usize = 16;
 
 pub(super) struct Likelihood {
     pub(super) rows: Rows,
     pub(super) family: Family,
-    /// For the negative binomial, each distinct count with the number of its rows.
+    /// For the negative binomial, each distinct count with the weight of its rows.
     tallies: Vec<(f64, f64)>,
 }
 
-/// What eight rows add to the log-likelihood, and its derivatives.
-struct Terms {
-    value: Lanes,
-    by_predictor: Lanes,
-    by_log_dispersion: Lanes,
-}
-
-/// Static dispatch over the families, so that each is compiled into its own loop.
-trait Kernel {
-    fn terms(&self, block: &Block, predictor: Lanes) -> Terms;
+/// Runs `$body` with the family's kernel. It is a macro so that each is compiled into its own loop.
+macro_rules! with_kernel {
+    ($family:expr, $log_dispersion:expr, $kernel:ident => $body:expr) => {
+        match $family {
+            Family::Gaussian => {
+                let $kernel =
+                    Gaussian { log_sd: $log_dispersion, per_sd: libm::exp(-$log_dispersion) };
+                $body
+            }
+            Family::Logit => {
+                let $kernel = Logit;
+                $body
+            }
+            Family::Probit => {
+                let $kernel = Probit(&MILLS);
+                $body
+            }
+            Family::Poisson => {
+                let $kernel = Poisson;
+                $body
+            }
+            Family::NegativeBinomial => {
+                let $kernel = NegativeBinomial {
+                    log_size: $log_dispersion,
+                    size: libm::exp($log_dispersion),
+                };
+                $body
+            }
+        }
+    };
 }
 
 impl Likelihood {
     pub(super) fn new(rows: Rows, family: Family) -> Self {
         let mut counts = Vec::new();
         if family == Family::NegativeBinomial {
-            counts.extend(rows.singles().map(|row| row.response));
-            counts.sort_by(f64::total_cmp);
+            counts.extend(
+                rows.singles().map(|row| ((row.response / row.weight).round(), row.weight)),
+            );
+            counts.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
 
-        let tallies = counts.chunk_by(|a, b| a == b).map(|equal| (equal[0], equal.len() as f64));
-        Self { rows, family, tallies: tallies.collect() }
+        let tally = |equal: &[(f64, f64)]| (equal[0].0, equal.iter().map(|row| row.1).sum());
+        Self { rows, family, tallies: counts.chunk_by(|a, b| a.0 == b.0).map(tally).collect() }
     }
 
     /// Up to a constant. It adds the derivatives to `slopes`.
-    pub(super) fn evaluate(&self, level: Level, at: &Parameters, slopes: &mut Parameters) -> f64 {
-        let log_dispersion = at.log_dispersion;
+    pub(super) fn evaluate(
+        &self,
+        level: Level,
+        latent: &[f64],
+        log_dispersion: f64,
+        slopes: &mut Slopes,
+    ) -> f64 {
+        let of_rows = with_kernel!(self.family, log_dispersion, kernel => {
+            dispatch!(level, simd => self.pass(simd, &kernel, latent, slopes))
+        });
 
-        match self.family {
-            Family::Gaussian => {
-                let kernel =
-                    Gaussian { log_sd: log_dispersion, per_sd: libm::exp(-log_dispersion) };
-                dispatch!(level, simd => self.pass(simd, &kernel, at, slopes))
-            }
-            Family::Logit => dispatch!(level, simd => self.pass(simd, &Logit, at, slopes)),
-            Family::Probit => {
-                dispatch!(level, simd => self.pass(simd, &Probit(&MILLS), at, slopes))
-            }
-            Family::Poisson => dispatch!(level, simd => self.pass(simd, &Poisson, at, slopes)),
-            Family::NegativeBinomial => {
-                let kernel =
-                    NegativeBinomial { log_size: log_dispersion, size: libm::exp(log_dispersion) };
-                let of_rows = dispatch!(level, simd => self.pass(simd, &kernel, at, slopes));
-                of_rows + self.gamma_terms(kernel.size, slopes)
+        if self.tallies.is_empty() {
+            of_rows
+        } else {
+            of_rows + self.gamma_terms(libm::exp(log_dispersion), slopes)
+        }
+    }
+
+    /// For each block, minus the second derivative in each row's linear predictor.
+    pub(super) fn information(&self, latent: &[f64], log_dispersion: f64) -> Vec<Lanes> {
+        let blocks = 0..self.rows.blocks.len();
+        let mut all: Vec<Lanes> = dispatch!(cud_base::simd::level(), simd => {
+            blocks.map(|number| self.predictor(simd, number, latent)).collect()
+        });
+
+        for (own, block) in all.iter_mut().zip(&self.rows.blocks) {
+            *own = with_kernel!(self.family, log_dispersion, kernel => kernel.information(block, *own));
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn predictor<S: Simd>(&self, simd: S, block: usize, latent: &[f64]) -> Lanes {
+        let rows = &self.rows;
+        let columns = rows.columns(block);
+
+        let mut sum = vector(simd, &rows.blocks[block].offset);
+        for (column, &multiplier) in columns.iter().zip(&latent[rows.effects..]) {
+            sum += vector(simd, column) * multiplier;
+        }
+
+        for (placed, places) in rows.terms.iter().zip(rows.places(block)) {
+            for (effect, column) in columns[placed.columns.clone()].iter().enumerate() {
+                let mut effects = Lanes::ZERO;
+                for (value, &place) in effects.0.iter_mut().zip(places) {
+                    *value = latent[place as usize + effect];
+                }
+                sum += vector(simd, column) * vector(simd, &effects);
             }
         }
+        Lanes(sum.to_array())
     }
 
     #[inline(always)]
@@ -79,72 +125,79 @@ impl Likelihood {
         &self,
         simd: S,
         kernel: &impl Kernel,
-        at: &Parameters,
-        slopes: &mut Parameters,
+        latent: &[f64],
+        slopes: &mut Slopes,
     ) -> f64 {
         let rows = &self.rows;
-        let groupings = rows.groupings.len();
         let mut value = Lanes::ZERO;
         let mut by_log_dispersion = Lanes::ZERO;
-        let mut by_coefficient = vec![Lanes::ZERO; rows.columns];
+        let mut by_multiplier = vec![Lanes::ZERO; rows.fixed];
+        let mut buffer = [Lanes::ZERO; BLOCKS_AT_ONCE];
 
-        for (number, (block, columns)) in
-            rows.blocks.iter().zip(rows.entries.chunks_exact(rows.columns)).enumerate()
-        {
-            let all_places = &rows.places[number * groupings..][..groupings];
-
-            let mut sum = vector(simd, &block.offset);
-            for (column, &coefficient) in columns.iter().zip(&at.coefficients) {
-                sum += vector(simd, column) * coefficient;
+        for (chunk, blocks) in rows.blocks.chunks(BLOCKS_AT_ONCE).enumerate() {
+            let numbers = chunk * BLOCKS_AT_ONCE..;
+            let buffer = &mut buffer[..blocks.len()];
+            for (predictor, number) in buffer.iter_mut().zip(numbers.clone()) {
+                *predictor = self.predictor(simd, number, latent);
             }
 
-            let mut predictor = Lanes(sum.to_array());
-            for places in all_places {
-                for (sum, &place) in predictor.0.iter_mut().zip(places) {
-                    *sum += at.effects[place as usize];
-                }
+            // Each predictor gives way to the derivative in it.
+            for (own, block) in buffer.iter_mut().zip(blocks) {
+                let terms = kernel.terms(block, *own);
+                value += terms.value;
+                by_log_dispersion += terms.by_log_dispersion;
+                *own = terms.by_predictor;
             }
 
-            let terms = kernel.terms(block, predictor);
-            value += terms.value;
-            by_log_dispersion += terms.by_log_dispersion;
-
-            let by_predictor = vector(simd, &terms.by_predictor);
-            for (sum, column) in by_coefficient.iter_mut().zip(columns) {
-                sum.0 = (vector(simd, sum) + vector(simd, column) * by_predictor).to_array();
-            }
-            for places in all_places {
-                for (slope, &place) in terms.by_predictor.0.iter().zip(places) {
-                    slopes.effects[place as usize] += slope;
-                }
+            for (by_predictor, number) in buffer.iter().zip(numbers) {
+                self.pull_back(simd, number, by_predictor, &mut by_multiplier, &mut slopes.latent);
             }
         }
 
-        for (slope, sum) in slopes.coefficients.iter_mut().zip(by_coefficient) {
+        for (slope, sum) in slopes.latent[rows.effects..].iter_mut().zip(by_multiplier) {
             *slope += sum.sum();
         }
         slopes.log_dispersion += by_log_dispersion.sum();
         value.sum()
     }
 
+    /// Adds one block's part of the derivatives in the multipliers and in the effects.
+    #[inline(always)]
+    fn pull_back<S: Simd>(
+        &self,
+        simd: S,
+        block: usize,
+        by_predictor: &Lanes,
+        by_multiplier: &mut [Lanes],
+        by_effect: &mut [f64],
+    ) {
+        let columns = self.rows.columns(block);
+        let by_predictor = vector(simd, by_predictor);
+        for (sum, column) in by_multiplier.iter_mut().zip(columns) {
+            sum.0 = (vector(simd, sum) + vector(simd, column) * by_predictor).to_array();
+        }
+
+        for (placed, places) in self.rows.terms.iter().zip(self.rows.places(block)) {
+            for (effect, column) in columns[placed.columns.clone()].iter().enumerate() {
+                let slopes = (vector(simd, column) * by_predictor).to_array();
+                for (slope, &place) in slopes.iter().zip(places) {
+                    by_effect[place as usize + effect] += slope;
+                }
+            }
+        }
+    }
+
     /// The sum of ln Γ(y + size) − ln Γ(size), which needs no more than the distinct counts.
-    fn gamma_terms(&self, size: f64, slopes: &mut Parameters) -> f64 {
+    fn gamma_terms(&self, size: f64, slopes: &mut Slopes) -> f64 {
         let of_size = libm::lgamma(size);
         let slope_of_size = digamma(size);
         let mut value = 0.0;
 
-        for &(count, rows) in &self.tallies {
-            value += rows * (libm::lgamma(count + size) - of_size);
-            slopes.log_dispersion += rows * size * (digamma(count + size) - slope_of_size);
+        for &(count, weight) in &self.tallies {
+            value += weight * (libm::lgamma(count + size) - of_size);
+            slopes.log_dispersion += weight * size * (digamma(count + size) - slope_of_size);
         }
         value
-    }
-}
-
-impl Terms {
-    #[inline(always)]
-    fn without_dispersion(value: Lanes, by_predictor: Lanes) -> Self {
-        Self { value, by_predictor, by_log_dispersion: Lanes::ZERO }
     }
 }
 
@@ -153,113 +206,4 @@ impl Terms {
 #[inline(always)]
 fn vector<S: Simd>(simd: S, lanes: &Lanes) -> f64x8<S> {
     f64x8::load_array_ref(simd, &lanes.0)
-}
-
-/// In each lane, the first if `sign` is positive, and else the second.
-#[inline(always)]
-fn by_sign(sign: Lanes, mut positive: Lanes, negative: Lanes) -> Lanes {
-    for lane in 0..LANES {
-        positive.0[lane] = if sign.0[lane] > 0.0 { positive.0[lane] } else { negative.0[lane] };
-    }
-    positive
-}
-
-/// ln(1 + e^x) and its derivative, for any x.
-#[inline(always)]
-fn softplus(x: Lanes) -> (Lanes, Lanes) {
-    let small = by_sign(x, -x, x).exp();
-    let sum = small + 1.0;
-
-    (by_sign(x, x, Lanes::ZERO) + ln(sum), by_sign(x, Lanes::splat(1.0), small) / sum)
-}
-
-struct Gaussian {
-    log_sd: f64,
-    per_sd: f64,
-}
-
-impl Kernel for Gaussian {
-    #[inline(always)]
-    fn terms(&self, block: &Block, predictor: Lanes) -> Terms {
-        let residual = (block.response - predictor) * block.trials * self.per_sd;
-        let square = residual * residual;
-
-        Terms {
-            value: square * -0.5 - block.trials * self.log_sd,
-            by_predictor: residual * self.per_sd,
-            by_log_dispersion: square - block.trials,
-        }
-    }
-}
-
-struct Logit;
-
-impl Kernel for Logit {
-    #[inline(always)]
-    fn terms(&self, block: &Block, predictor: Lanes) -> Terms {
-        let (log_sum, probability) = softplus(predictor);
-
-        Terms::without_dispersion(
-            block.response * predictor - block.trials * log_sum,
-            block.response - block.trials * probability,
-        )
-    }
-}
-
-struct Probit<'a>(&'a Mills);
-
-impl Kernel for Probit<'_> {
-    /// The rarer outcome has the probability φ(a) × Mills' ratio, whose logarithm never underflows.
-    #[inline(always)]
-    fn terms(&self, block: &Block, predictor: Lanes) -> Terms {
-        let failures = block.trials - block.response;
-        let usual = by_sign(predictor, block.response, failures);
-        let rare = by_sign(predictor, failures, block.response);
-
-        let distance = by_sign(predictor, predictor, -predictor);
-        let log_density = distance * distance * -0.5 - LN_ROOT_2_PI;
-        let density = log_density.exp();
-        let ratio = self.0.at(distance);
-        let usual_probability = Lanes::splat(1.0) - density * ratio;
-
-        let by_distance = usual * density / usual_probability - rare / ratio;
-        Terms::without_dispersion(
-            usual * ln(usual_probability) + rare * (log_density + ln(ratio)),
-            by_sign(predictor, by_distance, -by_distance),
-        )
-    }
-}
-
-struct Poisson;
-
-impl Kernel for Poisson {
-    #[inline(always)]
-    fn terms(&self, block: &Block, predictor: Lanes) -> Terms {
-        let mean = predictor.exp() * block.trials;
-
-        Terms::without_dispersion(block.response * predictor - mean, block.response - mean)
-    }
-}
-
-/// The variance is mean + mean² / size.
-struct NegativeBinomial {
-    log_size: f64,
-    size: f64,
-}
-
-impl Kernel for NegativeBinomial {
-    /// But for the gamma terms, it is a logit of y successes in y + size trials.
-    #[inline(always)]
-    fn terms(&self, block: &Block, predictor: Lanes) -> Terms {
-        let log_odds = predictor - self.log_size;
-        let (log_sum, probability) = softplus(log_odds);
-        let size = block.trials * self.size;
-        let by_predictor = block.response - (block.response + size) * probability;
-
-        Terms {
-            value: block.response * log_odds - (block.response + size) * log_sum,
-            by_predictor,
-            by_log_dispersion: -by_predictor - size * log_sum,
-        }
-    }
 }

@@ -1,120 +1,91 @@
-//! Generalised linear models with random intercepts, as a density for the sampler.
+//! Generalised linear models with random effects, as a density for the sampler.
 //!
-//! A point of the sampler holds, in this order, the coefficients of the standardised columns, the log
-//! sd of each grouping, the log dispersion if the family has one, and the coordinates of the
-//! [`effects`]. Each is measured from a [`guess`], in a unit that is not far from its posterior sd.
+//! The [`posterior`] is over the latent vector of the [`rows`] and over the spreads. A point of the
+//! sampler holds the spreads, each measured from its [`anchor`] in about its posterior sd, and then the
+//! z that the [`approximation`] turns into the latent vector.
 
-mod effects;
-mod guess;
+mod anchor;
+mod approximation;
+mod basis;
+mod coefficients;
+mod coupling;
+mod covariance;
+mod dispersion;
+mod influence;
+mod kernels;
 mod likelihood;
-mod priors;
+mod posterior;
 mod rows;
 mod separation;
+mod sparse;
 mod special;
 #[cfg(test)]
 mod tests;
+mod yardstick;
 
 pub(crate) use rows::Rows;
 pub(crate) use separation::separation_warning;
 
-use crate::{Error, Family, PriorSettings, prior::short};
-use effects::Effects;
+use crate::{Error, Family, Layout, PriorSettings};
+use approximation::Approximation;
+use coupling::Coupling;
 use fearless_simd::Level;
-use guess::Guess;
-use likelihood::{Likelihood, Parameters};
-use model_matrix::Design;
-use priors::{Dispersion, Normal};
+use posterior::Posterior;
 use qhmc::{Density, Sampler};
-use rows::Standard;
+use rayon::prelude::*;
 use std::convert::Infallible;
 
-/// A coefficient's unit is this many of its guessed sds, so that the chains start well apart.
-const UNIT_IN_SDS: f64 = 2.0;
-/// Where a gradient takes more nanoseconds than this, a replicate has so few steps.
-const COSTLY_GRADIENT: f64 = 5e5;
+/// A run tries to bring each coefficient's error below this part of its sd, by rounds of up to this many
+/// nanoseconds.
+const AIM: f64 = 0.004;
+const LONGEST_FURTHER_ROUND: f64 = 3e10;
+/// Where a gradient takes more nanoseconds than this, a replicate starts with so few steps.
+const COSTLY_GRADIENT: f64 = 3e4;
 const FEW_STEPS: usize = 256;
 /// About the gradients of a run at the fewest steps, most of which are the warm-up's.
 const LEAST_GRADIENTS: f64 = 1.2e4;
 
-/// The posterior of one model. Its quantities are the coefficients, the sd of each grouping, the
-/// dispersion if there is one, and then every effect.
+/// The posterior of one model. Its quantities are those of the [`Layout`].
 pub struct Glm {
-    likelihood: Likelihood,
-    has_intercept: bool,
-    coefficients: Vec<Coefficient>,
-    /// Whether the intercept's prior is for the columns at 0, and not at their means.
-    has_plain_intercept_prior: bool,
-    groupings: Vec<Effects>,
-    dispersion: Dispersion,
-    /// The log dispersion at which the sampler's coordinate for it is 0.
-    typical_log_dispersion: f64,
-}
-
-/// That of a standardised column is `origin` + `unit` × the sampler's coordinate.
-struct Coefficient {
-    standard: Standard,
-    prior: Normal,
-    origin: f64,
-    unit: f64,
-}
-
-/// A point of the sampler, turned into parameters.
-struct Unpacked {
-    parameters: Parameters,
-    /// For each grouping, the part of its effects that the intercept has taken over.
-    means: Vec<f64>,
-    scales: Vec<f64>,
+    posterior: Posterior,
+    coupling: Coupling,
+    approximation: Approximation,
+    /// A spread is its origin, plus its unit times the sampler's coordinate.
+    origins: Vec<f64>,
+    units: Vec<f64>,
+    /// Whether the user has been warned that the data set no limit to some coefficients.
+    pub(crate) has_unlimited_coefficients: bool,
 }
 
 impl Glm {
+    /// With `is_flat`, what the user has not set gets the linear model's reference prior.
     pub(crate) fn new(
-        mut rows: Rows,
+        rows: Rows,
         family: Family,
-        design: &Design<'_>,
+        layout: &Layout,
         settings: &PriorSettings,
+        is_flat: bool,
     ) -> Result<Self, Error> {
-        check_rows(&rows, family, design)?;
-        let guess = Guess::new(&rows, family);
-        if guess.scale == 0.0 {
-            return Err(Error::ConstantResponse);
-        }
+        let posterior = Posterior::new(rows, family, layout, settings, is_flat)?;
 
-        let has_intercept = design.has_intercept();
-        let information: f64 = rows.singles().map(|row| guess.score(&row).information).sum();
-        let mut coefficients = Vec::new();
-        for column in 0..rows.columns {
-            let standard = rows.standardise(column, has_intercept);
-            let is_intercept = has_intercept && column == 0;
+        Ok(Self::with_coupling(Coupling::new(posterior.rows()), posterior))
+    }
 
-            let mut prior = Normal::of_coefficient(standard, &guess, settings);
-            if is_intercept && family == Family::Gaussian && settings.variance.is_none() {
-                prior = prior.about(guess.intercept);
-            }
-            let origin =
-                prior.pooled_with(if is_intercept { guess.intercept } else { 0.0 }, information);
-            let unit = (UNIT_IN_SDS / information.sqrt()).min(prior.sd / UNIT_IN_SDS);
-            coefficients.push(Coefficient { standard, prior, origin, unit });
-        }
+    fn with_coupling(coupling: Coupling, posterior: Posterior) -> Self {
+        let origins = vec![0.0; posterior.spread_count()];
+        let log_dispersion = posterior.spreads(&origins).log_dispersion;
+        let anchor = vec![0.0; posterior.rows().latent_len()];
 
-        let groupings = (0..rows.groupings.len()).map(|grouping| {
-            let scores = guess.scores(&rows, grouping);
-            Effects::new(
-                &scores,
-                guess.group_sd(&scores),
-                settings.group_scale.unwrap_or(guess.scale),
-                has_intercept,
-            )
-        });
-
-        Ok(Self {
-            groupings: groupings.collect(),
-            likelihood: Likelihood::new(rows, family),
-            has_intercept,
-            coefficients,
-            has_plain_intercept_prior: settings.variance.is_some(),
-            dispersion: Dispersion::new(&guess, settings),
-            typical_log_dispersion: libm::log(guess.scale),
-        })
+        let mut model = Self {
+            approximation: Approximation::about(anchor, log_dispersion, &posterior, &coupling),
+            posterior,
+            coupling,
+            origins,
+            units: Vec::new(),
+            has_unlimited_coefficients: false,
+        };
+        model.settle();
+        model
     }
 
     /// Where the chains begin.
@@ -122,11 +93,22 @@ impl Glm {
         vec![0.0; self.dimension()]
     }
 
-    /// The default sampler, with fewer steps where a gradient is costly.
+    /// The default sampler, with fewer steps where they are costly.
     pub fn sampler(&self) -> Sampler {
-        let is_costly = self.gradient_nanoseconds() > COSTLY_GRADIENT;
+        let mut sampler = Sampler::new();
+        if self.coupling.is_complete(self.posterior.rows()) {
+            sampler = sampler.with_standard_coordinates();
+        }
 
-        if is_costly { Sampler::new().with_steps(FEW_STEPS) } else { Sampler::new() }
+        let is_costly = self.gradient_nanoseconds() > COSTLY_GRADIENT;
+        if is_costly { sampler.with_steps(FEW_STEPS) } else { sampler }
+    }
+
+    /// The same, with more steps if the coefficients need them.
+    pub(crate) fn aiming_sampler(&self) -> Sampler {
+        let most_gradients = LONGEST_FURTHER_ROUND / self.gradient_nanoseconds();
+
+        self.sampler().with_aim(self.posterior.rows().fixed, AIM, most_gradients)
     }
 
     /// Roughly the least that a run takes on one core.
@@ -134,210 +116,92 @@ impl Glm {
         LEAST_GRADIENTS * self.gradient_nanoseconds() * 1e-9
     }
 
-    /// A line for each part of the prior, on the scale of the data.
-    pub(crate) fn describe_prior(
-        &self,
-        design: &Design<'_>,
-        settings: &PriorSettings,
-    ) -> Vec<String> {
-        let mut lines: Vec<String> = settings.describe_coefficients().into_iter().collect();
+    /// A count of the work, so that the same data get the same steps on any machine.
+    fn gradient_nanoseconds(&self) -> f64 {
+        let rows = self.posterior.rows();
+        let for_row = 2.0 + 0.3 * rows.fixed as f64 + 2.0 * (rows.width - rows.fixed) as f64;
+        let for_map = 3.0 * self.coupling.pattern.products() as f64;
 
-        if lines.is_empty() {
-            for (at, (name, coefficient)) in
-                design.names().iter().zip(&self.coefficients).enumerate()
-            {
-                let [mean, sd] = [coefficient.prior.mean, coefficient.prior.sd]
-                    .map(|value| short(value / coefficient.standard.spread));
-                let place = if at == 0 && self.has_intercept {
-                    ", at the means of the columns"
-                } else {
-                    ""
-                };
-                lines.push(format!("{name} ~ normal(mean {mean}, sd {sd}){place}"));
-            }
+        rows.count as f64 * for_row + for_map + 80.0 * self.dimension() as f64
+    }
+
+    /// A line for each parameter's prior, in the data's units.
+    pub(crate) fn describe_prior(&self, names: &[String], settings: &PriorSettings) -> Vec<String> {
+        let Posterior { coefficients, covariances, dispersion, .. } = &self.posterior;
+        let rows = self.posterior.rows();
+
+        let of_coefficient = |at: usize| format!("{} ~ {}", names[at], coefficients.describe(at));
+        let mut lines: Vec<String> = match settings.describe_coefficients() {
+            Some(line) if settings.named.is_empty() => vec![line],
+            _ => (0..rows.fixed).map(of_coefficient).collect(),
+        };
+        if coefficients.precisions.iter().filter(|&&precision| precision > 0.0).count() > 1 {
+            lines.push(
+                "the default normals are correlated as least-squares estimates are".to_owned(),
+            );
         }
 
-        for (grouping, effects) in design.groupings().iter().zip(&self.groupings) {
-            lines.push(format!(
-                "sd({}) ~ exponential(mean {})",
-                grouping.name(),
-                short(effects.prior_mean)
-            ));
+        for (covariance, placed) in covariances.iter().zip(&rows.terms) {
+            lines.extend(covariance.describe(&names[placed.term.spreads.clone()]));
         }
-        lines.extend(match (self.likelihood.family, self.dispersion) {
-            (Family::Gaussian, Dispersion::Exponential { mean }) => {
-                Some(format!("sqrt(tau2) ~ exponential(mean {})", short(mean)))
-            }
-            (Family::Gaussian, _) => Some(settings.describe_error_variance()),
-            (Family::NegativeBinomial, _) => Some("theta ~ exponential(mean 1)".to_owned()),
-            _ => None,
-        });
+        lines.extend(
+            dispersion.map(|dispersion| dispersion.describe(&names[names.len() - 1], settings)),
+        );
         lines
     }
 
-    /// A count of the work, so that the same data get the same steps on any machine.
-    fn gradient_nanoseconds(&self) -> f64 {
-        let rows = &self.likelihood.rows;
-        let for_row = 2.0 + 0.3 * rows.columns as f64 + 2.0 * self.groupings.len() as f64;
+    /// For each coordinate of the sampler, the quantity that it chiefly moves.
+    pub fn quantities_of_coordinates(&self, layout: &Layout) -> Vec<usize> {
+        let rows = self.posterior.rows();
+        let mut of_effects = vec![0; rows.effects];
 
-        rows.count as f64 * for_row + 30.0 * self.dimension() as f64
-    }
-
-    /// The number of coordinates before the effects.
-    fn named_parameters(&self) -> usize {
-        let has_dispersion = self.likelihood.family.dispersion().is_some();
-
-        self.coefficients.len() + self.groupings.len() + usize::from(has_dispersion)
-    }
-
-    fn unpack(&self, point: &[f64]) -> Unpacked {
-        let (named, z) = point.split_at(self.named_parameters());
-        let spreads = &named[self.coefficients.len()..];
-        let coefficients =
-            self.coefficients.iter().zip(named).map(|(one, x)| one.origin + one.unit * x);
-
-        let mut scales = vec![0.0; z.len()];
-        let mut effects = vec![0.0; z.len()];
-        let mut means = Vec::new();
-        for ((grouping, places), &log_ratio) in
-            self.groupings.iter().zip(&self.likelihood.rows.groupings).zip(spreads)
-        {
-            let own = || places.clone();
-            means.push(grouping.forward(
-                log_ratio,
-                &z[own()],
-                &mut scales[own()],
-                &mut effects[own()],
-            ));
-        }
-
-        let log_dispersion =
-            self.typical_log_dispersion + spreads.get(self.groupings.len()).unwrap_or(&0.0);
-        Unpacked {
-            parameters: Parameters {
-                coefficients: coefficients.collect(),
-                log_dispersion,
-                effects,
-            },
-            means,
-            scales,
-        }
-    }
-
-    /// What the columns add to the linear predictor at their means.
-    fn at_means(&self, coefficients: &[f64]) -> f64 {
-        let terms = self.coefficients.iter().zip(coefficients);
-
-        terms.map(|(one, value)| value * one.standard.centre / one.standard.spread).sum()
-    }
-
-    /// Adds its derivatives to `slopes`. Returns it, and its derivative in the mean of any effects.
-    fn log_prior_of_coefficients(&self, at: &Unpacked, slopes: &mut [f64]) -> (f64, f64) {
-        let values = &at.parameters.coefficients;
-        let mut first = values[0] - at.means.iter().sum::<f64>();
-        if self.has_plain_intercept_prior {
-            first -= self.at_means(values);
-        }
-
-        let (mut log_prior, by_first) = self.coefficients[0].prior.at(first);
-        slopes[0] += by_first;
-
-        for (column, Coefficient { prior, standard, .. }) in
-            self.coefficients.iter().enumerate().skip(1)
-        {
-            let (value, slope) = prior.at(values[column]);
-            log_prior += value;
-            slopes[column] += slope;
-            if self.has_plain_intercept_prior {
-                slopes[column] -= by_first * standard.centre / standard.spread;
+        for placed in &rows.terms {
+            let size = placed.term.size();
+            for (at, quantity) in of_effects[placed.latent.clone()].iter_mut().enumerate() {
+                *quantity = layout.place(&placed.term, at % size, at / size);
             }
         }
-        (log_prior, -by_first)
+        (rows.fixed..layout.names.len()).chain(of_effects).chain(0..rows.fixed).collect()
     }
 
-    fn log_density(&self, level: Level, point: &[f64], gradient: &mut [f64]) -> f64 {
-        let at = self.unpack(point);
-        let columns = self.coefficients.len();
-        let named = self.named_parameters();
+    fn spread_coordinates(&self, point: &[f64]) -> Vec<f64> {
+        let measures = self.origins.iter().zip(&self.units);
 
-        let mut slopes = Parameters {
-            coefficients: vec![0.0; columns],
-            log_dispersion: 0.0,
-            effects: vec![0.0; at.scales.len()],
-        };
-        let (mut log_density, by_mean) =
-            self.log_prior_of_coefficients(&at, &mut slopes.coefficients);
-        log_density += self.likelihood.evaluate(level, &at.parameters, &mut slopes);
-
-        for ((entry, slope), coefficient) in
-            gradient.iter_mut().zip(&slopes.coefficients).zip(&self.coefficients)
-        {
-            *entry = slope * coefficient.unit;
-        }
-
-        for (number, (grouping, places)) in
-            self.groupings.iter().zip(&self.likelihood.rows.groupings).enumerate()
-        {
-            let own = || places.clone();
-            let (log_prior, by_log_ratio) = grouping.backward(
-                point[columns + number],
-                &point[named..][own()],
-                &at.scales[own()],
-                by_mean,
-                &mut slopes.effects[own()],
-            );
-            log_density += log_prior;
-            gradient[columns + number] = by_log_ratio;
-        }
-        gradient[named..].copy_from_slice(&slopes.effects);
-
-        if self.likelihood.family.dispersion().is_some() {
-            let (log_prior, slope) = self.dispersion.at(at.parameters.log_dispersion);
-            log_density += log_prior;
-            gradient[named - 1] = slopes.log_dispersion + slope;
-        }
-        log_density
+        measures.zip(point).map(|((origin, unit), x)| origin + unit * x).collect()
     }
 
-    /// Adds the quantities of one point, on the scale of the data.
-    fn report(&self, point: &[f64], quantities: &mut Vec<f64>) {
-        let Unpacked { parameters, means, .. } = self.unpack(point);
-        let first = quantities.len();
+    /// `gradient` is in the spreads' own coordinates, and then in z.
+    fn log_density(
+        &self,
+        level: Level,
+        coordinates: &[f64],
+        z: &[f64],
+        gradient: &mut [f64],
+    ) -> f64 {
+        let Self { posterior, approximation, coupling: Coupling { pattern, .. }, .. } = self;
+        let spreads = posterior.spreads(coordinates);
+        let mapped = approximation.forward(posterior, pattern, &spreads, z);
 
-        let coefficients = parameters.coefficients.iter().zip(&self.coefficients);
-        quantities.extend(coefficients.map(|(value, one)| value / one.standard.spread));
-        quantities[first] -= self.at_means(&parameters.coefficients) + means.iter().sum::<f64>();
+        let mut slopes = posterior.zero_slopes();
+        let of_latent = posterior.log_of_latent(level, &spreads, &mapped.latent, &mut slopes);
+        approximation.backward(posterior, pattern, &mapped, &mut slopes);
 
-        let log_ratios = &point[self.coefficients.len()..];
-        quantities.extend(
-            self.groupings
-                .iter()
-                .zip(log_ratios)
-                .map(|(grouping, &log_ratio)| grouping.sd(log_ratio)),
-        );
-        match self.likelihood.family {
-            Family::Gaussian => quantities.push(libm::exp(2.0 * parameters.log_dispersion)),
-            Family::NegativeBinomial => quantities.push(libm::exp(parameters.log_dispersion)),
-            _ => {}
-        }
-
-        for (places, mean) in self.likelihood.rows.groupings.iter().zip(means) {
-            quantities
-                .extend(parameters.effects[places.clone()].iter().map(|effect| effect + mean));
-        }
-    }
-}
-
-fn check_rows(rows: &Rows, family: Family, design: &Design<'_>) -> Result<(), Error> {
-    if rows.count == 0 {
-        return Err(model_matrix::Error::NoCompleteRow.into());
+        let (by_spreads, by_z) = gradient.split_at_mut(coordinates.len());
+        by_z.copy_from_slice(&slopes.latent);
+        of_latent
+            + mapped.log_jacobian
+            + posterior.log_of_spreads(coordinates, &spreads, &slopes, by_spreads)
     }
 
-    match design.groupings().iter().find(|grouping| grouping.levels().len() == rows.count) {
-        Some(grouping) if family == Family::Gaussian => {
-            Err(Error::GroupForEachRow(grouping.name().to_owned()))
-        }
-        _ => Ok(()),
+    fn report(&self, point: &[f64]) -> Vec<f64> {
+        let spreads = self.posterior.spreads(&self.spread_coordinates(point));
+        let z = &point[self.origins.len()..];
+        let mapped =
+            self.approximation.forward(&self.posterior, &self.coupling.pattern, &spreads, z);
+
+        let mut quantities = Vec::with_capacity(point.len());
+        self.posterior.report(&spreads, &mapped.latent, &mut quantities);
+        quantities
     }
 }
 
@@ -345,19 +209,27 @@ impl Density for Glm {
     type Error = Infallible;
 
     fn dimension(&self) -> usize {
-        self.named_parameters() + self.likelihood.rows.effects()
+        self.origins.len() + self.approximation.anchor.len()
     }
 
     fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, Infallible> {
-        Ok(self.log_density(cud_base::simd::level(), point, gradient))
+        let coordinates = self.spread_coordinates(point);
+        let z = &point[coordinates.len()..];
+        let log_density = self.log_density(cud_base::simd::level(), &coordinates, z, gradient);
+
+        for (slope, unit) in gradient.iter_mut().zip(&self.units) {
+            *slope *= unit;
+        }
+        Ok(log_density)
     }
 
     fn quantities(&self, points: &[f64]) -> Result<Option<Vec<f64>>, Infallible> {
-        let mut quantities = Vec::with_capacity(points.len());
-        for point in points.chunks_exact(self.dimension()) {
-            self.report(point, &mut quantities);
-        }
+        let dimension = self.dimension();
+        let mut quantities = vec![0.0; points.len()];
 
+        let rows =
+            quantities.par_chunks_exact_mut(dimension).zip(points.par_chunks_exact(dimension));
+        rows.for_each(|(own, point)| own.copy_from_slice(&self.report(point)));
         Ok(Some(quantities))
     }
 }

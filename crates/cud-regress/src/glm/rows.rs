@@ -1,69 +1,88 @@
 //! The rows in memory, eight to a block, so that one pass of SIMD gives the likelihood.
+//!
+//! The effects and the coefficients together are the *latent* vector. It holds the terms from the one
+//! with the most groups down, each group after group, and last the coefficients.
 
-use crate::Error;
 use crate::family::Outcome;
-use model_matrix::{Design, Row, SinkError};
+use crate::layout::Term;
+use crate::{Error, Layout};
+use model_matrix::{Row, SinkError};
 use qhmc::lanes::{LANES, Lanes};
+use std::ops::Range;
 
 const MAX_UNKNOWNS: usize = 10_000;
 /// The design may hold this many numbers, which is 8 GiB.
 const MAX_ENTRIES: usize = 1 << 30;
+const MAX_ENTRY: f64 = 1e100;
 
 pub(crate) struct Rows {
     pub(super) count: usize,
-    pub(super) columns: usize,
+    /// The number of coefficients, whose columns come first.
+    pub(super) fixed: usize,
+    /// The number of columns, with those of the terms.
+    pub(super) width: usize,
     /// For each block, each of its columns.
     pub(super) entries: Vec<Lanes>,
     pub(super) blocks: Vec<Block>,
-    /// For each block and grouping, the places of the rows' effects among all effects.
-    pub(super) places: Vec<[u32; LANES]>,
-    /// For each grouping, the places of its effects.
-    pub(super) groupings: Vec<std::ops::Range<usize>>,
+    /// For each block and term, where the effects of each row's group begin in the latent vector.
+    places: Vec<[u32; LANES]>,
+    pub(super) terms: Vec<PlacedTerm>,
+    /// Where the coefficients begin in the latent vector.
+    pub(super) effects: usize,
 }
 
-/// The lanes after the last row have no trials, and so count for nothing.
+pub(super) struct PlacedTerm {
+    pub(super) term: Term,
+    pub(super) columns: Range<usize>,
+    pub(super) latent: Range<usize>,
+}
+
+/// As in [`Outcome`]. The lanes after the last row have no weight, and so count for nothing.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Block {
     pub(super) response: Lanes,
-    pub(super) trials: Lanes,
+    pub(super) weight: Lanes,
     pub(super) offset: Lanes,
-}
-
-/// What [`Rows::standardise`] did to a column: it now holds (x − `centre`) / `spread`.
-#[derive(Clone, Copy)]
-pub(super) struct Standard {
-    pub(super) centre: f64,
-    pub(super) spread: f64,
 }
 
 /// One row of a [`Block`].
 pub(super) struct Single {
     pub(super) response: f64,
-    pub(super) trials: f64,
+    pub(super) weight: f64,
     pub(super) offset: f64,
 }
 
 impl Rows {
-    pub(crate) fn new(design: &Design<'_>) -> Result<Self, Error> {
-        let mut groupings = Vec::new();
-        let mut effects = 0;
-        for grouping in design.groupings() {
-            groupings.push(effects..effects + grouping.levels().len());
-            effects += grouping.levels().len();
+    pub(crate) fn new(layout: &Layout) -> Result<Self, Error> {
+        if layout.quantities() > MAX_UNKNOWNS {
+            return Err(Error::TooManyUnknowns(layout.quantities()));
         }
 
-        let columns = design.names().len();
-        let unknowns = columns + groupings.len() + 1 + effects;
-        if unknowns > MAX_UNKNOWNS {
-            return Err(Error::TooManyUnknowns(unknowns));
+        let fixed = layout.coefficients;
+        let unplaced = |term: &Term| PlacedTerm {
+            term: term.clone(),
+            columns: fixed + term.entries.start..fixed + term.entries.end,
+            latent: 0..0,
+        };
+        let mut terms: Vec<PlacedTerm> = layout.terms.iter().map(unplaced).collect();
+
+        let mut by_size: Vec<&mut PlacedTerm> = terms.iter_mut().collect();
+        by_size.sort_by_key(|placed| std::cmp::Reverse(placed.term.levels));
+        let mut effects = 0;
+        for PlacedTerm { term, latent, .. } in by_size {
+            *latent = effects..effects + term.levels * term.size();
+            effects = latent.end;
         }
+
         Ok(Self {
             count: 0,
-            columns,
+            fixed,
+            width: fixed + layout.effects.len(),
             entries: Vec::new(),
             blocks: Vec::new(),
             places: Vec::new(),
-            groupings,
+            terms,
+            effects,
         })
     }
 
@@ -73,88 +92,104 @@ impl Rows {
             self.add_block()?;
         }
 
-        for (column, &entry) in self.entries[block * self.columns..].iter_mut().zip(row.entries()) {
+        let entries = row.entries().iter().chain(row.group_entries());
+        for (column, &entry) in self.entries[block * self.width..].iter_mut().zip(entries) {
+            if entry.abs() > MAX_ENTRY {
+                return Err(format!("a term must be within ±1e100, not {entry:e}").into());
+            }
             column.0[lane] = entry;
         }
-        let places = &mut self.places[block * self.groupings.len()..];
-        for ((places, grouping), group) in places.iter_mut().zip(&self.groupings).zip(row.groups())
-        {
-            places[lane] = (grouping.start + group) as u32;
+
+        let places = &mut self.places[block * self.terms.len()..];
+        for (places, PlacedTerm { term, latent, .. }) in places.iter_mut().zip(&self.terms) {
+            places[lane] = (latent.start + row.groups()[term.grouping] * term.size()) as u32;
         }
 
         self.blocks[block].response.0[lane] = outcome.value;
-        self.blocks[block].trials.0[lane] = outcome.trials;
+        self.blocks[block].weight.0[lane] = outcome.weight;
         self.blocks[block].offset.0[lane] = row.offset();
         self.count += 1;
         Ok(())
     }
 
     fn add_block(&mut self) -> Result<(), SinkError> {
-        if (self.count + LANES) * (self.columns + 3) > MAX_ENTRIES {
+        if (self.count + LANES) * (self.width + 3) > MAX_ENTRIES {
             return Err(
                 "this model holds its rows in memory, and they are past the limit of 8 GiB".into(),
             );
         }
 
-        self.entries.try_reserve(self.columns)?;
-        self.entries.resize(self.entries.len() + self.columns, Lanes::ZERO);
-        self.places.resize(self.places.len() + self.groupings.len(), [0; LANES]);
+        self.entries.try_reserve(self.width)?;
+        self.entries.resize(self.entries.len() + self.width, Lanes::ZERO);
+        self.places.resize(self.places.len() + self.terms.len(), [0; LANES]);
         self.blocks.push(Block::default());
         Ok(())
     }
 
-    pub(super) fn effects(&self) -> usize {
-        self.groupings.last().map_or(0, |last| last.end)
+    pub(super) fn latent_len(&self) -> usize {
+        self.effects + self.fixed
     }
 
-    pub(super) fn single(&self, row: usize) -> Single {
-        let Block { response, trials, offset } = &self.blocks[row / LANES];
-        let lane = row % LANES;
-
-        Single { response: response.0[lane], trials: trials.0[lane], offset: offset.0[lane] }
+    #[inline(always)]
+    pub(super) fn columns(&self, block: usize) -> &[Lanes] {
+        &self.entries[block * self.width..][..self.width]
     }
 
-    pub(super) fn singles(&self) -> impl Iterator<Item = Single> + '_ {
-        (0..self.count).map(|row| self.single(row))
+    /// For each term.
+    #[inline(always)]
+    pub(super) fn places(&self, block: usize) -> &[[u32; LANES]] {
+        &self.places[block * self.terms.len()..][..self.terms.len()]
+    }
+
+    /// Where the effects of a row's group begin, for one term.
+    pub(super) fn place(&self, row: usize, term: usize) -> usize {
+        self.places(row / LANES)[term][row % LANES] as usize
     }
 
     pub(super) fn entry(&self, row: usize, column: usize) -> f64 {
-        self.entries[row / LANES * self.columns + column].0[row % LANES]
+        self.columns(row / LANES)[column].0[row % LANES]
     }
 
-    /// The place of a row's effect in one grouping.
-    pub(super) fn place(&self, row: usize, grouping: usize) -> usize {
-        self.places[row / LANES * self.groupings.len() + grouping][row % LANES] as usize
+    pub(super) fn singles(&self) -> impl Iterator<Item = Single> + Clone + '_ {
+        (0..self.count).map(|row| {
+            let Block { response, weight, offset } = &self.blocks[row / LANES];
+            let lane = row % LANES;
+
+            Single { response: response.0[lane], weight: weight.0[lane], offset: offset.0[lane] }
+        })
     }
 
-    /// Gives a column the sd 1, and if `centres`, the mean 0. A constant one is only brought to ±1.
-    pub(super) fn standardise(&mut self, column: usize, centres: bool) -> Standard {
-        let (mean, sd) = mean_and_sd((0..self.count).map(|row| self.entry(row, column)));
-        let standard = match (sd > 0.0, mean != 0.0) {
-            (true, _) => Standard { centre: if centres { mean } else { 0.0 }, spread: sd },
-            (false, true) => Standard { centre: 0.0, spread: mean.abs() },
-            (false, false) => Standard { centre: 0.0, spread: 1.0 },
-        };
+    /// The mean over the rows, by their weights, of a function of a block's columns.
+    pub(super) fn mean(&self, function: impl Fn(&[Lanes]) -> Lanes) -> f64 {
+        let mut sum = Lanes::ZERO;
+        let mut total = Lanes::ZERO;
 
-        for row in 0..self.count {
-            let entry = &mut self.entries[row / LANES * self.columns + column].0[row % LANES];
-            *entry = (*entry - standard.centre) / standard.spread;
+        for (block, columns) in self.blocks.iter().zip(self.entries.chunks_exact(self.width)) {
+            sum += block.weight * function(columns);
+            total += block.weight;
         }
-        standard
+        sum.sum() / total.sum()
+    }
+
+    /// Adds to the lower triangle of `products` those of a block's first columns, times `weight`.
+    pub(super) fn add_products(
+        &self,
+        block: usize,
+        weight: Lanes,
+        products: &mut nalgebra::DMatrix<f64>,
+    ) {
+        let columns = &self.columns(block)[..self.fixed];
+
+        for (j, &column) in columns.iter().enumerate() {
+            let weighted = column * weight;
+            for (i, &other) in columns.iter().enumerate().skip(j) {
+                products[(i, j)] += (weighted * other).sum();
+            }
+        }
     }
 }
 
-/// By Welford's updates, so that equal values have an sd of exactly 0.
-pub(super) fn mean_and_sd(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    let mut count = 0.0;
-    let mut mean = 0.0;
-    let mut squares = 0.0;
-
-    for value in values {
-        let offset = value - mean;
-        count += 1.0;
-        mean += offset / count;
-        squares += offset * (value - mean);
-    }
-    (mean, (squares / f64::max(count - 1.0, 1.0)).sqrt())
+/// The sum of the first columns, each times its factor.
+pub(super) fn combination(columns: &[Lanes], factors: &[f64]) -> Lanes {
+    columns.iter().zip(factors).fold(Lanes::ZERO, |sum, (&column, &factor)| sum + column * factor)
 }

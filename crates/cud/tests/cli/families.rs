@@ -48,7 +48,7 @@ fn the_prior_is_printed_the_files_are_written_and_threads_change_nothing() {
 
     let text = sandbox.text(&format!("{line} --threads 1"));
     assert!(
-        text.contains("x ~ normal(mean 0, sd 1.786)")
+        text.contains("x ~ normal(mean 0, sd 3.609)")
             && text.contains("sd(g) ~ exponential(mean 0.5)"),
         "{text}"
     );

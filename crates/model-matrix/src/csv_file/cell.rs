@@ -7,6 +7,9 @@ use crate::{encoding::decode_unmarked, text::tidy};
 const MISSING: [&str; 12] =
     ["", ".", "NA", "NaN", "nan", "NAN", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null"];
 
+/// Longer codes would lose digits as numbers, so as levels they stay text.
+pub(crate) const EXACT_CODES_BELOW: f64 = 1e15;
+
 /// The typographer's minus, which is not the hyphen of the keyboard.
 const MINUS_SIGN: char = '−';
 

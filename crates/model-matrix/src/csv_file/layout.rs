@@ -3,6 +3,7 @@
 use super::{
     CsvFile,
     header_search::{self, Found, SPACE, SampleRow, header_name},
+    quoting::quoted_numbers,
     records::{SPACES, is_blank, is_comment, row_too_long},
 };
 use crate::{Error, Place, header::Header};
@@ -22,6 +23,8 @@ pub(crate) struct Layout {
     pub(super) has_row_names: bool,
     /// Whether a row that starts with `#` is left out.
     pub(super) has_comments: bool,
+    /// For each column, whether quotes mark its numbers as text.
+    pub(super) has_quoted_numbers: Vec<bool>,
     /// The rows of data in the sample.
     sample: Vec<SampleRow>,
 }
@@ -61,6 +64,12 @@ impl Layout {
         Ok(Self {
             delimiter: found.delimiter,
             header_line: found.header.line,
+            has_quoted_numbers: quoted_numbers(
+                &sample,
+                &found.rows,
+                found.delimiter,
+                column_names.len(),
+            ),
             header: Header::new(column_names, "file"),
             has_row_names,
             has_comments,

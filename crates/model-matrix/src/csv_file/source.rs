@@ -2,10 +2,11 @@
 
 use super::{
     CsvFile, Decimal, Layout,
-    cell::{Cell, Reading, cell_text, is_number_in_disguise},
+    cell::{Cell, EXACT_CODES_BELOW, Reading, cell_text, is_number_in_disguise},
     conventions::{Survey, decimal_mark, doubtful_mark},
     notes::Notes,
     records::{Records, is_blank, is_comment},
+    spellings::{Spellings, without_zero_fraction},
 };
 use crate::{
     Error, Place,
@@ -18,8 +19,6 @@ use csv::ByteRecord;
 use std::{borrow::Cow, ops::ControlFlow};
 
 const MAX_LEVEL_BYTES: usize = 1000;
-/// Longer codes would lose digits as numbers, so as levels they stay text.
-const EXACT_CODES_BELOW: f64 = 1e15;
 /// A column that is empty in the sample is judged by this many of its later cells.
 const LATE_CELLS: usize = 100;
 
@@ -32,6 +31,7 @@ pub(crate) struct CsvSource<'a> {
     groups_thousands: Vec<bool>,
     /// The spellings of a missing value in a column of text. As in R, that is just `NA`.
     missing_text: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl<'a> CsvSource<'a> {
@@ -50,6 +50,7 @@ impl<'a> CsvSource<'a> {
             roles: Roles::new(Vec::new()),
             groups_thousands: Vec::new(),
             missing_text: file.options.missing.clone().unwrap_or(vec!["NA".to_owned()]),
+            warnings: Vec::new(),
         };
 
         let mut roles = Vec::new();
@@ -58,8 +59,59 @@ impl<'a> CsvSource<'a> {
             source.groups_thousands.push(survey.shows_grouping || file.options.decimal.is_some());
         }
 
+        source.judge_digits(&mut roles)?;
         source.roles = Roles::new(roles);
         Ok(source)
+    }
+
+    /// Finds the columns whose digits may be names. If any is read as levels, that takes a pass.
+    fn judge_digits(&mut self, roles: &mut [Role]) -> Result<(), Error> {
+        let spellings = self.spellings(roles)?;
+
+        for (column, (role, spellings)) in roles.iter_mut().zip(spellings).enumerate() {
+            let name = self.layout.header.name(column);
+            let is_quoted = self.layout.has_quoted_numbers[column];
+            if is_quoted && role.is_bare_number() && !role.usage.as_number {
+                self.warnings.push(format!(
+                    "the file quotes the digits of {name}, as R does for a factor, but they are taken \
+                     for numbers; write factor({name}) for categories, or I({name}) for a slope"
+                ));
+            }
+
+            if spellings.have_clash() {
+                role.usage.is_verbatim = is_quoted || role.usage.as_groups;
+                self.warnings
+                    .extend(spellings.warning(name, role.usage.is_verbatim).filter(|_| !is_quoted));
+            }
+        }
+        Ok(())
+    }
+
+    /// For each column. Only those of numbers that are read as levels are looked at.
+    fn spellings(&self, roles: &[Role]) -> Result<Vec<Spellings>, Error> {
+        let mut all: Vec<Spellings> = roles.iter().map(|_| Spellings::default()).collect();
+        let is_open = |&column: &usize| {
+            let Role { usage, content } = roles[column];
+            usage.as_factor && !usage.is_verbatim && content == Content::Numbers
+        };
+        let columns: Vec<usize> = (0..roles.len()).filter(is_open).collect();
+        if columns.is_empty() {
+            return Ok(all);
+        }
+
+        let reading = self.reading(Content::Numbers);
+        self.for_each_row(&mut Notes::default(), &mut |_| {}, |_, row| {
+            for &column in &columns {
+                let cell = row.get(column).unwrap_or_default();
+                if let Cell::Number(value) = reading.read(cell)
+                    && value.abs() < EXACT_CODES_BELOW
+                {
+                    all[column].add(value, &cell_text(cell));
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(all)
     }
 
     /// One for each column, from the sample or, where that has nothing, from further on.
@@ -165,8 +217,8 @@ impl Source for CsvSource<'_> {
         &self.roles
     }
 
-    fn declared_levels(&self, _column: usize) -> Option<&[String]> {
-        None
+    fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     fn for_each_record(
@@ -221,7 +273,7 @@ impl Record for CsvRecord<'_> {
         }
     }
 
-    /// In a column of numbers, equal ones are one level, however they are written.
+    /// In a column of numbers, equal ones are one level, unless it is read verbatim.
     fn level(&self, column: usize) -> Result<Option<Cow<'_, str>>, Error> {
         let cell = &self.cells[column];
         let role = self.source.roles.of(column);
@@ -239,6 +291,9 @@ impl Record for CsvRecord<'_> {
             }
             Cell::Number(_) | Cell::Grouped(_) if must_be_text => {
                 return Err(self.stray_number(column));
+            }
+            Cell::Number(_) if role.usage.is_verbatim && role.content == Content::Numbers => {
+                without_zero_fraction(&cell_text(cell)).to_owned()
             }
             // Adding 0 turns -0 into 0.
             Cell::Number(value)

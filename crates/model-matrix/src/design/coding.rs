@@ -12,7 +12,7 @@
 use super::variables::{CodedVariable, Kind};
 use crate::{
     Error, MAX_DESIGN_COLUMNS,
-    formula::{Term, Terms},
+    formula::{Term, TermList},
 };
 use std::collections::HashSet;
 
@@ -73,7 +73,7 @@ impl DesignColumn {
 }
 
 pub(super) fn columns(
-    terms: &Terms,
+    terms: &TermList,
     variables: &[CodedVariable],
 ) -> Result<Vec<DesignColumn>, Error> {
     let mut all = Vec::new();
@@ -144,9 +144,13 @@ pub(super) fn baselines(columns: &[DesignColumn], variables: &[CodedVariable]) -
         .map(|part| &variables[part.variable].label)
         .collect();
 
+    let used: HashSet<usize> =
+        columns.iter().flat_map(|column| &column.parts).map(|part| part.variable).collect();
+
     let mut baselines = Vec::new();
-    for variable in variables {
+    for (number, variable) in variables.iter().enumerate() {
         if let Some(factor) = variable.factor()
+            && used.contains(&number)
             && !fully_coded.contains(&variable.label)
         {
             let level = factor.levels.names[0].clone();

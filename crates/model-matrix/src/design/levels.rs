@@ -3,13 +3,13 @@
 use super::scan::{ReadRow, scan};
 use crate::{
     Error, Place,
-    csv_file::looks_missing,
+    csv_file::{EXACT_CODES_BELOW, looks_missing},
     formula::{Expression, Meaning},
     source::Source,
     text::quoted,
 };
 use feruca::{Collator, Tailoring};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// More levels than this that all start with a digit are taken for numbers or dates in disguise.
 const MOST_DIGIT_LEVELS: usize = 20;
@@ -112,7 +112,10 @@ impl<'a> Census<'a> {
 
     fn levels(&self, source: &dyn Source) -> Levels {
         let sorted = sorted(self.found.keys().cloned().collect());
-        let doubt = twins(&sorted).or_else(|| like_missing(&sorted));
+        let is_bare = matches!(self.expression, Expression::Level(column) if source.roles().of(*column).is_inferred_factor());
+        let doubt = twins(&sorted)
+            .or_else(|| like_missing(&sorted))
+            .or_else(|| like_dates(&sorted).filter(|_| is_bare));
 
         let names = match self.column.and_then(|column| source.declared_levels(column)) {
             Some(declared) => {
@@ -133,6 +136,25 @@ impl<'a> Census<'a> {
 
         None
     }
+}
+
+/// The place of each level, also as another program would spell a number or a truth value.
+pub(super) fn codes_in_any_spelling(levels: &[String]) -> HashMap<String, usize> {
+    let mut codes = HashMap::new();
+
+    for (code, level) in levels.iter().enumerate() {
+        let spellings = match level.to_lowercase().as_str() {
+            "true" => ["TRUE", "True", "true"].map(String::from).to_vec(),
+            "false" => ["FALSE", "False", "false"].map(String::from).to_vec(),
+            _ if value(level).abs() < EXACT_CODES_BELOW => vec![value(level).to_string()],
+            _ => Vec::new(),
+        };
+        codes.extend(spellings.into_iter().map(|spelling| (spelling, code)));
+    }
+
+    // A level's own spelling comes before any other's.
+    codes.extend(levels.iter().cloned().zip(0..));
+    codes
 }
 
 fn starts_with_digit(level: &str) -> bool {
@@ -173,4 +195,21 @@ fn like_missing(levels: &[String]) -> Option<String> {
     let level = levels.iter().find(|level| *level != "NA" && looks_missing(level))?;
 
     Some(format!("has the level {level:?}, which in a column of text is not taken as missing"))
+}
+
+fn like_dates(levels: &[String]) -> Option<String> {
+    let is_date = |level: &String| {
+        let day = level.split([' ', 'T']).next().unwrap_or_default();
+        let parts: Vec<&str> = day.split(['-', '/', '.']).collect();
+
+        parts.len() == 3
+            && parts.iter().all(|part| part.parse::<u16>().is_ok())
+            && parts.iter().any(|part| part.len() == 4)
+    };
+
+    let example = levels.first().filter(|_| levels.iter().all(is_date))?;
+    Some(format!(
+        "holds dates such as {example:?} as text, so each is a category; for a trend give a number of \
+         days, and otherwise write it in factor()"
+    ))
 }

@@ -2,19 +2,24 @@
 //!
 //! Some variables depend on whole columns, so first passes over the table find their `moments`,
 //! each `polynomial`, and the `levels` of the factors. From the finished `variables`, `coding` lays
-//! out the columns. A last pass then makes the `rows`.
+//! out the columns. A last pass then makes the `rows`. A `recipe` keeps what the first passes
+//! found, for new rows.
 
 mod coding;
+mod grouping;
 mod levels;
 mod moments;
 mod near_miss;
 mod polynomial;
+mod recipe;
 mod rows;
 mod scan;
 mod summary_row;
 mod variables;
 
 pub use coding::Baseline;
+pub use grouping::Grouping;
+pub use recipe::Recipe;
 pub use rows::{Report, Row};
 
 use crate::{Error, Formula, Table, formula::Expression, source::Source, table::Binding};
@@ -27,12 +32,16 @@ pub struct Design<'a> {
     source: Box<dyn Source + 'a>,
     variables: Variables,
     /// The first column of the response, in which a summary row would hold the total.
-    response_column: usize,
+    response_column: Option<usize>,
+    /// Whether it follows a recipe.
+    has_new_rows: bool,
     has_intercept: bool,
     /// Every variable as it was written, with the offsets and the response.
     expressions: Vec<Expression<usize>>,
     groupings: Vec<Grouping>,
     columns: Vec<DesignColumn>,
+    /// Those of every grouping in turn.
+    group_columns: Vec<DesignColumn>,
     names: Vec<String>,
     baselines: Vec<Baseline>,
 }
@@ -49,29 +58,41 @@ impl<'a> Design<'a> {
         table: &'a Table,
         mut progress: impl FnMut(f64),
     ) -> Result<Self, Error> {
-        let Binding { mut terms, source } = table.bind(formula)?;
+        Self::of_binding(table.bind(formula)?, None, &mut progress)
+    }
 
-        moments::find(&mut terms, &*source, &mut progress)?;
-        let variables = Variables::new(&terms, &*source, &mut progress)?;
-        let columns = coding::columns(&terms, &variables.predictors)?;
+    fn of_binding(
+        Binding { mut terms, source }: Binding<'a>,
+        recipe: Option<&Recipe>,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Self, Error> {
+        moments::find(&mut terms, &*source, recipe, progress)?;
+        let variables = Variables::new(&terms, &*source, recipe, progress)?;
+        let columns = coding::columns(&terms.fixed, &variables.predictors)?;
+        let names_of = |columns: &[DesignColumn]| {
+            columns.iter().map(|column| column.name(&variables.predictors)).collect()
+        };
 
-        let groupings = variables.groups.iter().filter_map(|group| {
-            Some(Grouping {
-                name: group.label.clone(),
-                levels: group.factor()?.levels.names.clone(),
-            })
-        });
+        let mut groupings = Vec::new();
+        let mut group_columns = Vec::new();
+        for (term, variable) in terms.groups.iter().zip(&variables.groups) {
+            let own_columns = coding::columns(&term.effects, &variables.predictors)?;
+            groupings.push(Grouping::new(term, variable, names_of(&own_columns)));
+            group_columns.extend(own_columns);
+        }
 
         Ok(Self {
             source,
-            response_column: terms.response.columns()[0],
-            has_intercept: terms.has_intercept,
-            groupings: groupings.collect(),
-            expressions: [terms.variables, terms.offsets, vec![terms.response]].concat(),
-            names: columns.iter().map(|column| column.name(&variables.predictors)).collect(),
+            response_column: terms.response.columns().first().copied(),
+            has_new_rows: recipe.is_some(),
+            has_intercept: terms.fixed.has_intercept,
+            groupings,
+            expressions: terms.expressions().cloned().collect(),
+            names: names_of(&columns),
             baselines: coding::baselines(&columns, &variables.predictors),
             variables,
             columns,
+            group_columns,
         })
     }
 
@@ -80,7 +101,7 @@ impl<'a> Design<'a> {
         self.has_intercept
     }
 
-    /// One for each `(1 | g)`.
+    /// One for each term such as `(1 | g)`, and two for `(1 | a/b)`.
     pub fn groupings(&self) -> &[Grouping] {
         &self.groupings
     }
@@ -104,24 +125,5 @@ impl<'a> Design<'a> {
 impl fmt::Debug for Design<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Design").field("names", &self.names).finish_non_exhaustive()
-    }
-}
-
-/// The groups of one `(1 | g)`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Grouping {
-    name: String,
-    levels: Vec<String>,
-}
-
-impl Grouping {
-    /// The name of the column g.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The groups in the complete rows, which are at least two.
-    pub fn levels(&self) -> &[String] {
-        &self.levels
     }
 }

@@ -3,16 +3,18 @@
 //! As in R, they are taken before any row is dropped: over all rows in which their own argument is
 //! present. One inside another takes a further pass.
 
-use super::scan::scan;
+use super::{Recipe, scan::scan};
 use crate::{
     Error,
-    formula::{Call, Moments, Terms},
+    formula::{Call, Expression, Moments, Terms},
+    header::Header,
     source::Source,
 };
 
 pub(super) fn find(
     terms: &mut Terms,
     source: &dyn Source,
+    recipe: Option<&Recipe>,
     progress: &mut dyn FnMut(f64),
 ) -> Result<(), Error> {
     loop {
@@ -26,8 +28,30 @@ pub(super) fn find(
             return Ok(());
         }
 
-        fill(calls, source, progress)?;
+        match recipe {
+            Some(recipe) => recall(calls, source.header(), recipe)?,
+            None => fill(calls, source, progress)?,
+        }
     }
+}
+
+pub(super) fn record(expressions: &[Expression<usize>], header: &Header, recipe: &mut Recipe) {
+    for (_, call) in
+        expressions.iter().flat_map(Expression::all_parts).filter_map(Expression::as_call)
+    {
+        if let Some(Moments { count, mean, squares }) = call.moments {
+            recipe.constants.insert(call.label(header), vec![count, mean, squares]);
+        }
+    }
+}
+
+fn recall(calls: Vec<&mut Call<usize>>, header: &Header, recipe: &Recipe) -> Result<(), Error> {
+    for call in calls {
+        let constants = recipe.constants_of(&call.label(header), 3)?;
+        call.moments =
+            Some(Moments { count: constants[0], mean: constants[1], squares: constants[2] });
+    }
+    Ok(())
 }
 
 fn fill(

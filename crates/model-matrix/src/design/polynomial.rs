@@ -1,6 +1,6 @@
 //! `poly(x, degree)`: plain powers, or polynomials that are orthonormal over the column.
 
-use super::scan::scan;
+use super::{Recipe, scan::scan};
 use crate::{
     Error,
     formula::{Call, Cells, Expression},
@@ -29,6 +29,7 @@ impl Polynomial {
         label: &str,
         call: &Call<usize>,
         source: &dyn Source,
+        recipe: Option<&Recipe>,
         progress: &mut dyn FnMut(f64),
     ) -> Result<Self, Error> {
         let setting = |place| call.argument(place).map(|given| given.number(&Cells::new(0)));
@@ -36,6 +37,17 @@ impl Polynomial {
         let argument = call.required(0).clone();
         if setting(2).is_some_and(|raw| raw != 0.0) {
             return Ok(Self { argument, degree, recurrence: None });
+        }
+
+        if let Some(recipe) = recipe {
+            let constants = recipe.constants_of(label, 2 * degree + 2)?;
+            let (shifts, lengths) = constants[1..].split_at(degree);
+            let recurrence = Recurrence {
+                centre: constants[0],
+                shifts: shifts.to_vec(),
+                lengths: lengths.to_vec(),
+            };
+            return Ok(Self { argument, degree, recurrence: Some(recurrence) });
         }
 
         let columns = argument.columns_of_row();
@@ -54,6 +66,13 @@ impl Polynomial {
             ));
         }
         Ok(Self { argument, degree, recurrence: Some(Recurrence::new(&values, degree)) })
+    }
+
+    /// What it took from the data, if anything.
+    pub(super) fn constants(&self) -> Option<Vec<f64>> {
+        let Recurrence { centre, shifts, lengths } = self.recurrence.as_ref()?;
+
+        Some([&[*centre][..], shifts, lengths].concat())
     }
 
     pub(super) fn value(&self, x: f64, degree: usize) -> f64 {

@@ -12,7 +12,9 @@ pub struct Row<'a> {
     response: f64,
     failures: Option<f64>,
     offset: f64,
+    weight: f64,
     groups: &'a [usize],
+    group_entries: &'a [f64],
 }
 
 impl<'a> Row<'a> {
@@ -40,6 +42,17 @@ impl<'a> Row<'a> {
     /// For each of [`Design::groupings`], the place of this row's group among its levels.
     pub fn groups(&self) -> &'a [usize] {
         self.groups
+    }
+
+    /// For each of [`Design::groupings`] in turn, what each of its
+    /// [effects](crate::Grouping::effects) is multiplied by. For an intercept that is 1.
+    pub fn group_entries(&self) -> &'a [f64] {
+        self.group_entries
+    }
+
+    /// The value in the column of [weights](crate::Formula::with_weights), which is finite, or else 1.
+    pub fn weight(&self) -> f64 {
+        self.weight
     }
 }
 
@@ -121,6 +134,7 @@ struct Pass<'a> {
     /// The row of the design.
     entries: Vec<f64>,
     groups: Vec<usize>,
+    group_entries: Vec<f64>,
 
     rows_used: u64,
     /// The rows dropped, by their first missing column.
@@ -138,6 +152,7 @@ impl<'a> Pass<'a> {
             values: vec![0.0; design.variables.predictors.len()],
             entries: vec![0.0; design.columns.len()],
             groups: vec![0; design.variables.groups.len()],
+            group_entries: vec![0.0; design.group_columns.len()],
             rows_used: 0,
             dropped: vec![0; design.source.header().width()],
             spellings: BTreeSet::new(),
@@ -152,23 +167,21 @@ impl<'a> Pass<'a> {
         sink: &mut dyn FnMut(Row<'_>) -> Result<(), SinkError>,
     ) -> Result<(), Error> {
         if let Some(column) = row.lacks {
+            if self.design.has_new_rows {
+                let name = self.design.source.header().name(column);
+                let problem = format!("{name} is missing, and a prediction needs it");
+                return Err(Error::row(row.record.place(), problem));
+            }
+
             self.summary.see_dropped(row.record.label());
             self.dropped[column] += 1;
             self.spellings.extend(row.record.spelling(column).map(|spelling| (column, spelling)));
             return Ok(());
         }
 
-        let Design { variables, columns, response_column, .. } = self.design;
-        for (value, variable) in self.values.iter_mut().zip(&variables.predictors) {
-            *value = variable.value(row)?;
-        }
-        for (entry, column) in self.entries.iter_mut().zip(columns) {
-            *entry = column.entry(&variables.predictors, &self.values);
-        }
-        for (group, variable) in self.groups.iter_mut().zip(&variables.groups) {
-            *group = variable.value(row)? as usize;
-        }
+        self.fill(row)?;
 
+        let Design { variables, response_column, .. } = self.design;
         let response = variables.response.value(row)?;
         let failures =
             variables.failures.as_ref().map(|failures| row.number(failures)).transpose()?;
@@ -177,15 +190,42 @@ impl<'a> Pass<'a> {
             .iter()
             .try_fold(0.0, |sum, one| row.number(one).map(|value| sum + value))?;
 
+        let weight = variables.weight.as_ref().map_or(Ok(1.0), |weight| row.number(weight))?;
+
         let place = row.record.place();
-        self.summary.see(place, row.record.label(), row.cells.numbers[*response_column]);
+        let might_be_total = response_column.map_or(f64::NAN, |column| row.cells.numbers[column]);
+        self.summary.see(place, row.record.label(), might_be_total);
         for comparison in &mut self.comparisons {
             comparison.see(row);
         }
         self.rows_used += 1;
 
-        let made = Row { entries: &self.entries, response, failures, offset, groups: &self.groups };
+        let Self { entries, groups, group_entries, .. } = self;
+        let made = Row { entries, response, failures, offset, weight, groups, group_entries };
         sink(made).map_err(|error| Error::Sink { place, error })
+    }
+
+    /// Puts the row's entries and groups in the buffers.
+    fn fill(&mut self, row: &ReadRow<'_>) -> Result<(), Error> {
+        let Design { variables, columns, group_columns, has_new_rows, .. } = self.design;
+        for (value, variable) in self.values.iter_mut().zip(&variables.predictors) {
+            *value = variable.value(row)?;
+        }
+
+        let fixed = self.entries.iter_mut().zip(columns);
+        for (entry, column) in fixed.chain(self.group_entries.iter_mut().zip(group_columns)) {
+            *entry = column.entry(&variables.predictors, &self.values);
+        }
+
+        for (group, variable) in self.groups.iter_mut().zip(&variables.groups) {
+            *group = match variable.factor() {
+                Some(factor) if *has_new_rows => {
+                    factor.code(row)?.unwrap_or(factor.levels.names.len())
+                }
+                _ => variable.value(row)? as usize,
+            };
+        }
+        Ok(())
     }
 
     /// `notes` are those of the source.
@@ -206,7 +246,8 @@ impl<'a> Pass<'a> {
             notes.push(format!("taken as missing: {}", spelled.collect::<Vec<_>>().join(", ")));
         }
 
-        let mut warnings = self.doubtful_levels();
+        let mut warnings = self.design.source.warnings().to_vec();
+        warnings.extend(self.doubtful_levels());
         warnings
             .extend(self.comparisons.iter().filter_map(|comparison| comparison.warning(header)));
 
@@ -231,6 +272,9 @@ impl<'a> Pass<'a> {
                 levels.doubt.as_ref().or(levels.rarity.as_ref().filter(|_| minds_rarity))?;
             Some(format!("{} {doubt}", variable.label))
         });
-        doubts.collect()
+
+        // A column may be both a term and the groups, or the groups of several terms.
+        let mut seen = BTreeSet::new();
+        doubts.filter(|doubt| seen.insert(doubt.clone())).collect()
     }
 }

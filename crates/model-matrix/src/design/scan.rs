@@ -1,7 +1,7 @@
 //! One pass over a table, with the used cells of each row read.
 
 use crate::{
-    Error,
+    Error, Formula, Table,
     formula::{Cells, Expression},
     header::Header,
     source::{Record, Source},
@@ -37,6 +37,28 @@ pub(super) fn scan(
         visit(&ReadRow { record, cells: &cells, lacks, missing: &missing, header })
     };
     source.for_each_record(&mut read, progress)
+}
+
+impl Table {
+    /// For each column that the formula needs and that some rows lack, its name and the number of those
+    /// rows. This serves the workspace alone.
+    #[doc(hidden)]
+    pub fn missing_counts(&self, formula: &Formula) -> Result<Vec<(String, u64)>, Error> {
+        let source = self.bind(formula)?.source;
+        let mut counts = vec![0; source.header().width()];
+
+        scan(&*source, &mut |_| {}, |row| {
+            for (column, count) in counts.iter_mut().enumerate() {
+                *count += u64::from(row.missing.contains(&column));
+            }
+            Ok(())
+        })?;
+
+        let lacking = counts.into_iter().enumerate().filter(|&(_, count)| count > 0);
+        Ok(lacking
+            .map(|(column, count)| (source.header().name(column).to_owned(), count))
+            .collect())
+    }
 }
 
 impl ReadRow<'_> {

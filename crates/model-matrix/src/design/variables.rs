@@ -2,16 +2,17 @@
 
 use super::levels::{self, Census, Levels};
 use super::polynomial::Polynomial;
-use super::scan::ReadRow;
+use super::{Recipe, scan::ReadRow};
 use crate::{
-    Error, MAX_DESIGN_COLUMNS,
+    Error, MAX_DESIGN_COLUMNS, MAX_GROUPS,
     formula::{Expression, Meaning, Terms},
     source::Source,
+    text::quoted,
 };
 use std::collections::HashMap;
 
-/// The most levels of a `(1 | g)`.
-const MAX_GROUPS: usize = 100_000;
+/// A message shows this many levels of a factor.
+const SHOWN_LEVELS: usize = 10;
 
 /// Everything that is read from a row.
 pub(super) struct Variables {
@@ -21,6 +22,7 @@ pub(super) struct Variables {
     pub(super) response: CodedVariable,
     pub(super) failures: Option<Expression<usize>>,
     pub(super) offsets: Vec<Expression<usize>>,
+    pub(super) weight: Option<Expression<usize>>,
     pub(super) groups: Vec<CodedVariable>,
 }
 
@@ -46,15 +48,17 @@ pub(super) struct Factor {
 }
 
 impl Variables {
-    /// Takes a pass over the table if there are factors, and one for each orthogonal polynomial.
+    /// Without a recipe, it takes a pass over the table if there are factors, and one for each
+    /// orthogonal polynomial.
     pub(super) fn new(
         terms: &Terms,
         source: &dyn Source,
+        recipe: Option<&Recipe>,
         progress: &mut dyn FnMut(f64),
     ) -> Result<Self, Error> {
         let mut predictors = Vec::new();
         for expression in &terms.variables {
-            predictors.push(CodedVariable::predictor(expression, source, progress)?);
+            predictors.push(CodedVariable::predictor(expression, source, recipe, progress)?);
         }
 
         let (response, failures) = match terms.response.as_call() {
@@ -63,16 +67,48 @@ impl Variables {
         };
         let response = CodedVariable::response(response, terms.allows_factor_response, source)?;
 
-        let groups = terms.groups.iter().map(|&column| CodedVariable {
-            label: source.header().name(column).to_owned(),
-            kind: Factor::of(Expression::Level(column), MAX_GROUPS),
+        let groups = terms.groups.iter().map(|group| CodedVariable {
+            label: group.expression().label(source.header()),
+            kind: Factor::of(group.expression(), MAX_GROUPS),
         });
 
-        let offsets = terms.offsets.clone();
-        let mut variables =
-            Self { predictors, response, failures, offsets, groups: groups.collect() };
-        variables.find_levels(source, progress)?;
+        let mut variables = Self {
+            predictors,
+            response,
+            failures,
+            offsets: terms.offsets.clone(),
+            weight: terms.weight.clone(),
+            groups: groups.collect(),
+        };
+        match recipe {
+            Some(recipe) => variables.recall_levels(recipe)?,
+            None => variables.find_levels(source, progress)?,
+        }
         Ok(variables)
+    }
+
+    pub(super) fn record(&self, recipe: &mut Recipe) {
+        for CodedVariable { label, kind } in self.predictors.iter().chain(&self.groups) {
+            match kind {
+                Kind::Numeric(_) => {}
+                Kind::Polynomial(polynomial) => {
+                    recipe.constants.extend(polynomial.constants().map(|all| (label.clone(), all)));
+                }
+                Kind::Factor(factor) => {
+                    recipe.levels.insert(label.clone(), factor.levels.names.clone());
+                }
+            }
+        }
+    }
+
+    fn recall_levels(&mut self, recipe: &Recipe) -> Result<(), Error> {
+        for CodedVariable { label, kind } in self.predictors.iter_mut().chain(&mut self.groups) {
+            if let Kind::Factor(factor) = kind {
+                factor.levels.names = recipe.levels_of(label)?.to_vec();
+                factor.codes = levels::codes_in_any_spelling(&factor.levels.names);
+            }
+        }
+        Ok(())
     }
 
     fn find_levels(
@@ -122,12 +158,13 @@ impl CodedVariable {
     fn predictor(
         expression: &Expression<usize>,
         source: &dyn Source,
+        recipe: Option<&Recipe>,
         progress: &mut dyn FnMut(f64),
     ) -> Result<Self, Error> {
         let label = expression.label(source.header());
 
         let kind = if let Some((Meaning::Polynomial, call)) = expression.as_call() {
-            Kind::Polynomial(Polynomial::new(&label, call, source, progress)?)
+            Kind::Polynomial(Polynomial::new(&label, call, source, recipe, progress)?)
         } else if let Some(levels) = as_levels(expression, source) {
             Factor::of(levels, MAX_DESIGN_COLUMNS)
         } else if expression.is_logical() {
@@ -165,15 +202,33 @@ impl CodedVariable {
         match &self.kind {
             Kind::Numeric(expression) => row.number(expression),
             Kind::Polynomial(polynomial) => row.number(&polynomial.argument),
-            Kind::Factor(factor) => match factor.codes.get(&*row.text(&factor.expression)?) {
-                Some(&code) => Ok(code as f64),
-                None => Err(Error::row(row.record.place(), "the file changed while it was read")),
+            Kind::Factor(factor) => match factor.code(row)? {
+                Some(code) => Ok(code as f64),
+                None => {
+                    let level = quoted(&row.text(&factor.expression)?);
+                    let known = first_few(&factor.levels.names);
+                    let problem = format!(
+                        "{} has the level {level}, which the fitted rows do not have; there are {known:?}",
+                        self.label
+                    );
+                    Err(Error::row(row.record.place(), problem))
+                }
             },
         }
     }
 }
 
+fn first_few(levels: &[String]) -> &[String] {
+    &levels[..levels.len().min(SHOWN_LEVELS)]
+}
+
 impl Factor {
+    /// The place of the row's level among the levels, if it is one of them.
+    #[inline]
+    pub(super) fn code(&self, row: &ReadRow<'_>) -> Result<Option<usize>, Error> {
+        Ok(self.codes.get(&*row.text(&self.expression)?).copied())
+    }
+
     fn of(expression: Expression<usize>, most_levels: usize) -> Kind {
         Kind::Factor(Self {
             expression,
@@ -201,10 +256,10 @@ impl Factor {
                 _ => None,
             };
             let Some(place) = place else {
-                let first_few = &levels.names[..levels.names.len().min(10)];
+                let known = first_few(&levels.names);
                 return Err(Error::variable(
                     label,
-                    format!("has no such level; there are {first_few:?}"),
+                    format!("has no such level; there are {known:?}"),
                 ));
             };
             levels.names[..=place].rotate_right(1);

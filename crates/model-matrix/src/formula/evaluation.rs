@@ -62,7 +62,7 @@ impl Expression<usize> {
         match self {
             Self::Column(column) => cells.numbers[*column],
             Self::Number(value) | Self::Constant(_, value) => *value,
-            Self::Level(_) | Self::Text(_) => f64::NAN,
+            Self::Level(_) | Self::Text(_) | Self::Joined(_) => f64::NAN,
             Self::Negated(inner) => -inner.number(cells),
             Self::Not(inner) => Operator::Equal.apply(inner.number(cells), 0.0),
             Self::Brackets(inner) => inner.number(cells),
@@ -88,6 +88,10 @@ impl Expression<usize> {
             Self::Level(column) => return Some(cells.levels[*column].as_str().into()),
             Self::Text(text) => return Some(text.into()),
             Self::Brackets(inner) => return inner.text(cells),
+            Self::Joined(parts) => {
+                let levels = parts.iter().map(|part| Some(unmistakable(part.text(cells)?)));
+                return Some(levels.collect::<Option<Vec<_>>>()?.join(":").into());
+            }
             Self::Call(call) => match call.function.meaning {
                 Meaning::Identity | Meaning::Factor | Meaning::Relevel => {
                     return call.required(0).text(cells);
@@ -181,6 +185,11 @@ impl Moments {
 
         (squares / (self.count - 1.0)).sqrt()
     }
+}
+
+/// Quotes keep the pair a:b and c apart from the pair a and b:c.
+fn unmistakable(level: Cow<'_, str>) -> Cow<'_, str> {
+    if level.contains([':', '"']) { format!("{level:?}").into() } else { level }
 }
 
 /// As in R, the bases 2 and 10 give whole numbers exactly.

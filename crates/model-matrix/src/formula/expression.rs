@@ -66,6 +66,8 @@ pub(crate) enum Expression<C> {
     Chain(Box<Self>, Vec<Operation<C>>),
     /// `==` if true, and `!=` if false, between two texts.
     SameText(Box<[Self; 2]>, bool),
+    /// The groups `a:b`.
+    Joined(Vec<Self>),
 }
 
 /// One link of a chain, such as `+ b`.
@@ -128,7 +130,7 @@ impl<C> Expression<C> {
 
     pub(crate) fn is_text(&self) -> bool {
         match self {
-            Self::Text(_) | Self::Level(_) => true,
+            Self::Text(_) | Self::Level(_) | Self::Joined(_) => true,
             Self::Brackets(inner) => inner.is_text(),
             Self::Call(call) => match call.function.meaning {
                 Meaning::Factor | Meaning::Relevel => true,
@@ -161,6 +163,7 @@ impl<C> Expression<C> {
         match self {
             Self::Negated(inner) | Self::Not(inner) | Self::Brackets(inner) => vec![inner],
             Self::SameText(sides, _) => sides.iter().collect(),
+            Self::Joined(parts) => parts.iter().collect(),
             Self::Call(call) => call.arguments.iter().map(|argument| &argument.value).collect(),
             Self::Chain(first, operations) => {
                 let later = operations.iter().map(|operation| &operation.operand);
@@ -262,6 +265,10 @@ impl Expression<String> {
                 let [left, right] = sides.each_ref().map(|side| side.resolve(header, Wanted::Text));
                 Expression::SameText(Box::new([left?, right?]), *is_equal)
             }
+            Self::Joined(parts) => {
+                let parts = parts.iter().map(|part| part.resolve(header, Wanted::Text));
+                Expression::Joined(parts.collect::<Result<_, _>>()?)
+            }
             Self::Chain(first, operations) => {
                 let first = boxed(first, Wanted::Number)?;
 
@@ -325,6 +332,9 @@ impl Expression<usize> {
             Self::Not(inner) => format!("!{}", inner.label(header)),
             Self::Brackets(inner) => format!("({})", inner.label(header)),
             Self::Call(call) => call.label(header),
+            Self::Joined(parts) => {
+                parts.iter().map(|part| part.label(header)).collect::<Vec<_>>().join(":")
+            }
             Self::SameText(sides, is_equal) => {
                 let symbol = if *is_equal { "==" } else { "!=" };
                 format!("{} {symbol} {}", sides[0].label(header), sides[1].label(header))
@@ -345,7 +355,7 @@ impl Expression<usize> {
 }
 
 impl Call<usize> {
-    fn label(&self, header: &Header) -> String {
+    pub(crate) fn label(&self, header: &Header) -> String {
         let mut arguments = Vec::new();
 
         for argument in &self.arguments {

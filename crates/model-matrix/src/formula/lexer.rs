@@ -4,9 +4,9 @@ use crate::Error;
 use unicode_normalization::UnicodeNormalization;
 
 /// Each comes before any other that it starts with.
-const SYMBOLS: [&str; 22] = [
-    "%in%", "<=", ">=", "==", "!=", "~", "+", "-", "*", "/", "^", ":", "(", ")", ".", ",", "=",
-    "<", ">", "&", "|", "!",
+const SYMBOLS: [&str; 23] = [
+    "%in%", "||", "<=", ">=", "==", "!=", "~", "+", "-", "*", "/", "^", ":", "(", ")", ".", ",",
+    "=", "<", ">", "&", "|", "!",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,9 +83,8 @@ impl Lexer {
                 self.position += 2;
                 Ok(Token::Symbol("^"))
             }
-            ('&', Some('&')) | ('|', Some('|')) => {
-                let problem = format!("{first}{first} is not supported; write a single {first}");
-                Err(Error::syntax(self.position, problem))
+            ('&', Some('&')) => {
+                Err(Error::syntax(self.position, "&& is not supported; write a single &"))
             }
             _ => self.symbol(first),
         }

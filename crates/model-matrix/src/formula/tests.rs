@@ -21,7 +21,7 @@ fn terms(text: &str) -> Result<Terms, Error> {
 
 /// The labels of the terms, with 1 for the intercept.
 fn expand(text: &str) -> Result<String, Error> {
-    let Terms { variables, terms, has_intercept, .. } = terms(text)?;
+    let Terms { variables, fixed: super::TermList { terms, has_intercept }, .. } = terms(text)?;
     let header = header();
 
     let mut labels = Vec::new();
@@ -97,9 +97,9 @@ fn faults_and_limits_are_named() {
         ("y ~ poly(a, 2, TRUE)", "too many arguments"),
         ("y ~ factor(a, levels = c(2, 1))", "write relevel"),
         ("y ~ ifelse(a, b)", "too few arguments"),
-        ("y ~ (a | b)", "random slopes"),
-        ("y ~ (1 + a | b)", "random slopes"),
-        ("y ~ (1 | a/b)", "nested or crossed groups"),
+        ("y ~ (1 | a + b)", "a term of its own"),
+        ("y ~ a + 1 | b", "needs brackets"),
+        ("y ~ I(a || b)", "write a single |"),
         ("y ~ a:offset(b)", "can only be added"),
         ("y ~ d$a", "$ is not supported"),
         ("y ~ `a", "never closed"),

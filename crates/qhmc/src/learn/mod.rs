@@ -28,6 +28,7 @@ use std::sync::Arc;
 const LEAST_POINTS: usize = 480;
 const POINTS_FOR_DIMENSION: usize = 5;
 const WIDE: usize = 200;
+const WIDE_IF_STANDARD: usize = 20;
 const THOROUGH: usize = 3;
 /// One draw in this many is kept back to judge the layers.
 const HELD_BACK: usize = 4;
@@ -75,6 +76,8 @@ pub(crate) struct Learner<'a> {
     pub(crate) linear_only: bool,
     /// A long run repays a fit to more draws.
     pub(crate) is_thorough: bool,
+    /// A posterior that is near the standard normal has few correlations to learn.
+    pub(crate) is_standard: bool,
     pub(crate) monitor: &'a Monitor<'a>,
     /// The outermost layers, which are not fitted.
     pub(crate) funnels: Vec<Arc<dyn Layer>>,
@@ -84,7 +87,8 @@ pub(crate) struct Learner<'a> {
 impl Learner<'_> {
     /// The number of draws that a fit should have. It uses up to half as many again.
     pub(crate) fn wanted_points(&self, dimension: usize) -> usize {
-        let usual = LEAST_POINTS + POINTS_FOR_DIMENSION * dimension.min(WIDE);
+        let wide = if self.is_standard { WIDE_IF_STANDARD } else { WIDE };
+        let usual = LEAST_POINTS + POINTS_FOR_DIMENSION * dimension.min(wide);
 
         if self.is_thorough { THOROUGH * usual } else { usual }
     }

@@ -97,7 +97,13 @@ pub(crate) fn run<'a>(
 ) -> Result<WarmUp, Stop> {
     let mut crowd = Crowd::new(engine, start, seed, budget)?;
     crowd.check_gradient()?;
-    crowd.arrive()?;
+    if learner.is_standard {
+        let zeros = vec![0.0; start.point.len()];
+        let identity = linear::Linear::diagonal(zeros, vec![1.0; start.point.len()]);
+        crowd.run(&identity.into(), SETTLING)?;
+    } else {
+        crowd.arrive()?;
+    }
 
     let map = settle(&mut crowd)?;
     // In the bulk every coordinate has a slope of one size, so a small wrong one cannot hide.

@@ -1,8 +1,8 @@
 //! The flags about the data file, and reading it into a model.
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use cud_output::{output::say, progress::Passes};
-use cud_regress::{Family, Prepared, PriorSettings};
+use cud_output::{output::say, stages::Stages};
+use cud_regress::{Family, NewRows, Prepared, PriorSettings};
 use model_matrix::{CsvOptions, Formula, Place, Table};
 use std::{io, ops::RangeInclusive, path::Path};
 
@@ -83,26 +83,39 @@ impl Input {
         family: Family,
         prior: &PriorSettings,
     ) -> Result<Prepared> {
-        let options = self.csv_options()?;
-        let table = if path == "-" {
-            Table::from_csv_reader(io::stdin(), &options)?
-        } else {
-            Table::from_csv_path(path, &options)?
-        };
+        let options =
+            self.csv_options()?.with_skipped_lines(self.skip_lines.iter().cloned().flatten());
+        let table = open(path, &options)?;
 
-        let passes = Passes::new("reading the data");
-        let prepared =
-            cud_regress::prepare(formula, &table, family, prior, |done| passes.update(done));
-        drop(passes);
+        let stages = Stages::new("preparing the model");
+        let prepared = cud_regress::prepare(formula, &table, family, prior, |done| {
+            stages.update("preparing the model", done);
+        });
+        drop(stages);
 
         let prepared = prepared.map_err(name_the_flag)?;
         say_notes(&prepared);
         Ok(prepared)
     }
 
+    /// The rows to predict for. Their file is read by the same flags, but for the lines to skip.
+    pub(super) fn read_new(
+        &self,
+        path: &Path,
+        formula: &Formula,
+        family: Family,
+        prepared: &Prepared,
+    ) -> Result<NewRows> {
+        let table = open(path, &self.csv_options()?)?;
+        let rows =
+            NewRows::read(formula, family, &prepared.recipe, &table).map_err(name_the_flag)?;
+
+        say_all(&rows.notes, &rows.warnings);
+        Ok(rows)
+    }
+
     fn csv_options(&self) -> Result<CsvOptions> {
-        let mut options =
-            CsvOptions::new().with_skipped_lines(self.skip_lines.iter().cloned().flatten());
+        let mut options = CsvOptions::new();
 
         if let Some(label) = &self.encoding {
             options = options.with_encoding(label)?;
@@ -124,13 +137,25 @@ impl Input {
     }
 }
 
-fn say_notes(prepared: &Prepared) {
-    for note in &prepared.notes {
+fn open(path: &Path, options: &CsvOptions) -> Result<Table, model_matrix::Error> {
+    if path == "-" {
+        Table::from_csv_reader(io::stdin(), options)
+    } else {
+        Table::from_csv_path(path, options)
+    }
+}
+
+fn say_all(notes: &[String], warnings: &[String]) {
+    for note in notes {
         say(format_args!("note: {note}"));
     }
-    for warning in &prepared.warnings {
+    for warning in warnings {
         say(format_args!("warning: {warning}"));
     }
+}
+
+fn say_notes(prepared: &Prepared) {
+    say_all(&prepared.notes, &prepared.warnings);
 
     let lines = prepared.report.summary_rows().iter().filter_map(|place| match place {
         Place::Line(line) => Some(line.to_string()),

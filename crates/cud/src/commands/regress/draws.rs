@@ -5,6 +5,7 @@ use anyhow::Result;
 use cud_output::output;
 use cud_regress::Fit;
 use cud_report::{chart::figure, diagnostics, html, intervals};
+use qhmc::Curve;
 use std::path::Path;
 
 /// The plots are made from at most this many draws, of all parameters together.
@@ -56,10 +57,12 @@ pub(super) fn write_page(
 
     let mut body = overview(summary, &table);
     let steps = chains[0].len();
-    body +=
-        &format!("<h2>Draws</h2>\n<p>The plots show {steps} steps of the first replicate.</p>\n");
-    for (row, chain) in table[1..].iter().zip(&chains) {
-        body += &format!("<h3>{}</h3>\n{}", html::escape(&row[0]), plots(chain)?);
+    body += &format!(
+        "<h2>Draws</h2>\n<p>The line in each first plot is the posterior density. The rest shows {steps} steps of the first replicate.</p>\n"
+    );
+    for (parameter, (row, chain)) in table[1..].iter().zip(&chains).enumerate() {
+        let plots = plots(chain, fit.density(parameter, chain))?;
+        body += &format!("<h3>{}</h3>\n{plots}", html::escape(&row[0]));
     }
 
     output::write_file(path, |out| Ok(out.write_all(html::page(formula, &body).as_bytes())?))
@@ -71,33 +74,45 @@ fn overview(summary: &Summary, table: &[Vec<String>]) -> String {
     for warning in summary.model_warnings.iter().chain(&summary.warnings) {
         body += &format!("<p class=\"fail\">Warning: {}</p>\n", html::escape(warning));
     }
+    body += &format!("<p>{}</p>\n", html::escape(&summary.sizes()));
     body += &html::table(table);
 
     let rows =
         summary.parameters.iter().zip(&table[1..]).map(|(parameter, cells)| intervals::Row {
             name: parameter.name.clone(),
-            lower: parameter.lower,
-            centre: parameter.mean,
-            upper: parameter.upper,
+            lower: parameter.estimate.lower,
+            centre: parameter.estimate.mean,
+            upper: parameter.estimate.upper,
             note: format!("{} to {}", cells[3], cells[4]),
         });
     body += "<h2>Intervals</h2>\n<p>Posterior means and 95% intervals. Each row has its own scale, and the line is 0.</p>\n";
     body += &intervals::figure(&rows.collect::<Vec<_>>());
 
+    if let Some(predictions) = summary.table_of_predictions() {
+        body += "<h2>Predictions</h2>\n<p>The expected response in each new row.</p>\n";
+        body += &html::table(&predictions);
+    }
+
     let prior: Vec<String> = summary.prior.iter().map(|line| html::escape(line)).collect();
     body + &format!("<h2>Prior</h2>\n<p>{}</p>\n", prior.join("<br>\n"))
 }
 
-/// The trace, histogram and autocorrelations of one parameter, as SVG.
-fn plots(chain: &[f64]) -> Result<String> {
+/// The density, trace and autocorrelations of one parameter, as SVG.
+fn plots(chain: &[f64], density: Option<Curve>) -> Result<String> {
     let mut sorted = chain.to_vec();
     sorted.sort_by(f64::total_cmp);
     let outliers = sorted.len() / OUTLIER_RARITY;
     let range = sorted[outliers]..sorted[sorted.len() - 1 - outliers].next_up();
 
+    let mut density_panel = diagnostics::histogram_panel("density", chain, &range, HISTOGRAM_BINS);
+    if let Some(Curve { values, densities, .. }) = density {
+        let points = values.into_iter().zip(densities).filter(|point| range.contains(&point.0));
+        diagnostics::draw_over(&mut density_panel, points.collect());
+    }
+
     let panels = [
+        density_panel,
         diagnostics::trace_panel("trace", chain),
-        diagnostics::histogram_panel("histogram", chain, &range, HISTOGRAM_BINS),
         diagnostics::autocorrelation_panel("autocorrelation", chain),
     ];
     Ok(figure(&panels, panels.len(), PANEL_SIZE)?)

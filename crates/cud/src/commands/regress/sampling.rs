@@ -2,8 +2,9 @@
 
 use crate::input;
 use anyhow::{Result, bail, ensure};
-use cud_output::progress::{Passes, Progress};
-use cud_regress::{Fit, Model, Numbers, Prepared, Settings};
+use cud_output::{progress::Progress, stages::Stages};
+use cud_regress::{Fit, Model, NewRows, Numbers, Predictions, Prepared, Settings};
+use qhmc::Stage;
 use std::ops::ControlFlow;
 
 #[derive(clap::Args)]
@@ -73,16 +74,25 @@ impl Sampling {
     }
 }
 
-/// A warm-up does not know its length, so only the sampling has a bar.
 pub(super) fn run<'a>(prepared: &'a Prepared, settings: &Settings) -> Result<Fit<'a>> {
     if let Model::General(model) = &prepared.model {
         Progress::new("fitting").expecting(model.expected_seconds());
     }
 
-    let rounds = Passes::new("sampling");
-    let progress = |_, done| {
-        rounds.update(done);
+    let stages = Stages::new("warming up");
+    let progress = |stage, done| {
+        stages.update(if stage == Stage::Sampling { "sampling" } else { "warming up" }, done);
         ControlFlow::Continue(())
     };
     Ok(prepared.fit(settings, &progress)?)
+}
+
+pub(super) fn predict(fit: &Fit<'_>, rows: &NewRows) -> Result<Predictions> {
+    let stages = Stages::new("predicting");
+    let progress = |done| {
+        stages.update("predicting", done);
+        ControlFlow::Continue(())
+    };
+
+    Ok(fit.predict(rows, &progress)?)
 }

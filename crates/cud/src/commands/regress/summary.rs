@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use cud_output::output;
-use cud_regress::{Family, Fit, Model, Prepared};
+use cud_regress::{Family, Fit, Model, Prediction, Predictions, Prepared};
 use mcqmc::Statistic;
 use qhmc::Expectation;
 use serde::Serialize;
@@ -14,6 +14,8 @@ pub(super) struct Summary {
     rows_used: u64,
     rows_dropped: u64,
     baselines: BTreeMap<String, String>,
+    /// The number of levels of each grouping.
+    groups: BTreeMap<String, usize>,
     pub(super) prior: Vec<String>,
     /// What looks wrong in the data or the model.
     pub(super) model_warnings: Vec<String>,
@@ -28,6 +30,8 @@ pub(super) struct Summary {
     gradients: u64,
     pub(super) parameters: Vec<Parameter>,
     effects: Vec<Effect>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    predictions: Option<Vec<Estimate>>,
     /// Why the Monte Carlo errors may not hold.
     pub(super) warnings: Vec<String>,
 
@@ -39,11 +43,8 @@ pub(super) struct Summary {
 #[derive(Serialize)]
 pub(super) struct Parameter {
     pub(super) name: String,
-    pub(super) mean: f64,
-    sd: f64,
-    mcse: f64,
-    pub(super) lower: f64,
-    pub(super) upper: f64,
+    #[serde(flatten)]
+    pub(super) estimate: Estimate,
     /// Holds the exact posterior mean 95% of the time.
     mean_interval: [f64; 2],
     sd_mcse: f64,
@@ -51,7 +52,17 @@ pub(super) struct Parameter {
     upper_mcse: f64,
 }
 
-/// The random intercept of one group.
+/// What the table shows of a parameter or a prediction.
+#[derive(Serialize)]
+pub(super) struct Estimate {
+    pub(super) mean: f64,
+    sd: f64,
+    mcse: f64,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
+}
+
+/// One group's own intercept or slope.
 #[derive(Serialize)]
 pub(super) struct Effect {
     name: String,
@@ -71,24 +82,28 @@ impl Parameter {
 
         Self {
             name: name.to_owned(),
-            mean: mean.value,
-            sd: sd.value,
-            mcse: mean.standard_error,
-            lower: lower.value,
-            upper: upper.value,
+            estimate: Estimate {
+                mean: mean.value,
+                sd: sd.value,
+                mcse: mean.standard_error,
+                lower: lower.value,
+                upper: upper.value,
+            },
             mean_interval: [mean.lower, mean.upper],
             sd_mcse: sd.standard_error,
             lower_mcse: lower.standard_error,
             upper_mcse: upper.standard_error,
         }
     }
+}
 
-    fn row(&self) -> Vec<String> {
+impl Estimate {
+    fn row(&self, name: &str) -> Vec<String> {
         // Enough digits to resolve a hundredth of the sd, however large the mean.
         let digits = ((self.mean.abs() / self.sd).log10() + 3.0).clamp(6.0, 16.0) as usize;
 
         vec![
-            output::printable(&self.name),
+            output::printable(name),
             significant(self.mean, digits),
             significant(self.sd, 4),
             significant(self.lower, digits.saturating_sub(2)),
@@ -104,9 +119,10 @@ impl Summary {
         family: Family,
         prepared: &Prepared,
         fit: &Fit<'_>,
+        predictions: Option<Predictions>,
         generator: String,
     ) -> Self {
-        let names = prepared.quantity_names();
+        let names = prepared.layout.quantity_names();
         let found = || names.iter().zip(&fit.expectations);
         let parameters =
             found().zip(&fit.quantiles).map(|((name, one), ends)| Parameter::new(name, one, ends));
@@ -117,14 +133,29 @@ impl Summary {
             mcse: one.mean.standard_error,
         });
 
+        let mut warnings = fit.warnings.clone();
+        let predictions = predictions.map(|found| {
+            warnings.extend(found.warnings);
+            let estimate = |Prediction { mean, sd, mcse, lower, upper, .. }| Estimate {
+                mean,
+                sd,
+                mcse,
+                lower,
+                upper,
+            };
+            found.rows.into_iter().map(estimate).collect()
+        });
+
+        let groups = prepared.layout.level_counts().into_iter();
         let plan = fit.plan();
         Self {
             family: family.name(),
             rows_used: prepared.report.rows_used(),
             rows_dropped: prepared.report.rows_dropped(),
             baselines: prepared.baselines.clone(),
+            groups: groups.map(|(name, count)| (name.to_owned(), count)).collect(),
             prior: prepared.prior.clone(),
-            model_warnings: prepared.warnings.clone(),
+            model_warnings: [&prepared.warnings[..], &fit.prior_warnings].concat(),
             generator,
             steps: plan.steps,
             replicates: plan.replicates,
@@ -134,28 +165,46 @@ impl Summary {
             gradients: plan.gradients,
             parameters: parameters.collect(),
             effects: effects.collect(),
-            warnings: fit.warnings.clone(),
+            predictions,
+            warnings,
             is_linear: matches!(prepared.model, Model::Linear(_)),
         }
     }
 
     /// A heading, and then a row for each parameter.
     pub(super) fn table(&self) -> Vec<Vec<String>> {
-        let heading = ["", "mean", "sd", "2.5%", "97.5%", "mcse"].map(String::from).to_vec();
+        with_heading("", self.parameters.iter().map(|one| one.estimate.row(&one.name)))
+    }
 
-        [heading].into_iter().chain(self.parameters.iter().map(Parameter::row)).collect()
+    /// The same for the predictions, if any were asked for.
+    pub(super) fn table_of_predictions(&self) -> Option<Vec<Vec<String>>> {
+        let rows = self.predictions.as_ref()?.iter().zip(1_usize..);
+
+        Some(with_heading("row", rows.map(|(one, number)| one.row(&number.to_string()))))
+    }
+
+    /// The size of the data and of the run.
+    pub(super) fn sizes(&self) -> String {
+        let Self { rows_used, replicates, steps, generator, .. } = self;
+        let groups = self.groups.iter().map(|(name, count)| format!(", {count} groups of {name}"));
+
+        format!(
+            "{rows_used} rows{}; {replicates} replicates of {steps} steps, driven by {generator}",
+            groups.collect::<String>()
+        )
     }
 
     pub(super) fn print(&self) -> Result<()> {
-        let Self { rows_used, replicates, steps, generator, .. } = self;
+        let is_number = [false, true, true, true, true, true];
 
         output::print(|out| {
-            writeln!(
-                out,
-                "{rows_used} rows; {replicates} replicates of {steps} steps, driven by {generator}\n"
-            )?;
-            output::write_table(out, &self.table(), &[false, true, true, true, true, true])?;
+            writeln!(out, "{}\n", output::printable(&self.sizes()))?;
+            output::write_table(out, &self.table(), &is_number)?;
 
+            if let Some(table) = self.table_of_predictions() {
+                writeln!(out, "\nThe expected response in each new row:\n")?;
+                output::write_table(out, &table, &is_number)?;
+            }
             if !self.is_linear {
                 writeln!(out, "\nThe family is {}, and the prior:", self.family)?;
                 for line in &self.prior {
@@ -165,6 +214,12 @@ impl Summary {
             Ok(())
         })
     }
+}
+
+fn with_heading(corner: &str, rows: impl Iterator<Item = Vec<String>>) -> Vec<Vec<String>> {
+    let heading = [corner, "mean", "sd", "2.5%", "97.5%", "mcse"].map(String::from).to_vec();
+
+    [heading].into_iter().chain(rows).collect()
 }
 
 /// Writes `digits` significant digits, with an exponent only for a very small or large value.

@@ -59,7 +59,7 @@ impl Regression {
     /// Prepares the sampler, and refuses a posterior that does not exist or has no mean.
     pub fn new(data: &Observations, prior: &Prior) -> Result<Self, Error> {
         let triangle = data.triangle();
-        let rows = data.rows();
+        let rows = data.weight;
         let columns = data.columns();
         let prior_rows = prior.rows(columns)?;
         let is_flat = prior_rows.is_none();
@@ -79,7 +79,7 @@ impl Regression {
         // The last entry of the triangle is, up to its sign, the length of the least residual.
         let residual = triangle[(columns, columns)];
         let least_scale = prior.s0 + residual * residual;
-        let n1 = prior.n0 + rows as f64;
+        let n1 = prior.n0 + rows;
 
         let modes = modes::find(&triangle, prior_rows.as_ref(), n1, least_scale)
             .ok_or(Error::IllConditioned)?;
@@ -126,12 +126,12 @@ impl Regression {
 /// Refuses too few rows. A posterior mean of τ² takes more than 2 degrees of freedom.
 ///
 /// `spent` is the number of them that the coefficients use up.
-fn check_rows(rows: u64, spent: f64, n0: f64) -> Result<(), Error> {
+fn check_rows(rows: f64, spent: f64, n0: f64) -> Result<(), Error> {
     let for_the_mean = (spent + 2.0 - n0).floor() + 1.0;
     let needed = for_the_mean.max(spent).max(1.0) as u64;
 
-    if rows < needed {
-        return Err(Error::TooFewRows { rows, needed });
+    if rows < needed as f64 {
+        return Err(Error::TooFewRows { rows: rows as u64, needed });
     }
 
     Ok(())

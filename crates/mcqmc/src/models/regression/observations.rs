@@ -24,6 +24,8 @@ type BlockColumn = [Lane; BLOCK_LANES];
 #[derive(Clone)]
 pub struct Observations {
     rows: u64,
+    /// The sum of the rows' weights.
+    pub(super) weight: f64,
     /// R transposed, so that each of its rows is contiguous.
     transposed: DMatrix<f64>,
     /// The rows not yet folded in, column by column.
@@ -43,6 +45,7 @@ impl Observations {
         // The response is one more column.
         Ok(Self {
             rows: 0,
+            weight: 0.0,
             transposed: DMatrix::zeros(columns + 1, columns + 1),
             pending: vec![Default::default(); columns + 1],
         })
@@ -50,17 +53,25 @@ impl Observations {
 
     /// Adds one row of the design and its response, all within ±1e100.
     pub fn push(&mut self, row: &[f64], response: f64) -> Result<(), Error> {
+        self.push_weighted(row, response, 1.0)
+    }
+
+    /// Adds a row whose log-likelihood is multiplied by `weight`, which is from 0 to 1e9.
+    pub fn push_weighted(&mut self, row: &[f64], response: f64, weight: f64) -> Result<(), Error> {
+        in_range("a weight", weight, 0.0, Self::MAX_ROWS as f64)?;
         has_length("a row", row.len(), self.columns())?;
         all_moderate("an observation", row)?;
         all_moderate("a response", &[response])?;
         in_range("the number of rows", self.rows as f64 + 1.0, 1.0, Self::MAX_ROWS as f64)?;
 
+        let factor = weight.sqrt();
         let place = (self.rows % BLOCK_ROWS) as usize;
         for (column, &value) in self.pending.iter_mut().zip(row.iter().chain([&response])) {
             let Lane(values) = &mut column[place / LANES];
-            values[place % LANES] = value;
+            values[place % LANES] = factor * value;
         }
         self.rows += 1;
+        self.weight += weight;
 
         if self.rows.is_multiple_of(BLOCK_ROWS) {
             self.fold_pending();

@@ -4,15 +4,17 @@
 //! [`terms`]. In the response and inside a function they are [`arithmetic`]. Each rule is one method:
 //!
 //! ```text
-//! formula      = (whole_call | expression) "~" terms
+//! formula      = (whole_call | expression) "~" (terms | group_term)
 //!
 //! terms        = ["+" | "-"] crossing { ("+" | "-" | "+" "-") crossing }
 //! crossing     = within { ("*" | "/") within }
 //! within       = interaction { "%in%" interaction }
 //! interaction  = powered_term { ":" powered_term }
 //! powered_term = term ["^" number]
-//! term         = "(" "1" "|" name ")" | "(" terms ")" | "(" expression ")" | "." | "0" | "1"
+//! term         = "(" group_term ")" | "(" terms ")" | "(" expression ")" | "." | "0" | "1"
 //!              | whole_call | name | call
+//! group_term   = terms ("|" | "||") group { (":" | "/") group }
+//! group        = name | "factor" "(" name ")"
 //!
 //! expression   = conjunction { "|" conjunction }
 //! conjunction  = negation { "&" negation }
@@ -28,6 +30,7 @@
 
 mod arithmetic;
 mod calls;
+mod groups;
 mod terms;
 
 use super::{
@@ -63,12 +66,19 @@ impl FromStr for Formula {
             return Err(parser.error("expected ~ after the response"));
         }
 
-        let right_side = parser.terms()?;
+        let right_side = parser.right_side()?;
         if *parser.peek() != Token::End {
             return Err(parser.unexpected("+ - * : / or the end"));
         }
 
-        Ok(Self { response, right_side, names: parser.names, allows_factor_response: false })
+        Ok(Self {
+            response,
+            right_side,
+            names: parser.names,
+            weights: None,
+            allows_factor_response: false,
+            allows_random_slopes: false,
+        })
     }
 }
 
@@ -108,6 +118,9 @@ impl Parser {
             }
             Token::Symbol("|") => {
                 "| needs brackets: (1 | g) for a random intercept, or I(a | b)".to_owned()
+            }
+            Token::Symbol("||") => {
+                "|| is only for groups, as in (x || g); in a test, write a single |".to_owned()
             }
             Token::Symbol("=") => "= names an argument; a comparison is written ==".to_owned(),
             Token::Symbol("%in%") => {

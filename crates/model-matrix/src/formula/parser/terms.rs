@@ -2,9 +2,7 @@
 
 use super::{Parser, Rule};
 use crate::Error;
-use crate::formula::{
-    Expression, Join, Node, Summand, expression::Operator, functions::Meaning, lexer::Token,
-};
+use crate::formula::{Join, Node, Summand, expression::Operator, functions::Meaning, lexer::Token};
 
 /// The highest order of interactions that `^` may ask for.
 const MAX_ORDER: f64 = 10.0;
@@ -101,13 +99,13 @@ impl Parser {
         if is_comparison || symbols.contains(&"&") || symbols.contains(&"!") {
             return Ok(Node::Variable(self.expression()?));
         }
-        if symbols.contains(&"|") {
-            return self.random_intercept();
+        if symbols.contains(&"|") || symbols.contains(&"||") {
+            return self.group_term();
         }
         self.terms()
     }
 
-    fn symbols_at_this_depth(&self) -> Vec<&'static str> {
+    pub(super) fn symbols_at_this_depth(&self) -> Vec<&'static str> {
         let mut symbols = Vec::new();
         let mut depth = 0;
 
@@ -121,30 +119,5 @@ impl Parser {
             }
         }
         symbols
-    }
-
-    fn random_intercept(&mut self) -> Result<Node, Error> {
-        if *self.peek() != Token::Number(1.0) || !self.is_second("|") {
-            return Err(self.error(
-                "random slopes such as (x | g) are not supported; only intercepts, (1 | g)",
-            ));
-        }
-        self.next += 2;
-
-        let is_factor = matches!(self.next_function(), Some(Meaning::Factor));
-        let grouping = if is_factor { self.call()? } else { self.atom()? };
-        let column = grouping
-            .as_call()
-            .filter(|_| is_factor)
-            .map_or(&grouping, |(_, call)| call.required(0));
-
-        match (column, self.peek()) {
-            (_, Token::Symbol("/" | ":")) => Err(self.error(
-                "nested or crossed groups in one term are not supported; give each inner group a name of its own \
-                 in the data, and write (1 | a) + (1 | b)",
-            )),
-            (Expression::Column(name), _) => Ok(Node::Group(name.clone())),
-            _ => Err(self.error("the groups of (1 | g) must be one column")),
-        }
     }
 }

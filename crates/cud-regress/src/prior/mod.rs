@@ -1,10 +1,16 @@
 //! What the user has said about the prior.
 
-use crate::{Error, Family};
+mod distribution;
+mod named;
+
+pub(crate) use distribution::{Distribution, Tangent};
+pub use named::NamedPrior;
+
+use crate::{Error, Family, Layout};
 use mcqmc::regression::Prior;
 
 /// None leaves a part of the prior at its default.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct PriorSettings {
     /// Of every coefficient. It needs a variance.
     pub mean: Option<f64>,
@@ -14,8 +20,10 @@ pub struct PriorSettings {
     pub n0: Option<f64>,
     /// See `n0`.
     pub s0: Option<f64>,
-    /// The mean of the exponential prior of each group sd.
+    /// The mean of the exponential prior of the sd of each random intercept.
     pub group_scale: Option<f64>,
+    /// Each comes before the settings above.
+    pub named: Vec<NamedPrior>,
 }
 
 impl PriorSettings {
@@ -33,6 +41,38 @@ impl PriorSettings {
             return Ok(());
         };
         Err(Error::Prior(problem.to_owned()))
+    }
+
+    /// For each parameter, the prior that the user has given it. That of n0 and s0 is not among them.
+    pub(crate) fn given(&self, layout: &Layout) -> Result<Vec<Option<Distribution>>, Error> {
+        let mut given = named::by_parameter(&self.named, layout)?;
+
+        if self.sets_error_variance() && given.last().is_some_and(Option::is_some) {
+            return Err(Error::Prior(
+                "tau2 has two priors: its own, and that of n0 and s0".to_owned(),
+            ));
+        }
+
+        if let Some(variance) = self.variance {
+            let normal =
+                Distribution::Normal { mean: self.mean.unwrap_or(0.0), sd: variance.sqrt() };
+            for prior in &mut given[..layout.coefficients] {
+                prior.get_or_insert(normal);
+            }
+        }
+
+        let Some(mean) = self.group_scale else { return Ok(given) };
+        let mut has_intercepts = false;
+        for term in &layout.terms {
+            let first = &layout.effects[term.entries.start];
+            if first.name == first.grouping.name() {
+                given[term.spreads.start].get_or_insert(Distribution::Exponential { mean });
+                has_intercepts = true;
+            }
+        }
+
+        let problem = "a group scale needs a term such as (1 | g)";
+        if has_intercepts { Ok(given) } else { Err(Error::Prior(problem.to_owned())) }
     }
 
     pub(crate) fn sets_error_variance(&self) -> bool {

@@ -1,64 +1,31 @@
 //! Each family against quadrature: its intervals must hold the exact posterior means.
 
-use cud_regress::{Family, Glm, Model, Prepared, PriorSettings, prepare};
-use model_matrix::{Column, Table};
+use crate::{COUNTS, X, prepared, quadrature};
+use cud_regress::{Family, Glm, Model, Prepared, PriorSettings};
 use statrs::distribution::{ContinuousCDF, Normal};
 use statrs::function::gamma::ln_gamma;
 
-const X: [f64; 12] = [-1.5, -1.1, -0.7, -0.5, -0.2, 0.0, 0.1, 0.4, 0.8, 1.0, 1.3, 2.0];
-const COUNTS: [f64; 12] = [0.0, 1.0, 0.0, 3.0, 1.0, 0.0, 2.0, 6.0, 1.0, 4.0, 9.0, 5.0];
 const RUNS: u64 = 60;
-
-fn prepared(formula: &str, family: Family, settings: &PriorSettings) -> Prepared {
-    let groups = Column::numbers((0..12).map(|row| f64::from(row / 4)));
-    let table = Table::from_columns([
-        ("y", Column::numbers(COUNTS)),
-        ("x", Column::numbers(X)),
-        ("g", groups),
-    ]);
-
-    prepare(&formula.parse().unwrap(), &table.unwrap(), family, settings, |_| ()).unwrap()
-}
 
 fn general(prepared: &Prepared) -> &Glm {
     let Model::General(model) = &prepared.model else { panic!("it has a Gibbs sampler") };
     model
 }
 
-/// The means of `reported`, by the midpoint rule on a grid of `nodes` a side over `ranges`.
-fn quadrature<const D: usize>(
-    ranges: [(f64, f64); D],
-    nodes: usize,
-    log_density: impl Fn([f64; D]) -> f64,
-    reported: impl Fn([f64; D]) -> [f64; D],
-) -> Vec<f64> {
-    let mut sums = [0.0; D];
-    let mut total = 0.0;
-
-    for cell in 0..nodes.pow(D as u32) {
-        let point = std::array::from_fn(|axis| {
-            let (low, high) = ranges[axis];
-            low + (high - low) * ((cell / nodes.pow(axis as u32) % nodes) as f64 + 0.5)
-                / nodes as f64
-        });
-
-        let weight = log_density(point).exp();
-        total += weight;
-        for (sum, value) in sums.iter_mut().zip(reported(point)) {
-            *sum += weight * value;
-        }
-    }
-    sums.iter().map(|sum| sum / total).collect()
-}
-
-/// The default prior of an intercept and a slope, plus the log-likelihood of each row.
-fn log_posterior(intercept: f64, slope: f64, of_row: impl Fn(f64, f64) -> f64) -> f64 {
+/// The default prior of an intercept and a slope, plus the log-likelihood of each row. At the mean of x,
+/// the prior is about `centre`.
+fn log_posterior(intercept: f64, slope: f64, centre: f64, of_row: impl Fn(f64, f64) -> f64) -> f64 {
     let mean = X.iter().sum::<f64>() / 12.0;
-    let variance = X.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / 11.0;
-    let log_prior =
-        -((intercept + slope * mean).powi(2) + slope * slope * variance) / (2.0 * 2.5 * 2.5);
+    let variance = X.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / 12.0;
+    let log_prior = -((intercept + slope * mean - centre).powi(2) + slope * slope * variance)
+        / (2.0 * 5.0 * 5.0);
 
     log_prior + X.iter().zip(COUNTS).map(|(x, y)| of_row(y, intercept + slope * x)).sum::<f64>()
+}
+
+/// The counts sum to 32, and the prior adds one.
+fn log_mean_count() -> f64 {
+    (33.0f64 / 12.0).ln()
 }
 
 fn assert_covers(prepared: &Prepared, exact: &[f64]) {
@@ -94,9 +61,9 @@ fn logit_and_probit_cover() {
     for (family, link) in links {
         let of_row = |y: f64, eta: f64| link(if y > 1.0 { eta } else { -eta }).ln();
         let exact = quadrature(
-            [(-12.0, 12.0); 2],
-            300,
-            |[a, b]| log_posterior(a, b, of_row),
+            [(-24.0, 24.0); 2],
+            600,
+            |[a, b]| log_posterior(a, b, 0.0, of_row),
             |point| point,
         );
 
@@ -107,8 +74,12 @@ fn logit_and_probit_cover() {
 #[test]
 fn poisson_covers() {
     let of_row = |y: f64, eta: f64| y * eta - eta.exp();
-    let exact =
-        quadrature([(-3.0, 3.0); 2], 200, |[a, b]| log_posterior(a, b, of_row), |point| point);
+    let exact = quadrature(
+        [(-3.0, 3.0); 2],
+        200,
+        |[a, b]| log_posterior(a, b, log_mean_count(), of_row),
+        |point| point,
+    );
 
     assert_covers(&prepared("y ~ x", Family::Poisson, &PriorSettings::default()), &exact);
 }
@@ -121,10 +92,10 @@ fn the_negative_binomial_covers() {
             ln_gamma(y + size) - ln_gamma(size) + y * eta + size * log_size
                 - (y + size) * (size + eta.exp()).ln()
         };
-        log_posterior(a, b, of_row) + log_size - size
+        log_posterior(a, b, log_mean_count(), of_row) - 1e-3 / size - size / (10.0 * 32.0 / 12.0)
     };
     let exact =
-        quadrature([(-5.0, 7.0), (-5.0, 7.0), (-5.0, 4.0)], 70, log_density, |[a, b, c]| {
+        quadrature([(-6.0, 8.0), (-6.0, 8.0), (-5.0, 7.0)], 100, log_density, |[a, b, c]| {
             [a, b, c.exp()]
         });
 
@@ -164,6 +135,7 @@ fn gaussian_groups_cover() {
         n0: Some(6.0),
         s0: Some(20.0),
         group_scale: Some(2.0),
+        named: Vec::new(),
     };
     assert_covers(&prepared("y ~ (1 | g)", Family::Gaussian, &settings), &exact);
 }

@@ -1,0 +1,110 @@
+//! The prior of the Gaussian's error variance, or of the negative binomial's size.
+//!
+//! The likelihood takes the *log dispersion*: the logarithm of the error's sd, or of the size.
+
+use super::rows::Rows;
+use crate::prior::{Distribution, Tangent, short};
+use crate::{Family, PriorSettings};
+
+/// The size's default prior is flat in the logarithm from about this on, up to about this many times
+/// the mean count. There the variance is a tenth above a Poisson's.
+const LEAST_SIZE: f64 = 1e-3;
+const MOST_SIZE_IN_MEANS: f64 = 10.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Dispersion {
+    prior: Prior,
+    /// The parameter is the dispersion to this power.
+    power: f64,
+    /// The log dispersion where its coordinate is 0.
+    pub(super) origin: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Prior {
+    Given(Distribution),
+    /// IG(n0/2, s0/2) for the variance, which may be improper.
+    Conjugate {
+        n0: f64,
+        s0: f64,
+    },
+    ExponentialSd {
+        mean: f64,
+    },
+    SizeUpTo(f64),
+}
+
+impl Dispersion {
+    /// `scale` is that of a Gaussian response.
+    pub(super) fn new(
+        rows: &Rows,
+        family: Family,
+        scale: f64,
+        given: Option<Distribution>,
+        conjugate: Option<&PriorSettings>,
+    ) -> Self {
+        let given = given.map(Prior::Given);
+        if family == Family::Gaussian {
+            let conjugate = conjugate.map(|settings| Prior::Conjugate {
+                n0: settings.n0.unwrap_or(0.0),
+                s0: settings.s0.unwrap_or(0.0),
+            });
+            let prior = given.or(conjugate).unwrap_or(Prior::ExponentialSd { mean: scale });
+            return Self { prior, power: 2.0, origin: libm::log(scale) };
+        }
+
+        let events: f64 = rows.singles().map(|row| row.response).sum();
+        let weight: f64 = rows.singles().map(|row| row.weight).sum();
+        let most = MOST_SIZE_IN_MEANS * (events / weight).max(1.0);
+        Self { prior: given.unwrap_or(Prior::SizeUpTo(most)), power: 1.0, origin: 0.0 }
+    }
+
+    /// tau2 or theta.
+    pub(super) fn parameter(self, log_dispersion: f64) -> f64 {
+        libm::exp(self.power * log_dispersion)
+    }
+
+    /// Of the log dispersion.
+    pub(super) fn log_prior(self, log_dispersion: f64) -> Tangent {
+        let parameter = self.parameter(log_dispersion);
+
+        let (value, slope) = match self.prior {
+            Prior::Given(distribution) => {
+                let Tangent { value, slope } = distribution.at(parameter);
+                (value + self.power * log_dispersion, self.power * (slope * parameter + 1.0))
+            }
+            Prior::Conjugate { n0, s0 } => {
+                (-n0 * log_dispersion - s0 / parameter / 2.0, s0 / parameter - n0)
+            }
+            Prior::ExponentialSd { mean } => {
+                let ratio = parameter.sqrt() / mean;
+                (log_dispersion - ratio, 1.0 - ratio)
+            }
+            Prior::SizeUpTo(most) => {
+                let (from_below, from_above) = (LEAST_SIZE / parameter, parameter / most);
+                (-from_below - from_above, from_below - from_above)
+            }
+        };
+        Tangent { value, slope }
+    }
+
+    pub(super) fn is_default_size(self) -> bool {
+        matches!(self.prior, Prior::SizeUpTo(_))
+    }
+
+    pub(super) fn describe(self, name: &str, settings: &PriorSettings) -> String {
+        match self.prior {
+            Prior::Given(distribution) => format!("{name} ~ {distribution}"),
+            Prior::Conjugate { .. } => settings.describe_error_variance(),
+            Prior::ExponentialSd { mean } => {
+                format!("sqrt({name}) ~ exponential(mean {})", short(mean))
+            }
+            Prior::SizeUpTo(most) => {
+                format!(
+                    "log({name}) ~ flat, for {name} from about {LEAST_SIZE} to about {}",
+                    short(most)
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The posterior of the expected response in new rows.
+//!
+//! At each draw, the groups that were not seen add a normal term to the linear predictor. That term is
+//! integrated and not sampled, so it adds nothing to the Monte Carlo error.
+
+use crate::family::normal_cdf;
+use crate::new_rows::NewRow;
+use crate::{Error, Family, NewRows, QUANTILES};
+use mcqmc::analysis::{Doubt, Draws};
+use rayon::prelude::*;
+use std::ops::ControlFlow;
+
+/// Rows are predicted this many at a time, between calls of the progress callback.
+const BATCH: usize = 32;
+/// A normal is integrated by the trapezoid rule out to this many sds, in steps of at most the second,
+/// and at least the third.
+const REACH: f64 = 6.0;
+const LONGEST_STEP: f64 = 0.6;
+const SHORTEST_STEP: f64 = 0.01;
+/// An end of the interval is found to this part of the predictor's range.
+const BISECTIONS: usize = 22;
+/// The draws that may lie beyond an end are chosen by this part of a sample of about this many.
+const TAIL_SHARE: f64 = 0.06;
+const TAIL_SAMPLE: usize = 2048;
+
+/// Of the expected response in one row.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Prediction {
+    pub mean: f64,
+    pub sd: f64,
+    pub mcse: f64,
+    /// The ends of a 95% interval.
+    pub lower: f64,
+    pub upper: f64,
+    doubt: Option<Doubt>,
+}
+
+#[allow(missing_docs)]
+pub struct Predictions {
+    pub rows: Vec<Prediction>,
+    /// Why their Monte Carlo errors may not hold.
+    pub warnings: Vec<String>,
+}
+
+/// The linear predictor at one draw.
+#[derive(Clone, Copy)]
+struct Normal {
+    mean: f64,
+    sd: f64,
+}
+
+impl NewRows {
+    /// `progress` is told the part that is done, and may end the work.
+    pub fn predict(
+        &self,
+        draws: Draws<'_>,
+        progress: &dyn Fn(f64) -> ControlFlow<()>,
+    ) -> Result<Predictions, Error> {
+        if draws.width() != self.layout.quantities() {
+            return Err(Error::OtherDraws);
+        }
+
+        let mut rows = Vec::new();
+        for batch in self.rows.chunks(BATCH) {
+            rows.par_extend(batch.par_iter().map(|row| self.predict_row(row, draws)));
+            if progress(rows.len() as f64 / self.rows.len() as f64).is_break() {
+                return Err(Error::Cancelled);
+            }
+        }
+
+        let warnings = [Doubt::NotFinite, Doubt::HeavyTails].into_iter().filter_map(|doubt| {
+            let first = rows.iter().position(|row| row.doubt == Some(doubt))?;
+            let count = rows.iter().filter(|row| row.doubt == Some(doubt)).count();
+            Some(doubt.describe(&format!("the prediction for row {}", first + 1), count))
+        });
+        Ok(Predictions { warnings: warnings.collect(), rows })
+    }
+
+    fn predict_row(&self, row: &NewRow, draws: Draws<'_>) -> Prediction {
+        let at_draw = |draw: &[f64]| Normal {
+            mean: row.predictor(draw),
+            sd: row.unseen_sd(draw, &self.layout),
+        };
+        let predictors: Vec<Normal> =
+            draws.values.chunks_exact(draws.width()).map(at_draw).collect();
+
+        let (means, variances): (Vec<f64>, Vec<f64>) =
+            predictors.iter().map(|&predictor| mean_and_variance(self.family, predictor)).unzip();
+        let summary = Draws { values: &means, tables: &[], ..draws }.summaries().remove(0);
+        let total: f64 = draws.weights.iter().sum();
+        let within = qhmc::lanes::dot(&variances, draws.weights) / total;
+
+        // The upper end is the lower one of the predictor's negative.
+        let lower_end =
+            if row.has_unseen_group() { lower_end_of_mixture } else { lower_end_of_points };
+        let mirrored: Vec<Normal> =
+            predictors.iter().map(|one| Normal { mean: -one.mean, ..*one }).collect();
+        let tail = QUANTILES[0] * total;
+
+        Prediction {
+            mean: summary.mean.value,
+            sd: libm::hypot(summary.sd.value, within.sqrt()),
+            mcse: summary.mean.standard_error,
+            lower: self.family.mean(lower_end(&predictors, draws.weights, tail)),
+            upper: self.family.mean(-lower_end(&mirrored, draws.weights, tail)),
+            doubt: summary.doubt,
+        }
+    }
+}
+
+/// Of the expected response.
+fn mean_and_variance(family: Family, Normal { mean, sd }: Normal) -> (f64, f64) {
+    match family {
+        _ if sd == 0.0 => (family.mean(mean), 0.0),
+        Family::Gaussian => (mean, sd * sd),
+        Family::Poisson | Family::NegativeBinomial => {
+            let expected = libm::exp(mean + sd * sd / 2.0);
+            (expected, expected * expected * libm::expm1(sd * sd))
+        }
+        Family::Logit | Family::Probit => {
+            let step = (LONGEST_STEP / sd).clamp(SHORTEST_STEP, LONGEST_STEP);
+            let nodes = (REACH / step) as i32;
+
+            let (mut total, mut sum, mut squares) = (0.0, 0.0, 0.0);
+            for z in (-nodes..=nodes).map(|node| f64::from(node) * step) {
+                let (weight, value) = (libm::exp(-z * z / 2.0), family.mean(mean + sd * z));
+                total += weight;
+                sum += weight * value;
+                squares += weight * value * value;
+            }
+            (sum / total, (squares / total - (sum / total).powi(2)).max(0.0))
+        }
+    }
+}
+
+/// The value with the weight `tail` below it, where each predictor is a point. Only the tail is sorted.
+fn lower_end_of_points(predictors: &[Normal], weights: &[f64], tail: f64) -> f64 {
+    let stride = predictors.len().div_ceil(TAIL_SAMPLE) | 1;
+    let mut sample: Vec<f64> = predictors.iter().step_by(stride).map(|one| one.mean).collect();
+    let rank = (TAIL_SHARE * sample.len() as f64) as usize;
+    let likely_limit = *sample.select_nth_unstable_by(rank, f64::total_cmp).1;
+
+    let end_below = |limit: f64| {
+        let pairs = predictors.iter().zip(weights).map(|(one, &weight)| (one.mean, weight));
+        let mut lowest: Vec<(f64, f64)> = pairs.filter(|pair| pair.0 <= limit).collect();
+        lowest.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+
+        let mut below = 0.0;
+        lowest.into_iter().find_map(|(value, weight)| {
+            below += weight;
+            (below >= tail).then_some(value)
+        })
+    };
+    end_below(likely_limit).or_else(|| end_below(f64::INFINITY)).unwrap_or(f64::NAN)
+}
+
+/// The same for a mixture of normals, by bisection.
+fn lower_end_of_mixture(predictors: &[Normal], weights: &[f64], tail: f64) -> f64 {
+    let mut low =
+        predictors.iter().map(|one| one.mean - REACH * one.sd).fold(f64::INFINITY, f64::min);
+    let mut high = predictors.iter().map(|one| one.mean).fold(low, f64::max);
+
+    for _ in 0..BISECTIONS {
+        let middle = low.midpoint(high);
+        let share = |one: &Normal| normal_cdf((middle - one.mean) / one.sd.max(f64::MIN_POSITIVE));
+
+        let below: f64 =
+            predictors.iter().zip(weights).map(|(one, weight)| weight * share(one)).sum();
+        if below < tail { low = middle } else { high = middle }
+    }
+    low.midpoint(high)
+}
