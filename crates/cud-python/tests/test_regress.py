@@ -177,7 +177,8 @@ def test_a_pickled_fit_predicts_what_its_draws_give(table):
     fit = pickle.loads(pickle.dumps(fit))
 
     new = pd.DataFrame({"x": 2, "size": "mid", "site": ["b", "new"]}, index=["seen", "unseen"])
-    found = fit.predict(new)
+    with pytest.warns(cud.CudWarning, match="heavy tails in the prediction for row 2"):
+        found = fit.predict(new)
     assert list(found.columns) == ["mean", "sd", "mcse", "2.5%", "97.5%"]
     assert found.loc["unseen", "sd"] > found.loc["seen", "sd"]
     assert "site was not seen" in found.attrs["notes"][0]

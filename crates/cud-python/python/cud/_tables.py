@@ -61,7 +61,7 @@ def _as_pandas(name: str, data: Any) -> Any:
     if isinstance(data, Mapping):
         return _from_dict(name, data)
 
-    import narwhals
+    import narwhals.stable.v1 as narwhals
 
     frame = narwhals.from_native(data, eager_only=True, pass_through=True)
     if not isinstance(frame, narwhals.DataFrame):
@@ -87,7 +87,7 @@ def _from_dict(name: str, columns: Mapping[Any, Any]) -> Any:
 
 
 def _from_narwhals(series: Any) -> Any:
-    pandas, narwhals = sys.modules["pandas"], sys.modules["narwhals"]
+    pandas, narwhals = sys.modules["pandas"], sys.modules["narwhals.stable.v1"]
 
     if series.dtype.is_float():
         return series.to_numpy()
