@@ -4,40 +4,67 @@
 # command again: finished shards return at once, and the others resume.
 #
 # Options after DIR go to sbatch for the array alone. What both jobs need, such as an account, goes in
-# sbatch's own variables, such as SBATCH_ACCOUNT. CUD names the program, and TOP is cud's --top.
+# sbatch's own variables, such as SBATCH_ACCOUNT. CUD names the program, TOP is cud's --top, and
+# SAVE_EVERY its --save-every.
 set -euo pipefail
 
-if (($# < 4)); then
-    echo "usage: $0 BASE DEGREE SHARDS DIR [SBATCH-OPTION...]" >&2
+refuse() {
+    echo "$0: $1" >&2
     exit 2
-fi
-CUD=$(command -v "${CUD:-cud}") || { echo "$0: cannot find cud; set CUD to its path" >&2; exit 1; }
-[[ $3 =~ ^[1-9][0-9]*$ ]] || { echo "$0: SHARDS must be a positive number, not $3" >&2; exit 2; }
-# One random draw meets the same checks as the search, and takes no time.
-"$CUD" search --base "$1" --degree "$2" --top "${TOP:-1}" --random 1 > /dev/null
-(($3 <= 1000000)) || { echo "$0: SHARDS must be at most 1000000, not $3" >&2; exit 2; }
-mkdir -p "$4/logs"
-CUD=$(realpath "$CUD") BASE=$1 DEGREE=$2 SHARDS=$3 DIR=$(realpath "$4") TOP=${TOP:-1}
-export CUD BASE DEGREE SHARDS DIR TOP
-shift 4
-
-submit() {
-    sbatch --parsable --export=ALL --chdir="$DIR" --open-mode=append "$@" | cut -d';' -f1
 }
 
-array=$(submit --job-name=cud-search --array="0-$((SHARDS - 1))" --requeue --output='logs/shard-%a.log' "$@" <<'JOB'
-#!/bin/sh
-exec "$CUD" search --base "$BASE" --degree "$DEGREE" --top "$TOP" --out . \
-    --shard "$SLURM_ARRAY_TASK_ID/$SHARDS" --threads "${SLURM_CPUS_PER_TASK:-1}"
+# For any sh. The jobs hold their settings as text, since --export may leave them no environment.
+quoted() {
+    local mark=\' escaped=\'\\\'\'
+    printf "'%s'" "${1//$mark/"$escaped"}"
+}
+
+# In the name of a log Slurm expands each %, unless the name has a backslash, which it then drops.
+as_log_name() {
+    if [[ $1 == *\\* ]]; then printf %s "${1//\\/\\\\}"; else printf %s "${1//%/%%}"; fi
+}
+
+(($# >= 4)) || refuse "the arguments are BASE DEGREE SHARDS DIR [SBATCH-OPTION...]"
+cud=$(command -v "${CUD:-cud}") || refuse "cannot find cud; set CUD to its path"
+cud=$(realpath "$cud")
+shards=$3
+[[ $shards =~ ^[1-9][0-9]*$ ]] || refuse "SHARDS must be a positive number, not $shards"
+if [[ -e $4/result.json && -z $(find "$4/" -maxdepth 1 -name 'shard-*.json') ]]; then
+    refuse "$4 holds the result of an unknown search; choose another directory"
+fi
+
+search=(search --base "$1" --degree "$2" --top "${TOP:-1}" --save-every "${SAVE_EVERY:-120}")
+"$cud" "${search[@]}" --out "$4" --shard "0/$shards" --reserve
+mkdir -p "$4/logs"
+dir=$(realpath "$4")
+shift 4
+
+# Runs the script on standard input in DIR. Slurm's own messages go to logs/slurm.log.
+submit() {
+    { printf '#!/bin/sh\ncd %s || exit\n' "$(quoted "$dir")"; cat; } |
+        sbatch --parsable --open-mode=append --output="$(as_log_name "$dir/logs/slurm.log")" "$@" |
+        cut -d';' -f1
+}
+
+command=$(quoted "$cud")
+for word in "${search[@]}"; do
+    command+=" $(quoted "$word")"
+done
+
+array=$(submit --job-name=cud-search --array="0-$((shards - 1))" --requeue "$@" <<JOB
+exec $command --out . --shard "\$SLURM_ARRAY_TASK_ID/$shards" \\
+    --threads "\${SLURM_CPUS_ON_NODE:-\${SLURM_CPUS_PER_TASK:-1}}" >> "logs/shard-\$SLURM_ARRAY_TASK_ID.log" 2>&1
 JOB
 )
+echo "search $array"
 
 # With afterok a failed task would leave this job waiting for ever. With afterany it names the shard.
-merge=$(submit --job-name=cud-merge --dependency="afterany:$array" --output=logs/merge.log <<'JOB'
-#!/bin/sh
-"$CUD" merge . --json > result.part && mv result.part result.json
+if ! merge=$(submit --job-name=cud-merge --dependency="afterany:$array" <<JOB
+$(quoted "$cud") merge . --json > result.part 2>> logs/merge.log && mv result.part result.json
 JOB
-)
-
-echo "search $array"
+); then
+    echo "$0: the merge job was refused, but the search runs on as job $array. When it has ended, run:" >&2
+    echo "  $(quoted "$cud") merge $(quoted "$dir") --json > $(quoted "$dir/result.json")" >&2
+    exit 1
+fi
 echo "merge $merge"

@@ -60,6 +60,7 @@ is_half_done() {
 }
 
 run="$work/a run"
+export SAVE_EVERY=1
 await '[[ $(sinfo -h -o %T) == idle ]]'
 array=$("$here/search.sh" 4 15 3 "$run" | awk '$1 == "search" { print $2 }')
 
@@ -72,7 +73,7 @@ await "[[ \$(squeue -h -j ${array}_0 -o %T) == PENDING ]]"
 sleep 3
 scontrol update "JobId=${array}_0" StartTime=now
 await '[[ -z $(squeue -h) ]]'
-grep -q 'REQUEUE' "$run/logs/shard-0.log" || fail "task 0 was not requeued"
+grep -q 'REQUEUE' "$run/logs/slurm.log" || fail "task 0 was not requeued"
 grep -q '"finished":true' "$run/shard-0-of-3.json" || fail "the requeued task did not finish"
 grep -q 'shard 1/3 is unfinished' "$run/logs/merge.log" || fail "the merge did not name the cancelled shard"
 [[ ! -e $run/result.json ]] || fail "an unfinished search has a result"
@@ -82,3 +83,26 @@ echo "ok: the requeued task finished, and the merge named the cancelled one"
 await '[[ -z $(squeue -h) ]]'
 "$CUD" search --base 4 --degree 15 --json | cmp - "$run/result.json" || fail "the merged result differs"
 echo "ok: after a second submission the result is that of an unbroken search"
+
+if "$here/search.sh" 4 14 3 "$run" 2> /dev/null || [[ -n $(squeue -h) ]]; then
+    fail "a search of another degree was submitted"
+fi
+echo "ok: a directory that holds another search is refused"
+
+# This stands in for cud, and notes its arguments.
+cat > "$work/noting-cud" <<SCRIPT
+#!/bin/sh
+echo "\$@" >> '$work/calls'
+exec '$CUD' "\$@"
+SCRIPT
+chmod +x "$work/noting-cud"
+
+for name in "it's 100%j" 'back\slash %a'; do
+    run="$work/$name"
+    CUD="$work/noting-cud" "$here/search.sh" 4 9 2 "$run" --exclusive --export=NONE > /dev/null
+    await '[[ -z $(squeue -h) ]]'
+    "$CUD" search --base 4 --degree 9 --json | cmp - "$run/result.json" || fail "no result in $name"
+    [[ -e $run/logs/slurm.log && -s $run/logs/shard-1.log ]] || fail "no logs in $name"
+done
+(($(grep -c -- '--threads 2$' "$work/calls") == 4)) || fail "--exclusive did not give both threads"
+echo "ok: --exclusive, --export and odd names of directories work"

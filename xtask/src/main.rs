@@ -19,6 +19,8 @@ enum Task {
     Reproduce(xtask::reproduce::Args),
     Bench(bench::Args),
     Test(test::Args),
+    /// Run only the tests that compare with the paper
+    Snapshots,
     /// Draw the pictures of the docs
     Pictures,
     /// Run the Python, R and shell in the docs, and check the output that they show
@@ -47,6 +49,7 @@ fn main() -> ExitCode {
         Task::Reproduce(args) => args.run(),
         Task::Bench(args) => args.run(),
         Task::Test(args) => args.run(),
+        Task::Snapshots => test::snapshots(),
         Task::Pictures => xtask::pictures::run(),
         Task::Snippets => snippets::run(),
         Task::LintPython => test::lint_python(),

@@ -29,7 +29,9 @@ impl Interpreter {
         let mut found = Vec::new();
         for version in versions {
             let Some(interpreter) = Self::of_version(version) else {
-                bail!("Python {version} is not on the PATH as python{version}");
+                bail!(
+                    "Python {version} is not on the PATH as python{version}, python3, python or py"
+                );
             };
             found.push(interpreter);
         }
@@ -38,23 +40,36 @@ impl Interpreter {
             found.extend(TESTED_VERSIONS.into_iter().filter_map(Self::of_version));
         }
         if found.is_empty() {
-            found.extend(Self::probe(&mut Command::new("python3")));
+            found.extend(Self::defaults().next());
         }
         if found.is_empty() {
-            bail!("there is no python3 on the PATH; `cargo test --workspace` tests the Rust alone");
+            bail!(
+                "there is no python3, python or py on the PATH; `cargo test --workspace` tests the Rust alone"
+            );
         }
         Ok(found)
+    }
+
+    /// What answers to the names without a version. Python 2 prints nothing that `probe` takes.
+    fn defaults() -> impl Iterator<Item = Self> {
+        ["python3", "python", "py"]
+            .into_iter()
+            .filter_map(|name| Self::probe(&mut Command::new(name)))
     }
 
     fn of_version(version: &str) -> Option<Self> {
         let mut command = Command::new(format!("python{version}"));
 
         // pyenv's stand-in for a version runs only if that version is the selected one.
-        Self::probe(&mut command).or_else(|| Self::probe(command.env("PYENV_VERSION", version)))
+        Self::probe(&mut command)
+            .or_else(|| Self::probe(command.env("PYENV_VERSION", version)))
+            .or_else(|| Self::probe(Command::new("py").arg(format!("-{version}"))))
+            .or_else(|| Self::defaults().find(|found| found.version == version))
     }
 
     fn probe(command: &mut Command) -> Option<Self> {
-        let script = "import sys; print('%d.%d' % sys.version_info[:2], sys.executable)";
+        let script =
+            "import sys; print(f'{sys.version_info[0]}.{sys.version_info[1]}', sys.executable)";
         let output = command.args(["-c", script]).stderr(Stdio::null()).output().ok()?;
 
         let printed = String::from_utf8(output.stdout).ok()?;

@@ -1,4 +1,4 @@
-//! `cargo xtask test` and `cargo xtask lint-python`.
+//! `cargo xtask test`, `snapshots` and `lint-python`.
 
 use crate::{
     process,
@@ -22,7 +22,12 @@ impl Args {
         // A missing Python should show before the Rust tests, not after them.
         Interpreter::find(&self.python)?;
         if !self.python_only {
-            process::run(process::cargo().args(["test", "--workspace"]))?;
+            process::run(process::cargo().args([
+                "test",
+                "--workspace",
+                "--features",
+                "tausworthe/rand_core",
+            ]))?;
         }
 
         for environment in python::with_package(&self.python)? {
@@ -31,6 +36,18 @@ impl Args {
         }
         Ok(())
     }
+}
+
+/// Runs the tests against the paper alone. The release profile shares the build of `cargo xtask`.
+pub(crate) fn snapshots() -> Result<()> {
+    process::run(process::cargo().args([
+        "test",
+        "--release",
+        "--package",
+        "xtask",
+        "--lib",
+        "snapshots::",
+    ]))
 }
 
 /// Runs ruff on all Python, and mypy on the package's source.

@@ -134,7 +134,7 @@ impl Drop for Progress {
 }
 
 /// A rough length of time, such as "3 hours".
-fn duration(seconds: f64) -> String {
+pub fn duration(seconds: f64) -> String {
     for (length, name) in [(YEAR, "years"), (DAY, "days"), (HOUR, "hours"), (MINUTE, "minutes")] {
         // From 1.5 up a count rounds to 2 or more, which suits the plural.
         if seconds >= 1.5 * length {

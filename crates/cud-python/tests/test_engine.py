@@ -52,10 +52,24 @@ def test_each_period_has_its_own_shift_and_any_place_can_be_reached():
 
     assert not np.allclose(periods[0], periods[1])
     np.testing.assert_allclose(norm.ppf(periods).mean(axis=1), 0, atol=1e-9)
-    assert np.array_equal(engine.reset().fast_forward(138).random(54), periods[2, 10:])
+    assert np.array_equal(engine.reset().fast_forward(128).random(64), periods[2])
 
     copy = pickle.loads(pickle.dumps(engine))
     assert np.array_equal(copy.random(64), engine.random(64))
+
+
+def test_a_reset_engine_is_a_fresh_one():
+    engine = cud.Engine(2, rng=1)
+    engine.random(1024)
+
+    assert np.array_equal(engine.reset().random(4096), cud.Engine(2, rng=1).random(4096))
+
+
+def test_a_skip_gives_the_rest_of_one_long_draw_with_a_warning():
+    with pytest.warns(cud.CudWarning, match="multiple of the 4096 points"):
+        second_half = cud.Engine(2, rng=1).fast_forward(2048).random(2048)
+
+    assert np.array_equal(second_half, cud.Engine(2, rng=1).random(4096)[2048:])
 
 
 def test_part_of_a_period_is_warned_of():

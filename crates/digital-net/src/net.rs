@@ -1,19 +1,28 @@
-//! A net as its generating matrices: the ways to build one, and its points.
+//! A net as its generating matrices: the ways to build one, and to cut it.
 
 use crate::{
-    Error, MAX_DEGREE, MAX_DIGITS, MAX_DIMENSION,
-    digits::{digits_from_lowest, padded_coefficients, value_from_highest},
-    error::check_size,
+    Error, MAX_DEGREE, MAX_DIGITS, MAX_DIMENSION, digits::padded_coefficients, error::check_size,
 };
 use gf::{Field, Matrix, Poly};
-
-/// An `f64` holds every integer up to this one exactly.
-const EXACT_IN_F64: u64 = 1 << f64::MANTISSA_DIGITS;
 
 /// A digital net of b^m points in [0, 1)^s, given by s generating matrices with m columns.
 ///
 /// Row 0 of a matrix makes the most significant digit of its coordinate, and column 0 multiplies
 /// the lowest digit of a point's index.
+///
+/// ```
+/// use digital_net::DigitalNet;
+/// use digital_net::gf::{Field, Matrix};
+///
+/// // Hammersley's net has the digits of the index in both orders.
+/// let f3 = Field::new(3)?;
+/// let reversal = Matrix::from_rows(f3, [[0, 1], [1, 0]])?;
+/// let net = DigitalNet::new(vec![Matrix::identity(f3, 2)?, reversal])?;
+///
+/// assert_eq!(net.t_value(), 0);
+/// assert_eq!(net.points()?.nth(1), Some(vec![1.0 / 3.0, 1.0 / 9.0]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct DigitalNet {
     /// All the matrices; or only the first, if there is a `transition`.
@@ -132,30 +141,6 @@ impl DigitalNet {
 
         let matrices = self.matrices().map(|matrix| binary_matrix(&matrix));
         Self::new(matrices.collect::<Result<_, _>>()?)
-    }
-
-    /// The b^m points in index order, without the digits that an `f64` cannot hold.
-    pub fn points(&self) -> Result<impl Iterator<Item = Vec<f64>> + use<>, Error> {
-        let field = self.field();
-        let degree = self.degree();
-        let size = field.size(degree)?;
-
-        let base = u64::from(field.order());
-        let digits = self.digits().min(EXACT_IN_F64.ilog(base) as usize);
-        let scale = base.pow(digits as u32) as f64;
-        let matrices: Vec<Matrix> = self.matrices().collect();
-
-        Ok((0..size).map(move |index| {
-            let index_digits = digits_from_lowest(field, index, degree);
-
-            let mut point = Vec::with_capacity(matrices.len());
-            for matrix in &matrices {
-                let column = matrix.apply(&index_digits).expect("an index has m digits");
-                let numerator = value_from_highest(&column[..digits], base);
-                point.push(numerator as f64 / scale);
-            }
-            point
-        }))
     }
 }
 

@@ -42,6 +42,13 @@ impl DigitalNet {
     }
 
     /// The t-values of the first s coordinates for s = 1, 2, …, each computed when it is asked for.
+    ///
+    /// ```
+    /// let file: digital_net::NetFile = "d s a m_i\n2 1 0 1\n3 2 1 1 3\n".parse()?;
+    ///
+    /// assert!(file.net(3, Some(10))?.t_values().eq([0, 0, 1]));
+    /// # Ok::<(), digital_net::Error>(())
+    /// ```
     pub fn t_values(&self) -> TValues {
         self.t_values_at(simd::level())
     }

@@ -65,6 +65,10 @@ fn only_the_start_of_the_first_comment_has_a_meaning() {
 fn what_is_no_net_is_refused_as_that() {
     assert!(problem("# lattice\n2\n8\n1\n3").contains("an ordinary lattice rule"));
     assert!(
+        problem("# Input Command Line: x\n# Initial direction numbers m_{j,c} for Sobol points\n3\n4\n1\n1 3")
+            .contains("without their polynomials")
+    );
+    assert!(
         problem(&format!("{BUILDER_NET}\n# Scrambling matrices\n4 2 1"))
             .contains("scrambling matrices")
     );

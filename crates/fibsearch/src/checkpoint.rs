@@ -12,6 +12,21 @@ const FORMAT: u32 = 1;
 
 /// The state of a [`Run`](crate::Run), to be stored through serde. It carries a format version,
 /// and later releases read it.
+///
+/// ```
+/// use fibsearch::{Checkpoint, Search, gf::Field};
+///
+/// let search = Search::new(Field::new(4)?, 5)?;
+/// let mut shards = Vec::new();
+/// for index in 0..3 {
+///     let mut run = search.with_shard(index, 3)?.start();
+///     while !run.advance(std::time::Duration::from_secs(1)) {}
+///     shards.push(run.checkpoint());
+/// }
+///
+/// assert_eq!(Checkpoint::merge(&shards)?, search.run());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(into = "Stored", try_from = "Stored")]
 pub struct Checkpoint {

@@ -1,28 +1,9 @@
-//! Searches for Tausworthe generators over F_b whose t-value is zero in three dimensions, after
-//! Harase, J. Stat. Comput. Simul. 94 (2024) 2040–2062.
+#![doc = include_str!("../README.md")]
 //!
-//! [`Search`] counts and ranks the generators of one degree, by the paper's Algorithm 1 or by a far
-//! faster two-ended walk that finds the same set. It can be split into shards, stopped and resumed.
-//! [`Tree`] counts the nodes of that walk for all degrees at once, and [`multiplicities`] gives the
-//! paper's M(p). Work runs on the current rayon pool, and no result depends on its size.
+//! ## The items
 //!
-//! # Limits
-//!
-//! A search needs 3 ≤ b^m ≤ 2^63, and its cost grows exponentially with m. Over F2 no generator of
-//! degree 3 or more has t = 0 at s = 3, so there the search asks for t = 0 at s = 2 only.
-//!
-//! # Example
-//!
-//! ```
-//! use fibsearch::{Search, gf};
-//!
-//! let outcome = Search::new(gf::Field::new(4)?, 5)?.run();
-//! assert_eq!(outcome.generators, 1296);
-//! let best = &outcome.best[0];
-//! assert_eq!(best.t_values[..6], [0, 0, 0, 1, 1, 2]);
-//! println!("p = {}, q = {}, sigma = {}", best.p, best.q, best.sigma()?);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! Start from [`Search`]. [`Run`] and [`Checkpoint`] stop, resume and merge one, [`Tree`] serves all
+//! degrees at once, and [`multiplicities`] gives the paper's M(p).
 
 mod checkpoint;
 mod error;

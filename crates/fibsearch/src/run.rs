@@ -24,6 +24,20 @@ const ALMOST_DONE: f64 = 0.999;
 ///
 /// The work is a fixed sequence of small units, dealt to the shards in turn. Between slices the
 /// finished units are always the first ones, so a checkpoint needs only their number.
+///
+/// ```
+/// use fibsearch::{Search, gf::Field};
+/// use std::time::Duration;
+///
+/// let search = Search::new(Field::new(4)?, 8)?;
+/// let mut run = search.start();
+/// run.advance(Duration::ZERO);
+///
+/// let mut resumed = search.resume(&run.checkpoint())?;
+/// while !resumed.advance(Duration::from_secs(1)) {}
+/// assert_eq!(resumed.outcome(), search.run());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Run {
     search: Search,
     units: Units,

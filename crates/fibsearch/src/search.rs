@@ -42,6 +42,14 @@ impl Method {
 }
 
 /// The settings of a search for the maximal-period generators with t = 0 at s = 3.
+///
+/// ```
+/// use fibsearch::{Search, gf::Field};
+///
+/// let outcome = Search::new(Field::new(5)?, 3)?.with_top(3)?.run();
+/// assert_eq!((outcome.generators, outcome.best.len()), (480, 3));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Search {
     pub(crate) field: Field,

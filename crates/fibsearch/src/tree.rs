@@ -28,6 +28,15 @@ const MOST_CHILDREN: u64 = 1 << 20;
 /// A node at depth d is a choice of the first d of the moments g_1, f_1, g_2, f_2, … under which
 /// each determinant that they complete is non-zero. A pair of degree m with t = 0 at s = 3 needs a
 /// node at depth 2m − 1. Counts include every node, with no symmetry taken out.
+///
+/// ```
+/// use fibsearch::{Tree, gf::Field};
+///
+/// // Over F2 the tree ends, so no generator of a high degree has t = 0 at s = 3.
+/// let nodes = Tree::new(Field::new(2)?, 20)?.count();
+/// assert_eq!(nodes.iter().rposition(|&count| count > 0), Some(10));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Tree {
     walk: Arc<Walk>,

@@ -6,6 +6,11 @@ use crate::{Error, Field, Poly, UnitGroup, packed::Packing, sieve::Sieve, with_p
 const SIEVE_LIMIT: u64 = 1 << 26;
 
 /// The monic irreducible polynomials of a degree, in ascending order.
+///
+/// ```
+/// assert_eq!(gf::irreducibles(gf::Field::new(2)?, 8)?.count(), 30);
+/// # Ok::<(), gf::Error>(())
+/// ```
 pub fn irreducibles(
     field: Field,
     degree: usize,
@@ -42,6 +47,11 @@ fn sift<P: Packing>(packing: P, degree: usize, size: u64) -> Result<Sieve, Error
 }
 
 /// The primitive polynomials of a degree, in ascending order.
+///
+/// ```
+/// assert_eq!(gf::primitives(gf::Field::new(2)?, 8)?.count(), 16);
+/// # Ok::<(), gf::Error>(())
+/// ```
 pub fn primitives(field: Field, degree: usize) -> Result<impl Iterator<Item = Poly> + Send, Error> {
     let group = UnitGroup::new(field, degree)?;
     let x = Poly::x(field);

@@ -17,6 +17,15 @@ static TABLES: [OnceLock<Tables>; MAX_ORDER + 1] = [const { OnceLock::new() }; M
 /// For b = p^e, the base-p digits of an element are its coefficients in a root α of the primitive
 /// polynomial of degree e whose value at x = p is least. So in F4, 2 is α and 3 is α² = α + 1.
 ///
+/// ```
+/// let f4 = gf::Field::new(4)?;
+///
+/// assert_eq!(f4.add(2, 3), 1);
+/// assert_eq!(f4.mul(2, 2), 3);
+/// assert_eq!(f4.div(3, 2), Some(2));
+/// # Ok::<(), gf::Error>(())
+/// ```
+///
 /// # Panics
 ///
 /// The arithmetic methods panic on an operand that is not below b, as indexing does. Pass outside
@@ -97,6 +106,12 @@ impl Field {
     #[inline]
     pub fn inv(self, a: u8) -> Option<u8> {
         if a == 0 { None } else { Some(self.inv_or_zero(a)) }
+    }
+
+    /// a / b, unless b is zero.
+    #[inline]
+    pub fn div(self, a: u8, b: u8) -> Option<u8> {
+        self.inv(b).map(|inverse| self.mul(a, inverse))
     }
 
     /// a to the power `exponent`, with 0^0 = 1.

@@ -7,6 +7,17 @@
 use crate::{Error, Field, Poly, packed::Packing, residue::Residues, with_packing};
 
 /// The cyclic group of order b^m − 1, factored once for any number of primitivity tests.
+///
+/// ```
+/// use gf::{Field, Poly, UnitGroup};
+///
+/// let f2 = Field::new(2)?;
+/// let group = UnitGroup::new(f2, 4)?;
+///
+/// assert!(group.is_generator(&Poly::x(f2), &Poly::new(f2, [1, 1, 0, 0, 1])?)?);
+/// assert!(!group.is_generator(&Poly::x(f2), &Poly::new(f2, [1, 1, 1, 1, 1])?)?);
+/// # Ok::<(), gf::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct UnitGroup {
     field: Field,

@@ -6,6 +6,17 @@ use crate::{Error, Field, Poly, error::at_most, exponent::bits_from_top};
 const MAX_IDENTITY_SIZE: usize = 1 << 14;
 
 /// A dense matrix over a [`Field`], with at least one row and one column.
+///
+/// ```
+/// use gf::{Field, Matrix};
+///
+/// let f5 = Field::new(5)?;
+/// let matrix = Matrix::from_rows(f5, [[1, 2], [3, 4]])?;
+///
+/// let solution = matrix.inverse()?.apply(&[1, 0])?;
+/// assert_eq!(matrix.apply(&solution)?, [1, 0]);
+/// # Ok::<(), gf::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Matrix {
     field: Field,

@@ -9,7 +9,20 @@ const MAX_LAURENT_DIGITS: usize = 1 << 28;
 /// A polynomial over a [`Field`].
 ///
 /// Polynomials over one field are ordered by their value at x = b. The operators `+`, `-` and `*`
-/// work on references, and panic if the fields differ.
+/// panic if the fields differ.
+///
+/// ```
+/// use gf::{Field, Poly};
+///
+/// let f3 = Field::new(3)?;
+/// let (x, one) = (Poly::x(f3), Poly::one(f3));
+///
+/// let p = &x * &x + &one;
+/// assert!(p.is_irreducible());
+/// assert_eq!(p.value_at(2), 2);
+/// assert_eq!(x.pow_mod(4, &p)?, one);
+/// # Ok::<(), gf::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Poly {
     field: Field,
@@ -99,6 +112,15 @@ impl Poly {
     /// The coefficient of the highest power; 0 for the zero polynomial.
     pub fn leading(&self) -> u8 {
         self.coefficients.last().copied().unwrap_or(0)
+    }
+
+    /// Its value at an element. Like the arithmetic of [`Field`], it panics on one that is not below b.
+    pub fn value_at(&self, x: u8) -> u8 {
+        let field = self.field;
+
+        self.coefficients
+            .iter()
+            .rfold(0, |rest, &coefficient| field.add(field.mul(rest, x), coefficient))
     }
 
     /// This polynomial times a field element. Panics, as [`Field::mul`] does, on a non-element.
@@ -192,6 +214,31 @@ impl ops::Sub for &Poly {
         self.plus_multiple(other, self.field.neg(1))
     }
 }
+
+/// The same operator where the left side is owned, as the result of another one is.
+macro_rules! by_value {
+    ($operator:ident, $method:ident) => {
+        impl ops::$operator<Poly> for Poly {
+            type Output = Poly;
+
+            fn $method(self, other: Poly) -> Poly {
+                ops::$operator::$method(&self, &other)
+            }
+        }
+
+        impl ops::$operator<&Poly> for Poly {
+            type Output = Poly;
+
+            fn $method(self, other: &Poly) -> Poly {
+                ops::$operator::$method(&self, other)
+            }
+        }
+    };
+}
+
+by_value!(Add, add);
+by_value!(Sub, sub);
+by_value!(Mul, mul);
 
 impl ops::Mul for &Poly {
     type Output = Poly;

@@ -13,6 +13,13 @@ pub(crate) const RULE_OF_THREE: f64 = 3.0;
 pub(crate) const FEW_REPLICATES: f64 = 1.087;
 
 /// An estimate with its Monte Carlo error.
+///
+/// ```
+/// let found = mcqmc::Statistic::from_replicates(&[0.9, 1.0, 1.1, 1.0])?;
+///
+/// assert!(found.covers(1.05) && !found.covers(1.5));
+/// # Ok::<(), mcqmc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Statistic {

@@ -84,6 +84,13 @@ impl std::fmt::Debug for Entry {
 }
 
 /// Every named generator, by family and then by degree. An [alias](Entry::alias_of) is an entry too.
+///
+/// ```
+/// let names: Vec<String> = tausworthe::catalogue().iter().map(|entry| entry.name()).collect();
+///
+/// assert!(names.contains(&"harase-f4:11".to_owned()));
+/// # Ok::<(), tausworthe::Error>(())
+/// ```
 pub fn catalogue() -> Vec<Entry> {
     let mut entries = Vec::new();
     for group in GROUPS.iter() {

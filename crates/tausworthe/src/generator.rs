@@ -9,6 +9,18 @@ use std::sync::{Arc, OnceLock};
 ///
 /// The state is the m leading digits of the output, and starts as (0, …, 0, 1) unless
 /// [`Generator::starting_from`] says otherwise. For a Tausworthe generator that is X_0 = 1.
+///
+/// ```
+/// use tausworthe::Generator;
+/// use tausworthe::gf::{Field, Poly};
+///
+/// let p = Poly::new(Field::new(4)?, [3, 3, 2, 1, 0, 1])?;
+/// let generator = Generator::from_sigma(&p, 724)?;
+///
+/// assert_eq!(generator.period(), 1023);
+/// assert_eq!(generator.net(3)?.t_value(), 0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Generator(Arc<Parameters>);
 

@@ -1,32 +1,8 @@
-//! Short-period linear generators over F_b, whose whole period drives a Markov chain in place of
-//! random numbers.
+#![doc = include_str!("../README.md")]
 //!
-//! A [`Generator`] is a Tausworthe generator or a matrix generator, taken from the [`catalogue`] or
-//! built from its parameters. Its [`Stream`] is the sequence u_0, u_1, …, and its [`Points`] are
-//! that sequence cut into N rows by a [`Scheme`] and randomised by a [`DigitalShift`]. Its
-//! [`ClosedPoints`] are the same rows in closed loops, which an error bar needs. Memory never grows
-//! with N, and a named generator's stream never changes.
+//! ## The items
 //!
-//! # Limits
-//!
-//! These are not random number generators: they are only good over a whole period, with the same
-//! number of values taken at each step. N = b^m is at most 2^52. Bases that are powers of 2
-//! are by far the fastest.
-//!
-//! # Example
-//!
-//! ```
-//! use tausworthe::{DigitalShift, Generator, Scheme};
-//!
-//! let generator = Generator::named("matrix-f4:5")?;
-//! let shift = DigitalShift::random(generator.field(), 3, 1, 0)?;
-//! let mut points = generator.points(3, Scheme::Loops)?.shifted(&shift)?;
-//! let mut rows = vec![0.0; 1024 * 3];
-//! assert_eq!(points.fill(&mut rows), 1024);
-//! let mean = rows.chunks(3).map(|u| u[0] * u[1] * u[2]).sum::<f64>() / 1024.0;
-//! assert!((mean - 0.125).abs() < 1e-3);
-//! # Ok::<(), tausworthe::Error>(())
-//! ```
+//! Start from [`Generator`] and its [`catalogue`]. It gives a [`Stream`], [`Points`] and [`ClosedPoints`].
 
 mod carryless;
 mod catalogue;
@@ -36,6 +12,8 @@ mod error;
 mod file;
 mod generator;
 mod points;
+#[cfg(feature = "rand_core")]
+mod rng;
 mod shift;
 mod sink;
 mod stream;
@@ -45,6 +23,8 @@ pub use closed::{ClosedPoints, Closing, Stretch};
 pub use error::Error;
 pub use generator::Generator;
 pub use points::{Points, Scheme};
+#[cfg(feature = "rand_core")]
+pub use rng::PointRng;
 pub use shift::DigitalShift;
 pub use stream::Stream;
 pub use {digital_net, gf};

@@ -56,6 +56,16 @@ impl Scheme {
 }
 
 /// The N driving points of a [`Generator`], made as they are asked for.
+///
+/// ```
+/// use tausworthe::{Generator, Scheme};
+///
+/// let points = Generator::named("matrix-f4:3")?.points(2, Scheme::Loops)?.randomly_shifted(1, 0)?;
+///
+/// // Each quarter of the square has a quarter of the 64 points.
+/// assert_eq!(points.filter(|u| u[0] < 0.5 && u[1] < 0.5).count(), 16);
+/// # Ok::<(), tausworthe::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Points {
     generator: Generator,
@@ -121,6 +131,13 @@ impl Points {
         }
 
         Ok(Self { converter: Converter::new(field, Some(shift)), ..self })
+    }
+
+    /// [`Points::shifted`] by the [`DigitalShift::random`] of a seed and a replicate.
+    pub fn randomly_shifted(self, seed: u64, replicate: u64) -> Result<Self, Error> {
+        let shift = DigitalShift::random(self.generator.field(), self.dimension, seed, replicate)?;
+
+        self.shifted(&shift)
     }
 
     /// s, the number of values in a point.

@@ -8,6 +8,18 @@ use rand_xoshiro::rand_core::Rng;
 ///
 /// It has as many digits as fit 52 bits, however few the generator has. A shifted value is the
 /// midpoint of its last digit's interval, so it is strictly between 0 and 1.
+///
+/// ```
+/// use tausworthe::{DigitalShift, Generator, Scheme};
+///
+/// let generator = Generator::named("matrix-f4:3")?;
+/// let shift = DigitalShift::new(generator.field(), &[0.5, 0.25])?;
+///
+/// // The first point is the origin, which goes to the shift.
+/// let first = generator.points(2, Scheme::Loops)?.shifted(&shift)?.next().unwrap();
+/// assert!((first[0] - 0.5).abs() < 1e-15 && (first[1] - 0.25).abs() < 1e-15);
+/// # Ok::<(), tausworthe::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DigitalShift {
     pub(crate) field: Field,

@@ -88,6 +88,11 @@ impl Problem {
         Self { name, exact: chain.exact(), chain: Box::new(chain) }
     }
 
+    /// Probit takes a draw for each of its rows, and so would take most of a quick run.
+    pub fn is_cheap(&self) -> bool {
+        self.name != "probit"
+    }
+
     /// The true mean of each quantity.
     pub fn truths(&self) -> [f64; 3] {
         [self.exact.mean, self.exact.mean_square, self.exact.tail]

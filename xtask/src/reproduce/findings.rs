@@ -21,6 +21,8 @@ pub(super) struct Item {
 pub(super) struct Finished {
     pub(super) item: &'static Item,
     pub(super) findings: Findings,
+    /// Whether it did less than it does in full.
+    pub(super) is_quick: bool,
 }
 
 /// Rows of text, the first of which is the heading.

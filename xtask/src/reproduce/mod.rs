@@ -4,18 +4,22 @@
 //! file, perhaps a plot, and checks against what was expected. This module runs the chosen items,
 //! saves their files and prints their verdicts, and `page` gathers them into index.html.
 //!
-//! To add an item, give it a module under `paper` or `beyond` and list it in the `ITEMS` there.
+//! To add an item, give it a module under `paper` or `beyond` and list it in the `ITEMS` there,
+//! and in `cost` if it takes long.
 //! `paper/table1.rs` is a short one to copy.
 
 mod beyond;
+mod cost;
 mod experiments;
 mod findings;
 mod fixtures;
 mod page;
 mod paper;
+#[cfg(test)]
+mod snapshots;
 
 use anyhow::{Context as _, Result, ensure};
-use cud_output::output::write_file;
+use cud_output::{output::write_file, progress::duration};
 use experiments::{Context, Effort};
 use findings::{Finished, Item};
 use std::{
@@ -24,15 +28,17 @@ use std::{
 };
 
 /// Recompute the paper's tables and figures, and judge each against the paper
+///
+/// With no item named, the paper's run in full and our own in their quick form. A named item runs in full.
 #[derive(clap::Args)]
 pub struct Args {
     /// Where the CSV files, the plots and index.html go [default: target/paper]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Only the smaller sizes, in seconds
+    /// Only the smaller sizes of every item
     #[arg(long)]
     quick: bool,
-    /// Also the long searches and constructions past the paper, which take hours
+    /// Everything in full, with the long searches and constructions, which take hours
     #[arg(long, conflicts_with = "quick")]
     long: bool,
     /// Leave out this item; may be repeated
@@ -48,11 +54,16 @@ pub struct Args {
 /// The name that selects all the items of the paper itself.
 const WHOLE_PAPER: &str = "paper";
 
-impl Item {
-    fn answers_to(&self, name: &str) -> bool {
-        let is_of_the_paper = paper::ITEMS.iter().any(|item| item.name == self.name);
+/// It is ours, but only reads the runs of the paper's items.
+const FROM_THE_PAPERS_RUNS: &str = "matrix-variance";
 
-        name == self.name || (name == WHOLE_PAPER && is_of_the_paper)
+impl Item {
+    fn is_of_the_paper(&self) -> bool {
+        paper::ITEMS.iter().any(|item| item.name == self.name)
+    }
+
+    fn answers_to(&self, name: &str) -> bool {
+        name == self.name || (name == WHOLE_PAPER && self.is_of_the_paper())
     }
 }
 
@@ -60,34 +71,49 @@ impl Args {
     /// Runs the items, and fails if any disagrees.
     pub fn run(self) -> Result<()> {
         let items = choose_items(&self.items, &self.skip)?;
-        let context = Context::new(self.effort());
-        eprintln!("SIMD level: {}", self.simd.hold()?);
+        let contexts = [Effort::Quick, Effort::Full, Effort::Long].map(Context::new);
+        self.announce(&items)?;
 
-        let out = self.out.unwrap_or_else(|| crate::root().join("target/paper"));
+        let out = self.out.clone().unwrap_or_else(|| crate::root().join("target/paper"));
         std::fs::create_dir_all(&out)
             .with_context(|| format!("cannot create {}", out.display()))?;
 
         let mut results = Vec::new();
         for (item, number) in items.iter().zip(1..) {
             eprintln!("[{number}/{}] {}", items.len(), item.title);
-            results.push(run_item(item, &context, &out)?);
+            results.push(run_item(item, &contexts[self.effort(item) as usize], &out)?);
         }
 
         let index = out.join("index.html");
-        save(&index, &page::render(&results, context.is_quick()))?;
+        save(&index, &page::render(&results))?;
         println!("Wrote {}", index.display());
 
         ensure_agreement(&results)
     }
 
-    fn effort(&self) -> Effort {
-        if self.quick {
-            Effort::Quick
-        } else if self.long {
+    fn effort(&self, item: &Item) -> Effort {
+        let is_ours = !item.is_of_the_paper() && item.name != FROM_THE_PAPERS_RUNS;
+
+        if self.long {
             Effort::Long
+        } else if self.quick || (is_ours && self.items.is_empty()) {
+            Effort::Quick
         } else {
             Effort::Full
         }
+    }
+
+    fn announce(&self, items: &[&Item]) -> Result<()> {
+        let plan: Vec<(&str, Effort)> =
+            items.iter().map(|item| (item.name, self.effort(item))).collect();
+        let threads = rayon::current_num_threads();
+        let time = duration((cost::seconds(&plan) / threads as f64).max(1.0));
+
+        eprintln!(
+            "This will take about {time} on {threads} threads. SIMD level: {}",
+            self.simd.hold()?
+        );
+        Ok(())
     }
 }
 
@@ -123,14 +149,16 @@ fn run_item(item: &'static Item, context: &Context, out: &Path) -> Result<Finish
         save(&out.join(format!("{name}.svg")), svg)?;
     }
 
-    let elapsed = format!(" ({:.1} s)", start.elapsed().as_secs_f64());
+    let is_quick = cost::is_cut_short(name, context.effort);
+    let form = if is_quick { "quick, " } else { "" };
+    let elapsed = format!(" ({form}{:.1} s)", start.elapsed().as_secs_f64());
     for (index, check) in findings.checks.iter().enumerate() {
         let verdict = findings::verdict(check.passed);
         let time = if index == 0 { elapsed.as_str() } else { "" };
         println!("{verdict:9} {name}{time}: {}", check.statement);
     }
 
-    Ok(Finished { item, findings })
+    Ok(Finished { item, findings, is_quick })
 }
 
 fn ensure_agreement(results: &[Finished]) -> Result<()> {
@@ -145,23 +173,4 @@ fn ensure_agreement(results: &[Finished]) -> Result<()> {
 
 fn save(path: &Path, text: &str) -> Result<()> {
     write_file(path, |out| Ok(out.write_all(text.as_bytes())?))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn tables_1_to_3_are_the_papers() {
-        let context = Context::new(Effort::Full);
-        let papers_tables = [fixtures::TABLE1, fixtures::TABLE2, fixtures::TABLE3];
-
-        for (item, papers_table) in paper::ITEMS.iter().zip(papers_tables) {
-            let findings = (item.run)(&context).unwrap();
-
-            assert!(findings.passed());
-            assert_eq!(findings.csv().unwrap(), papers_table);
-            insta::assert_snapshot!(item.name, findings.csv().unwrap());
-        }
-    }
 }

@@ -2,7 +2,7 @@
 
 use super::{
     beyond,
-    findings::{Findings, Finished, Item, verdict},
+    findings::{Finished, Item, verdict},
     paper,
 };
 use cud_report::html::{self, escape};
@@ -21,7 +21,7 @@ pub(super) const SECTIONS: [Section; 2] = [
     Section { title: "Past the paper", items: beyond::ITEMS },
 ];
 
-pub(super) fn render(results: &[Finished], quick: bool) -> String {
+pub(super) fn render(results: &[Finished]) -> String {
     let mut verdicts = String::new();
     let mut details = String::new();
 
@@ -35,21 +35,26 @@ pub(super) fn render(results: &[Finished], quick: bool) -> String {
 
         verdicts += &format!("<tr><th colspan=\"3\">{title}</th></tr>\n");
         details += &format!("<h2>{title}</h2>\n");
-        for Finished { item, findings } in own {
-            verdicts += &render_verdict(item, findings);
-            details += &render_item(item, findings);
+        for result in own {
+            verdicts += &render_verdict(result);
+            details += &render_item(result);
         }
     }
 
-    let introduction = introduction(results, quick);
+    let introduction = introduction(results);
     let body = format!("{introduction}<table class=\"verdicts\">\n{verdicts}</table>\n{details}");
     html::page("Harase (2024), reproduced", &body)
 }
 
-fn introduction(results: &[Finished], quick: bool) -> String {
+fn introduction(results: &[Finished]) -> String {
     let passed = results.iter().filter(|result| result.findings.passed()).count();
     let total = results.len();
-    let caveat = if quick { " This is a quick run, of the smaller sizes only." } else { "" };
+    let caveat = if results.iter().any(|result| result.is_quick) {
+        " An item marked <i>quick</i> ran only its smaller sizes or fewer seeds, so its figures are not \
+         those of the manual; name it on the command line to run it in full."
+    } else {
+        ""
+    };
 
     format!(
         "<p>Shin Harase, <i>A search for short-period Tausworthe generators over F<sub>b</sub> \
@@ -61,16 +66,20 @@ fn introduction(results: &[Finished], quick: bool) -> String {
     )
 }
 
-fn render_verdict(item: &Item, findings: &Findings) -> String {
+fn title_of(result: &Finished) -> String {
+    escape(result.item.title) + if result.is_quick { " (quick)" } else { "" }
+}
+
+fn render_verdict(result @ Finished { item, findings, .. }: &Finished) -> String {
     let link = format!("<a href=\"#{name}\">{name}</a>", name = item.name);
     let badge = badge(findings.passed());
-    let title = escape(item.title);
+    let title = title_of(result);
     format!("<tr><td>{link}</td><td>{badge}</td><td>{title}</td></tr>\n")
 }
 
-fn render_item(item: &Item, findings: &Findings) -> String {
+fn render_item(result @ Finished { item, findings, .. }: &Finished) -> String {
     let name = item.name;
-    let title = escape(item.title);
+    let title = title_of(result);
     let about = escape(&findings.about);
 
     let mut text = format!("<h3 id=\"{name}\">{title}</h3>\n");

@@ -30,7 +30,7 @@ class Engine(Versioned, _QMCEngine):  # type: ignore[misc,valid-type]
     Args:
         d: The dimension.
         generator: A name from `cud.generators()`, or the path of a generator file. By default it
-            is chosen at the first draw: the smallest with at least that many points.
+            is chosen at the first draw: the smallest that reaches to the end of that draw.
         scramble: False gives one unshifted period, whose first point is exactly 0.
         optimization: As in SciPy's engines.
         rng: The source of the shifts: a seed, a `numpy.random.Generator` or None.
@@ -41,6 +41,9 @@ class Engine(Versioned, _QMCEngine):  # type: ignore[misc,valid-type]
     >>> round(float(result.integral), 4)
     0.25
     """
+
+    # Where the points begin that have been drawn without a gap.
+    _skipped_to = 0
 
     def __init__(
         self,
@@ -66,7 +69,7 @@ class Engine(Versioned, _QMCEngine):  # type: ignore[misc,valid-type]
         self._shift_seed = int.from_bytes(self.rng.bytes(8), "little")
         self._cursor: _Cursor | None = None
         # qmc_quad makes each further engine from this.
-        self._init_quad = {"d": d, "generator": generator, "optimization": optimization}
+        self._init_quad: dict[str, Any] = {"d": d, "generator": generator, "optimization": optimization}
 
     def _random(self, n: int = 1, *, workers: int = 1) -> Floats:
         n = _checks.integer("n", n, 0, 2**63)
@@ -77,7 +80,8 @@ class Engine(Versioned, _QMCEngine):  # type: ignore[misc,valid-type]
 
         cursor = self._cursor_for(n)
         cursor.fill(sample)
-        if (self.num_generated + n) % cursor.period:
+        starts_midway = self.num_generated == self._skipped_to and self._skipped_to % cursor.period
+        if starts_midway or (self.num_generated + n) % cursor.period:
             warnings.warn(
                 f"only a whole period is uniform: draw a multiple of the {cursor.period} points "
                 f"of {self.generator}",
@@ -89,12 +93,22 @@ class Engine(Versioned, _QMCEngine):  # type: ignore[misc,valid-type]
     def fast_forward(self, n: int) -> "Engine":
         """Skip `n` points."""
         self.num_generated += _checks.integer("n", n, 0, 2**63)
+        if n:
+            self._skipped_to = self.num_generated
+        return self
+
+    def reset(self) -> "Engine":
+        """Go back to the state of a new engine, which may then choose another generator."""
+        super().reset()
+        self.generator = self._init_quad["generator"]
+        self._cursor = None
+        self._skipped_to = 0
         return self
 
     def _cursor_for(self, n: int) -> "_Cursor":
         """The cursor at the next point, from which `n` may be drawn."""
         if self.generator is None:
-            self.generator = _smallest_generator(n)
+            self.generator = _smallest_generator(self.num_generated + n)
         if self._cursor is None or self._cursor.position > self.num_generated:
             seed = self._shift_seed if self.scramble else None
             self._cursor = _Cursor(open_generator("generator", self.generator), self.d, seed)

@@ -1,7 +1,7 @@
 //! `cud search`: runs a search, or one shard of it, and keeps a checkpoint if asked to.
 //!
-//! The search advances in slices of time. After each slice the checkpoint is replaced and the
-//! progress is shown, so a search that is killed loses only the slice that it was in.
+//! The search advances in slices of time. After a slice the progress is shown, and the checkpoint is
+//! replaced if that is due, so a search that is killed loses only the time since then.
 
 use super::{outcome::Printing, size::Size};
 use crate::shards::{self, Shard};
@@ -11,7 +11,7 @@ use fibsearch::{Method, Run, Search};
 use std::{
     fs,
     path::{Path, PathBuf},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 /// The first slice is short, so that a warning about a long search comes at once.
@@ -42,6 +42,12 @@ pub(crate) struct Args {
     /// Do only part I of N, with I from 0 to N - 1; `cud merge` joins the parts
     #[arg(long, value_name = "I/N", requires = "out", value_parser = Shard::parse)]
     shard: Option<Shard>,
+    /// The seconds between checkpoints; raise it on a shared disk
+    #[arg(long, value_name = "SECONDS", default_value_t = 1, requires = "out", value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    save_every: u64,
+    /// Only check the arguments, and reserve the directory for this search
+    #[arg(long, requires = "out")]
+    reserve: bool,
     /// Use the paper's Algorithm 1 as it stands, which finds the same and is far slower
     #[arg(long)]
     literal: bool,
@@ -67,6 +73,9 @@ impl Args {
             Some(folder) => resume_or_start(folder, &search)?,
             None => search.start(),
         };
+        if self.reserve {
+            return Ok(());
+        }
         self.finish(&search, &mut run)?;
 
         let shard = Shard::of(&search);
@@ -102,12 +111,16 @@ impl Args {
 
         let mut finished = run.checkpoint().is_finished();
         let mut slice = FIRST_SLICE;
+        let mut saved_at = Instant::now();
         while !finished {
             finished = run.advance(slice);
             slice = LATER_SLICE;
 
-            if let Some(folder) = &self.out {
+            // Waiting for another slice would overshoot the interval.
+            let is_due = saved_at.elapsed() + slice > Duration::from_secs(self.save_every);
+            if let Some(folder) = self.out.as_ref().filter(|_| finished || is_due) {
                 shards::save(&shards::path(folder, search), &run.checkpoint())?;
+                saved_at = Instant::now();
             }
             progress.update(run.fraction_done());
         }

@@ -183,19 +183,41 @@ fn a_search_that_keeps_no_generator_cannot_write_one() {
 #[test]
 #[cfg(unix)]
 fn the_slurm_script_checks_its_arguments_and_gives_options_to_the_array_alone() {
-    let sandbox = Sandbox::new().with("sbatch", "#!/bin/sh\necho \"$@\" >> calls\necho 7\n");
-    let submit = |arguments: &str| {
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../slurm/search.sh");
-        sandbox.shell(&format!(
-            "chmod +x sbatch; PATH=\"$PWD:$PATH\" CUD=\"$0\" '{script}' {arguments}"
-        ))
-    };
+    let sandbox =
+        Sandbox::new().with("sbatch", "#!/bin/sh\ncat > /dev/null\necho \"$@\" >> calls\necho 7\n");
 
-    assert!(!submit("6 5 10 runs").status.success());
+    assert!(!submit(&sandbox, "6 5 10 runs").status.success());
     assert!(!sandbox.path("calls").exists());
 
-    assert!(submit("4 5 10 runs --array=0-9%2").status.success());
+    assert!(submit(&sandbox, "4 5 10 runs --array=0-9%2").status.success());
     let calls = std::fs::read_to_string(sandbox.path("calls")).unwrap();
     let has_option: Vec<bool> = calls.lines().map(|call| call.contains("0-9%2")).collect();
     assert_eq!(has_option, [true, false]);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_slurm_script_refuses_another_search_and_says_how_to_merge_by_hand() {
+    // It refuses any job that waits for another.
+    let sbatch = "#!/bin/sh\ncat >> jobs\ncase \"$*\" in *dependency*) exit 1;; esac\necho 7\n";
+    let sandbox = Sandbox::new().with("sbatch", sbatch);
+
+    let refused_merge = submit(&sandbox, "4 5 10 runs");
+    assert!(!refused_merge.status.success() && refused_merge.stdout == b"search 7\n");
+    assert!(String::from_utf8_lossy(&refused_merge.stderr).contains("runs' --json >"));
+
+    let jobs = std::fs::read_to_string(sandbox.path("jobs")).unwrap();
+    assert!(jobs.contains("'--save-every' '120'"));
+
+    let other_degree = submit(&sandbox, "4 6 10 runs");
+    assert!(!other_degree.status.success() && other_degree.stdout.is_empty());
+    assert_eq!(std::fs::read_to_string(sandbox.path("jobs")).unwrap(), jobs);
+}
+
+#[cfg(unix)]
+fn submit(sandbox: &Sandbox, arguments: &str) -> std::process::Output {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../slurm/search.sh");
+
+    sandbox
+        .shell(&format!("chmod +x sbatch; PATH=\"$PWD:$PATH\" CUD=\"$0\" '{script}' {arguments}"))
 }

@@ -61,7 +61,10 @@ impl Heading {
             "shiftmod1" | "dshift" | "nuscramble" | "lmscramble" => {
                 Some("a randomisation, and no net")
             }
-            "sobol" => Some("direction numbers without their polynomials; use the format soboljk"),
+            word if word == "sobol" || is_described("initial direction numbers") => Some(
+                "direction numbers without their polynomials; use the format soboljk, which LatNet \
+                 Builder writes with --output-style soboljk",
+            ),
             _ => None,
         }
     }

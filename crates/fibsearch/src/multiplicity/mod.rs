@@ -33,6 +33,13 @@ fn table_place(p: &Poly, size: u64) -> usize {
 /// Each monic irreducible polynomial of a degree, in ascending order, with its M(p).
 ///
 /// This visits b^(m−1) (b − 1)^(m−1) Fibonacci pairs, and needs b^m ≤ 2^24.
+///
+/// ```
+/// let over_f2 = fibsearch::multiplicities(fibsearch::gf::Field::new(2)?, 6)?;
+///
+/// assert!(over_f2.iter().all(|&(_, multiplicity)| multiplicity == 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn multiplicities(field: Field, degree: usize) -> Result<Vec<(Poly, u64)>, Error> {
     let size = table_size(field, degree)?;
 

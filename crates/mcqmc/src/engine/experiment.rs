@@ -26,6 +26,16 @@ const REPORT_BLOCKS: u64 = 128;
 /// Replicate r of a generator's driver sees the points under
 /// [`DigitalShift::random`](tausworthe::DigitalShift::random) for the seed and r, so its result does
 /// not depend on how many others there are. The settings are checked when it runs.
+///
+/// ```
+/// use mcqmc::{Driver, Experiment, Queue};
+///
+/// let queue = Queue::new(0.5, 1.0)?;
+/// let variance = |driver| Experiment::new(driver).run(&queue).map(|found| found[0].variance());
+///
+/// assert!(5.0 * variance(Driver::named("harase-f4:7")?)? < variance(Driver::mersenne_twister(1 << 14))?);
+/// # Ok::<(), mcqmc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Experiment {
     driver: Driver,

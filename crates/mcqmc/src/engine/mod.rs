@@ -1,5 +1,6 @@
 //! The engine: it makes the draws of many replicates, runs a model on them, and averages.
 
+pub(crate) mod chain;
 pub(crate) mod driver;
 pub(crate) mod each_lane;
 pub(crate) mod estimate;

@@ -20,6 +20,28 @@ pub enum Input {
 }
 
 /// A Markov chain, and the quantities whose stationary means are wanted.
+///
+/// ```
+/// use mcqmc::{Estimator, Input, Model};
+///
+/// /// x → ρx + z, whose stationary variance is 1 / (1 − ρ²).
+/// struct Autoregression(f64);
+///
+/// impl Model for Autoregression {
+///     type State = f64;
+///     fn inputs(&self) -> Vec<Input> { vec![Input::Normal] }
+///     fn quantities(&self) -> usize { 1 }
+///     fn start(&self) -> f64 { 0.0 }
+///     fn step(&self, x: &mut f64, draws: &[f64], values: &mut [f64]) {
+///         *x = self.0 * *x + draws[0];
+///         values[0] = *x;
+///     }
+/// }
+///
+/// let report = Estimator::new().run(&Autoregression(0.6))?;
+/// assert!((report.quantities[0].sd.value - 1.25).abs() < 1e-3);
+/// # Ok::<(), mcqmc::Error>(())
+/// ```
 pub trait Model: Sync {
     /// What one step hands to the next.
     type State;
@@ -58,6 +80,35 @@ pub trait Model: Sync {
 /// It suits a step with a high fixed cost, such as a call into Python or onto a GPU. Run it with
 /// [`Estimator::run_batch`](crate::Estimator::run_batch). The replicates of a batch must not
 /// affect one another.
+///
+/// ```
+/// use mcqmc::{BatchModel, Estimator, Input};
+/// use std::{convert::Infallible, ops::Range};
+///
+/// /// x → x/2 + u in every replicate, whose stationary mean is 1.
+/// struct Halving;
+///
+/// impl BatchModel for Halving {
+///     type State = Vec<f64>;
+///     type Error = Infallible;
+///     fn inputs(&self) -> Vec<Input> { vec![Input::Uniform] }
+///     fn quantities(&self) -> usize { 1 }
+///     fn start(&self, replicates: Range<usize>) -> Result<Vec<f64>, Infallible> {
+///         Ok(vec![0.0; replicates.len()])
+///     }
+///     fn step(&self, all: &mut Vec<f64>, draws: &[f64], values: &mut [f64]) -> Result<(), Infallible> {
+///         for (x, u) in all.iter_mut().zip(draws) {
+///             *x = *x / 2.0 + u;
+///         }
+///         values.copy_from_slice(all);
+///         Ok(())
+///     }
+/// }
+///
+/// let report = Estimator::new().run_batch(&Halving)?;
+/// assert!((report.quantities[0].mean.value - 1.0).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait BatchModel: Sync {
     /// What one step hands to the next, for all replicates of a batch.
     type State;

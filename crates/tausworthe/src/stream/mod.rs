@@ -23,6 +23,15 @@ use fearless_simd::Level;
 use lagged::Lagged;
 
 /// The outputs u_0, u_1, … of a [`Generator`]. After one period they repeat.
+///
+/// ```
+/// let mut stream = tausworthe::Generator::named("harase-f4:5")?.stream();
+/// let mut outputs = [0.0; 2];
+/// stream.fill(&mut outputs);
+///
+/// assert_eq!(format!("{outputs:.8?}"), "[0.00107926, 0.94270209]");
+/// # Ok::<(), tausworthe::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Stream {
     generator: Generator,

@@ -19,11 +19,12 @@ const WORST_LOSS: f64 = 4.0;
 /// A gain above this means that the quantity has become exact.
 const EXACT_GAIN: f64 = 1e6;
 
-/// Runs come in sets of this many, which measure a coverage of 95% to about 1%.
-const SET: u64 = 500;
-/// While any coverage is below this, too near the floor to tell, further sets are added.
-const DOUBTFUL_COVERAGE: f64 = 0.93;
-const MOST_SETS: u64 = 4;
+/// The seeds of each case, which measure a coverage of 95% to about 0.7%. A quick run has too few to judge
+/// one case, so it judges all together.
+const SEEDS: u64 = 1000;
+const QUICK_SEEDS: u64 = 40;
+/// The seeds of a bad start begin here.
+const FIRST_BAD_SEED: u64 = 2000;
 /// A case with fewer runs that did not warn has too few intervals to tell, and is not judged.
 const LEAST_VOUCHED: usize = 200;
 /// The runs of the paper's estimator, whose squared error they measure to about 15%.
@@ -84,20 +85,12 @@ impl<'a> Case<'a> {
             estimator = estimator.with_steps(QUICK_STEPS);
         }
 
-        let mut case = Self { problem, role, start, reports: Vec::new(), gains: Vec::new() };
-        let first_seed = if start == Start::Bad { MOST_SETS * SET } else { 0 };
-        for set in 0..MOST_SETS {
-            let seeds = (0..SET).into_par_iter().map(|run| first_seed + set * SET + run);
-            let runs =
-                seeds.map(|seed| problem.estimate(&estimator.clone().with_seed(seed), start));
-            case.reports.extend(runs.collect::<Result<Vec<_>, _>>()?);
+        let first_seed = if start == Start::Bad { FIRST_BAD_SEED } else { 0 };
+        let seeds = (first_seed..first_seed + seed_count(quick)).into_par_iter();
+        let runs = seeds.map(|seed| problem.estimate(&estimator.clone().with_seed(seed), start));
 
-            let is_clear = case.coverages().iter().all(|&coverage| coverage >= DOUBTFUL_COVERAGE);
-            if is_clear || !case.is_judged() {
-                break;
-            }
-        }
-
+        let reports = runs.collect::<Result<_, _>>()?;
+        let mut case = Self { problem, role, start, reports, gains: Vec::new() };
         if !quick {
             case.gains = case.gains_at_equal_steps()?;
         }
@@ -192,14 +185,19 @@ impl<'a> Case<'a> {
     }
 }
 
+fn seed_count(quick: bool) -> u64 {
+    if quick { QUICK_SEEDS } else { SEEDS }
+}
+
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
 pub(super) fn run(context: &Context) -> Result<Findings> {
+    let seeds = seed_count(context.is_quick());
     let mut findings = Findings::new(
         format!(
-            "Estimator at its defaults, with {SET} seeds or more for each chain and start. Coverage \
+            "Estimator with {seeds} seeds for each chain and start. Coverage \
              is that of its 95% intervals in the runs that did not warn. A gain is the squared error \
              of Experiment at its defaults over ours, at equal steps. The last four chains had no \
              part in the design."
@@ -207,7 +205,8 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         "chain,start,statistic,runs,warned,steps_per_point,coverage,gain",
     );
 
-    let problems = problems()?;
+    let mut problems = problems()?;
+    problems.retain(|(problem, _)| problem.is_cheap() || !context.is_quick());
     let progress = Progress::new("  sampling");
     let mut cases = Vec::new();
     for (done, (problem, role)) in problems.iter().enumerate() {
@@ -219,8 +218,10 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     }
 
     findings.data.extend(cases.iter().flat_map(Case::rows));
-    judge_coverage(&mut findings, &cases);
-    if !context.is_quick() {
+    if context.is_quick() {
+        judge_together(&mut findings, &cases);
+    } else {
+        judge_coverage(&mut findings, &cases);
         judge_warnings(&mut findings, &cases);
         judge_errors(&mut findings, &cases);
     }
@@ -243,11 +244,36 @@ fn judge_coverage(findings: &mut Findings, cases: &[Case<'_>]) {
     );
 }
 
+fn judge_together(findings: &mut Findings, cases: &[Case<'_>]) {
+    let mut covering = [0.0; STATISTICS.len()];
+    let mut vouched = 0.0;
+
+    for case in cases.iter().filter(|case| case.warned() < case.reports.len()) {
+        let runs = (case.reports.len() - case.warned()) as f64;
+        vouched += runs;
+        for (count, coverage) in covering.iter_mut().zip(case.coverages()) {
+            *count += runs * coverage;
+        }
+    }
+
+    let coverages = covering.map(|count| count / vouched);
+    let (least, _) = extremes(&coverages);
+    findings.check_all(
+        &coverages.map(|coverage| coverage >= LEAST_COVERAGE),
+        &format!(
+            "statistics have a coverage of at least {LEAST_COVERAGE} over all chains together, in {vouched} \
+             short runs; the least is {least:.3}"
+        ),
+    );
+}
+
 fn judge_warnings(findings: &mut Findings, cases: &[Case<'_>]) {
     let easy = cases.iter().filter(|case| case.role == Role::Easy);
     let silent: Vec<bool> = easy.map(|case| case.warned() == 0).collect();
 
-    findings.check_all(&silent, "easy cases never warn");
+    let warned: usize = cases.iter().map(Case::warned).sum();
+    let share = 100.0 * warned as f64 / (cases.len() as u64 * SEEDS) as f64;
+    findings.check_all(&silent, &format!("easy cases never warn; of all runs, {share:.1}% do"));
 }
 
 fn judge_errors(findings: &mut Findings, cases: &[Case<'_>]) {

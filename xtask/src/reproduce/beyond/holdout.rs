@@ -104,7 +104,7 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut converges = Vec::new();
     let mut leads = Vec::new();
 
-    for problem in problems()? {
+    for problem in problems()?.into_iter().filter(|one| one.is_cheap() || !context.is_quick()) {
         let scores = scores(&problem, sizes)?;
         record(&mut findings, &problem, &scores);
 

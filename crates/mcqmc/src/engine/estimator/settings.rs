@@ -18,6 +18,18 @@ const MAX_QUANTITIES: f64 = 10_000.0;
 /// It needs no tuning. Every setting that is left alone is chosen from a short pilot run, and the
 /// [`Report`](crate::Report) says what was chosen. The settings are checked when it runs. The same seed gives the
 /// same bits on any number of threads.
+///
+/// ```
+/// use mcqmc::{Estimator, Queue};
+///
+/// let queue = Queue::new(0.5, 1.0)?;
+/// let report = Estimator::new().with_target(1e-3).run(&queue)?;
+///
+/// let wait = &report.quantities[0];
+/// assert!(wait.mean.standard_error <= 1e-3 * wait.sd.value);
+/// assert!((wait.mean.value - queue.mean_wait()).abs() < 4.0 * wait.mean.standard_error);
+/// # Ok::<(), mcqmc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Estimator {
     pub(super) numbers: Numbers,
