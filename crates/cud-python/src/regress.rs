@@ -35,6 +35,7 @@ pub(crate) struct RawPrior {
 pub(crate) struct RawRecipe {
     columns: Vec<String>,
     categorical: Vec<usize>,
+    numeric: Vec<usize>,
     verbatim: Vec<usize>,
     constants: BTreeMap<String, Vec<f64>>,
     levels: BTreeMap<String, Vec<String>>,
@@ -119,14 +120,18 @@ fn add_model_parts(parts: &Bound<'_, PyDict>, prepared: &Prepared) -> PyResult<(
     let effects = prepared.layout.effects.iter();
     let effects =
         effects.map(|Effect { name, grouping }| (name, grouping.name(), grouping.levels()));
-    let Recipe { columns, categorical, verbatim, constants, levels } = prepared.recipe.clone();
+    let Recipe { columns, categorical, numeric, verbatim, constants, levels } =
+        prepared.recipe.clone();
 
     parts.set_item("effects", effects.collect::<Vec<_>>())?;
     parts.set_item("level_counts", prepared.layout.level_counts())?;
     parts.set_item("names", &prepared.layout.names)?;
     parts.set_item("prior", &prepared.prior)?;
     parts.set_item("notes", &prepared.notes)?;
-    parts.set_item("recipe", RawRecipe { columns, categorical, verbatim, constants, levels })
+    parts.set_item(
+        "recipe",
+        RawRecipe { columns, categorical, numeric, verbatim, constants, levels },
+    )
 }
 
 /// `values` are those of `sample`. It gives `rows` of five numbers, `notes` and `warnings`.
@@ -141,8 +146,8 @@ pub(crate) fn predict<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let py = values.py();
     let (formula, family) = model.parse()?;
-    let RawRecipe { columns, categorical, verbatim, constants, levels } = recipe;
-    let recipe = Recipe { columns, categorical, verbatim, constants, levels };
+    let RawRecipe { columns, categorical, numeric, verbatim, constants, levels } = recipe;
+    let recipe = Recipe { columns, categorical, numeric, verbatim, constants, levels };
     let rows = NewRows::read(&formula, family, &recipe, &table.open()?).map_err(value_error)?;
 
     let weights = sample.weights()?;

@@ -155,6 +155,8 @@ def test_dates_and_durations_are_numbers_of_days(convert):
 
     assert fit.summary().loc["day", "mean"] == pytest.approx(0.5018, abs=1e-4)
     assert "day is counted in days" in repr(fit)
+    with pytest.raises(ValueError, match="day was fitted as days"):
+        fit.predict({"day": [2024]})
 
 
 def test_long_integers_stay_apart():

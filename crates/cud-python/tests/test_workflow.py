@@ -84,6 +84,8 @@ def test_new_data_and_a_pickle_leave_the_compiled_model_as_it_was(line):
     assert slope_of(compiled) == pytest.approx(exact(X, Y)[0])
     with pytest.raises(ValueError, match=r"with_data must name some of .*not \['xs'\]"):
         compiled.with_data(xs=X)
+    with pytest.raises(ValueError, match="x has masked values"):
+        compiled.with_data(x=np.ma.masked_equal(X, X[0]))
 
 
 def test_new_data_compile_nothing_and_leave_the_users_model_alone(model, of_pymc, monkeypatch):

@@ -36,6 +36,10 @@ pub enum Error {
         "the weights sum to {0}, and count as so many rows, which is too few; scale them to a mean of 1"
     )]
     TooLittleWeight(String),
+    #[error(
+        "the terms fit the response exactly, as when it never varies within a group; give each group one row, and no term"
+    )]
+    ExactFit,
     #[error("the draws would take more than the limit of 2 GiB; take fewer steps")]
     TooManyDraws,
     #[error("the draws are not those of this model")]

@@ -121,6 +121,13 @@ impl Layout {
         Ok(())
     }
 
+    /// Whether the term's first effect is an intercept.
+    pub(crate) fn has_intercept(&self, term: &Term) -> bool {
+        let first = &self.effects[term.entries.start];
+
+        first.name == first.grouping.name()
+    }
+
     /// The number of parameters and values of effects.
     pub(crate) fn quantities(&self) -> usize {
         self.names.len() + self.effects.iter().map(|one| one.grouping.levels().len()).sum::<usize>()

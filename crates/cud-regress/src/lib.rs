@@ -10,6 +10,8 @@ mod fit;
 mod glm;
 mod layout;
 mod linear;
+mod model;
+mod moments;
 mod new_rows;
 mod predict;
 mod prepare;
@@ -22,8 +24,9 @@ pub use {
     fit::{Fit, Numbers, QUANTILES, Run, Settings},
     glm::Glm,
     layout::{Effect, Layout},
+    model::Model,
     new_rows::NewRows,
     predict::{Prediction, Predictions},
-    prepare::{Model, Prepared, prepare},
+    prepare::{Prepared, prepare},
     prior::{NamedPrior, PriorSettings},
 };

@@ -4,6 +4,7 @@
 //! integrated and not sampled, so it adds nothing to the Monte Carlo error.
 
 use crate::family::normal_cdf;
+use crate::moments::mean_and_sd;
 use crate::new_rows::NewRow;
 use crate::{Error, Family, NewRows, QUANTILES};
 use mcqmc::analysis::{Doubt, Draws};
@@ -118,20 +119,19 @@ fn mean_and_variance(family: Family, Normal { mean, sd }: Normal) -> (f64, f64) 
             let expected = libm::exp(mean + sd * sd / 2.0);
             (expected, expected * expected * libm::expm1(sd * sd))
         }
-        Family::Logit | Family::Probit => {
-            let step = (LONGEST_STEP / sd).clamp(SHORTEST_STEP, LONGEST_STEP);
-            let nodes = (REACH / step) as i32;
-
-            let (mut total, mut sum, mut squares) = (0.0, 0.0, 0.0);
-            for z in (-nodes..=nodes).map(|node| f64::from(node) * step) {
-                let (weight, value) = (libm::exp(-z * z / 2.0), family.mean(mean + sd * z));
-                total += weight;
-                sum += weight * value;
-                squares += weight * value * value;
-            }
-            (sum / total, (squares / total - (sum / total).powi(2)).max(0.0))
-        }
+        Family::Logit | Family::Probit => of_probability(family, Normal { mean, sd }),
     }
+}
+
+/// The same by the trapezoid rule, whose steps must follow the link's own.
+fn of_probability(family: Family, Normal { mean, sd }: Normal) -> (f64, f64) {
+    let step = (LONGEST_STEP / sd).clamp(SHORTEST_STEP, LONGEST_STEP);
+    let nodes = (REACH / step) as i32;
+    let points = (-nodes..=nodes).map(|node| f64::from(node) * step);
+
+    let (mean, sd) =
+        mean_and_sd(points.map(|z| (family.mean(mean + sd * z), libm::exp(-z * z / 2.0))));
+    (mean, sd * sd)
 }
 
 /// The value with the weight `tail` below it, where each predictor is a point. Only the tail is sorted.

@@ -8,8 +8,7 @@ const TRACE_BUCKETS: usize = 300;
 const MAX_LAG: usize = 30;
 /// Less than one lag, so that the bars stand apart.
 const LAG_BAR_WIDTH: f64 = 0.6;
-/// Indices into the palette.
-const GREY: usize = 0;
+/// An index into the palette.
 const BLUE: usize = 3;
 
 /// The density of the draws in equal bins of `range`, at the bins' centres.
@@ -70,13 +69,11 @@ pub fn histogram_panel(title: &str, draws: &[f64], range: &Range<f64>, bins: usi
     panel(title, ["value", "density"], mark, histogram(draws, range, bins))
 }
 
-/// Adds a line through `points`, and turns the rest of the panel grey.
-pub fn draw_over(panel: &mut Panel, points: Vec<(f64, f64)>) {
-    for series in &mut panel.series {
-        series.colour = GREY;
-    }
+/// A line through points (value, density), on an axis that starts at 0.
+pub fn density_panel(title: &str, points: Vec<(f64, f64)>) -> Panel {
+    let floor = points.first().map(|&(value, _)| (value, 0.0));
 
-    panel.series.push(Series { label: String::new(), colour: BLUE, mark: Mark::Line, points });
+    panel(title, ["value", "density"], Mark::Line, floor.into_iter().chain(points).collect())
 }
 
 /// The bars of [`autocorrelations`].

@@ -13,7 +13,7 @@ use anyhow::Result;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput, measurement::WallTime};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::time::Duration;
-use tausworthe::{DigitalShift, Generator, Points, Scheme};
+use tausworthe::{Generator, Points, Scheme};
 
 fn main() -> Result<()> {
     if let Ok(level) = std::env::var("SIMD_LEVEL") {
@@ -59,6 +59,5 @@ fn threads(count: usize) -> ThreadPool {
 fn shifted_points(generator: &Generator, dimension: usize) -> Result<Points> {
     let seed = 1;
     let replicate = 0;
-    let shift = DigitalShift::random(generator.field(), dimension, seed, replicate)?;
-    Ok(generator.points(dimension, Scheme::Loops)?.shifted(&shift)?)
+    Ok(generator.points(dimension, Scheme::Loops)?.randomly_shifted(seed, replicate)?)
 }

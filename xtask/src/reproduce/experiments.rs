@@ -13,6 +13,8 @@ use tausworthe::Scheme;
 
 /// The replicates of each run, as in the paper.
 const SHIFTS: usize = 300;
+/// The paper has no figures for Remark 8, and our verdict pools dozens of cells.
+const SHIFTS_OF_REMARK_8: usize = 96;
 
 /// The order of the palette: the paper's four, then ours.
 pub(super) const SEQUENCES: [&str; 5] = [RANDOM, "chen", "harase-f2", "harase-f4", OURS];
@@ -140,10 +142,12 @@ struct Run {
     sequence: &'static str,
     log2_n: u32,
     driver: Driver,
+    shifts: usize,
 }
 
 /// Every sequence at each of the sizes that it has.
 fn plan_runs(sizes: &[u32], scheme: Scheme) -> Result<Vec<Run>> {
+    let shifts = if scheme == Scheme::Loops { SHIFTS } else { SHIFTS_OF_REMARK_8 };
     let mut runs = Vec::new();
     for sequence in SEQUENCES {
         // Only Remark 8 uses another scheme, and it is about the paper's own generators.
@@ -152,7 +156,7 @@ fn plan_runs(sizes: &[u32], scheme: Scheme) -> Result<Vec<Run>> {
         }
         for &log2_n in sizes {
             if let Some(driver) = driver(sequence, log2_n, scheme)? {
-                runs.push(Run { sequence, log2_n, driver });
+                runs.push(Run { sequence, log2_n, driver, shifts });
             }
         }
     }
@@ -208,9 +212,9 @@ fn sweep(
     let progress = Progress::new("  sampling");
 
     let mut cells = Vec::new();
-    for Run { sequence, log2_n, driver } in runs {
+    for Run { sequence, log2_n, driver, shifts } in runs {
         let steps = driver.steps() as f64;
-        let experiment = Experiment::new(driver).with_replicates(SHIFTS).with_burn_in(burn_in);
+        let experiment = Experiment::new(driver).with_replicates(shifts).with_burn_in(burn_in);
         let estimates = experiment.run_with_progress(model, |part| {
             progress.update((steps_done + part * steps) / total_steps)
         })?;

@@ -69,8 +69,15 @@ def function(name: str, value: object) -> None:
         raise TypeError(f"{name} must be callable, not {type(value).__name__}")
 
 
+def unmasked(name: str, value: Any) -> None:
+    """NumPy would drop a mask, and hand on the values under it."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.getmaskarray(value).any():
+        raise ValueError(f"{name} has masked values; leave them out")
+
+
 def floats(name: str, value: Any) -> Floats:
     """Real numbers or truth values, as a C-ordered array of doubles."""
+    unmasked(name, value)
     try:
         array = np.asarray(value)
     except ValueError as error:

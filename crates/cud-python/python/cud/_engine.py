@@ -69,7 +69,11 @@ class Engine(Versioned, _QMCEngine):  # type: ignore[misc,valid-type]
         self._shift_seed = int.from_bytes(self.rng.bytes(8), "little")
         self._cursor: _Cursor | None = None
         # qmc_quad makes each further engine from this.
-        self._init_quad: dict[str, Any] = {"d": d, "generator": generator, "optimization": optimization}
+        self._init_quad: dict[str, Any] = {
+            "d": d,
+            "generator": generator,
+            "optimization": optimization,
+        }
 
     def _random(self, n: int = 1, *, workers: int = 1) -> Floats:
         n = _checks.integer("n", n, 0, 2**63)

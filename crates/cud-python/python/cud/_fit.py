@@ -319,9 +319,11 @@ class Fit(Versioned):
         """Stan's is moved out of `posterior`."""
         if self._sample.layout.as_in_stan and "log_lik" in posterior:
             return {"log_lik": posterior.pop("log_lik")}
+        if self._predictor is not None:
+            raise ValueError("cud.regress keeps no data, and so no log_likelihood; use Bambi")
         if self._live is None:
             raise ValueError(
-                "log_likelihood needs the model, which a regression or a pickled fit lacks; "
+                "log_likelihood needs the model, which a pickled fit lacks; "
                 "call to_arviz before pickling"
             )
 

@@ -28,10 +28,13 @@ class Predictor(Versioned):
     # The levels, the means and the like that new rows are coded by.
     recipe: dict[str, Any]
     missing: list[str] | None
+    # Of each column that was read as numbers. None is for plain ones.
+    units: dict[str, str | None]
 
     def predict(self, data: Any, sample: Any, progress: bool) -> Any:
         pandas = require("pandas", "predict")
         table = _tables.table_of("table", data, self.missing)
+        self._check_units(table)
 
         with Bar(progress) as bar:
             parts = _native.predict(table, self.model, self.recipe, sample, sample.values, bar)
@@ -41,3 +44,14 @@ class Predictor(Versioned):
         found = pandas.DataFrame(rows, index=table.index, columns=_COLUMNS)
         found.attrs["notes"] = parts["notes"]
         return found
+
+    def _check_units(self, table: _tables.Table) -> None:
+        """A year would otherwise pass for a number of days."""
+        given = {column.name: column.unit for column in table.columns}
+
+        for name, unit in self.units.items():
+            if (table.path is not None or name in given) and given.get(name) != unit:
+                raise ValueError(
+                    f"{name} was fitted as {unit or 'plain numbers'}, and must have the same type "
+                    "here; dates and durations need a table, as from pd.read_csv with parse_dates"
+                )

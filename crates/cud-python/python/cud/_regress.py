@@ -53,7 +53,7 @@ def regress(
             groups, and otherwise weak and scaled to the data.
         n0: With `s0`, the error variance has the prior IG(n0/2, s0/2).
         s0: See `n0`.
-        group_scale: The mean of the exponential prior of the sd of each random intercept.
+        group_scale: The mean of the exponential prior of each sd, in terms with an intercept.
         na: For a file, the spellings of a missing value, in place of the usual ones.
 
     >>> import pandas as pd
@@ -83,12 +83,14 @@ def regress(
     with Bar(progress) as bar:
         parts = _native.regress(table, model, prior, settings, bar)
 
+    recipe = parts["recipe"]
+    units = {recipe["columns"][at]: table.unit(at) for at in recipe["numeric"]}
     fit = make_fit(parts, _layout(parts), settings.seed)
     fit = dataclasses.replace(
         fit,
         warnings=parts["model_warnings"] + fit.warnings,
-        notes=_notes(parts, table),
-        _predictor=Predictor(model, parts["recipe"], table.missing),
+        notes=_notes(parts, units),
+        _predictor=Predictor(model, recipe, table.missing, units),
     )
     warn(fit.warnings)
     return fit
@@ -118,14 +120,10 @@ def _texts(name: str, values: object) -> list[str]:
     return [_text(f"each of {name}", value) for value in values]
 
 
-def _notes(parts: dict[str, Any], table: _tables.Table) -> list[str]:
+def _notes(parts: dict[str, Any], units: dict[str, str | None]) -> list[str]:
     notes = list(parts["notes"])
     notes += [f"{name} has {count} groups" for name, count in parts["level_counts"]]
-    notes += [
-        f"{column.name} is counted in {column.unit}"
-        for column in table.columns
-        if column.unit and any(column.name in name for name in parts["names"])
-    ]
+    notes += [f"{name} is counted in {unit}" for name, unit in units.items() if unit]
     return notes + [f"prior: {line}" for line in parts["prior"]]
 
 

@@ -42,6 +42,10 @@ class Table:
     # The labels of the rows, if they have any.
     index: Any = None
 
+    def unit(self, column: int) -> str | None:
+        """None for plain numbers, which are all that a file has."""
+        return self.columns[column].unit if self.columns else None
+
 
 def table_of(name: str, data: Any, missing: list[str] | None) -> Table:
     if isinstance(data, (str, os.PathLike)):
@@ -91,7 +95,9 @@ def _from_narwhals(series: Any) -> Any:
 
     if series.dtype.is_float():
         return series.to_numpy()
-    if narwhals.is_ordered_categorical(series):
+    # The order of a Polars Categorical is an accident, and that of an Arrow dictionary is not.
+    is_dictionary = series.dtype == narwhals.Categorical and series.implementation.is_pyarrow()
+    if is_dictionary or narwhals.is_ordered_categorical(series):
         return pandas.Categorical(series.to_list(), series.cat.get_categories().to_list())
     return pandas.Series(series.to_list(), dtype=object)
 

@@ -2,10 +2,13 @@
 
 use super::rows::Rows;
 use nalgebra::DMatrix;
-use qhmc::lanes::Lanes;
+use qhmc::lanes::{LANES, Lanes};
 
 /// A column depends on earlier ones when less than this part of the terms that cancel in it is left.
 const DEPENDENT: f64 = 1e-12;
+
+/// A value is far out at this many interquartile ranges from the median, which is over 5 sds of a normal.
+const FAR_OUT: f64 = 4.0;
 
 /// Between the multipliers of the new columns, and those of the data's own.
 pub(super) struct Basis {
@@ -52,11 +55,11 @@ impl Basis {
         let mut sums = vec![Lanes::ZERO; later.len()];
         let mut total = Lanes::ZERO;
         for (block, columns) in rows.blocks.iter().zip(rows.entries.chunks_exact(rows.width)) {
-            let weighted = block.weight * columns[first + own];
+            let weighted = block.say * columns[first + own];
             for (sum, &other) in sums.iter_mut().zip(later) {
                 *sum += weighted * columns[first + other];
             }
-            total += block.weight;
+            total += block.say;
         }
         let shares: Vec<f64> = sums.iter().map(|sum| sum.sum() / total.sum()).collect();
 
@@ -77,5 +80,28 @@ impl Basis {
     /// The sd of a raw multiplier, if the new ones are independent with sd 1.
     pub(super) fn raw_unit(&self, column: usize) -> f64 {
         self.to_raw.row(column).norm()
+    }
+}
+
+/// Gives a row that is far out in some column no more say than one at the edge would have.
+///
+/// A probability or a count can level off there, and then the row sets no limit to a coefficient. With its
+/// full say it would make the prior of that coefficient tight.
+pub(super) fn discount_far_rows(rows: &mut Rows) {
+    for column in 0..rows.width {
+        let mut values: Vec<f64> = (0..rows.count).map(|row| rows.entry(row, column)).collect();
+        let [lower, median, upper] = [1, 2, 3].map(|quarters| {
+            *values.select_nth_unstable_by(quarters * rows.count / 4, f64::total_cmp).1
+        });
+
+        // An indicator's rare value is no outlier, even where an interaction has rescaled it.
+        let edge = FAR_OUT * (upper - lower);
+        for row in (0..rows.count).filter(|_| lower < median && median < upper) {
+            let distance = (rows.entry(row, column) - median).abs();
+            let (block, lane) = (&mut rows.blocks[row / LANES], row % LANES);
+
+            let most = block.weight.0[lane] * (edge / distance).powi(2);
+            block.say.0[lane] = block.say.0[lane].min(most);
+        }
     }
 }

@@ -10,10 +10,14 @@ use crate::layout::Term;
 use crate::prior::{Distribution, short};
 use nalgebra::DMatrix;
 
+/// In sds of the columns.
+const FAR_ORIGIN: f64 = 10.0;
+
 pub(super) struct Covariance {
     term: Term,
     /// The mean of each sd's default prior.
     scale: f64,
+    is_scale_given: bool,
     /// For each sd and correlation.
     given: Vec<Option<Distribution>>,
     /// From the latent effects to the data's units.
@@ -42,7 +46,8 @@ impl Covariance {
     pub(super) fn new(
         term: &Term,
         basis: Basis,
-        scale: f64,
+        given_scale: Option<f64>,
+        default_scale: f64,
         given: &[Option<Distribution>],
     ) -> Self {
         let size = term.size();
@@ -56,7 +61,8 @@ impl Covariance {
 
         Self {
             term: term.clone(),
-            scale,
+            scale: given_scale.unwrap_or(default_scale),
+            is_scale_given: given_scale.is_some(),
             given: given.to_vec(),
             to_raw: basis.to_raw,
             to_described,
@@ -98,23 +104,51 @@ impl Covariance {
         by_precision: &DMatrix<f64>,
         gradient: &mut [f64],
     ) -> f64 {
-        let size = self.term.size();
-        let levels = self.term.levels as f64;
-        let Shape { sds, root, inverse, whitener, .. } = shape;
-
+        let Shape { sds, inverse, whitener, .. } = shape;
         let mut by_root = inverse.tr_mul(&(whitener * by_precision * whitener.transpose())) * -2.0;
-        let mut log_prior = 0.0;
-        for (row, &sd) in sds.iter().enumerate() {
-            by_root.row_mut(row).scale_mut(sd);
-
-            let unit = self.described_to_raw[(row, row)];
-            let prior =
-                self.given[row].unwrap_or(Distribution::Exponential { mean: self.scale * unit });
-            let tangent = prior.at(sd * unit);
-            log_prior += tangent.value + (1.0 - levels) * coordinates[row];
-            gradient[row] =
-                by_root.row(row).dot(&root.row(row)) + tangent.slope * sd * unit + 1.0 - levels;
+        for (mut row, &sd) in by_root.row_iter_mut().zip(sds) {
+            row *= sd;
         }
+
+        let (of_sds, of_partials) = coordinates.split_at(sds.len());
+        let (by_sds, by_partials) = gradient.split_at_mut(sds.len());
+
+        let mut log_prior = self.log_prior_of_sds(of_sds, shape, &by_root, by_sds);
+        log_prior += self.log_prior_of_correlations(shape, &mut by_root);
+        log_prior + self.log_prior_of_partials(of_partials, shape, &by_root, by_partials)
+    }
+
+    fn log_prior_of_sds(
+        &self,
+        coordinates: &[f64],
+        Shape { sds, root, .. }: &Shape,
+        by_root: &DMatrix<f64>,
+        gradient: &mut [f64],
+    ) -> f64 {
+        // The Jacobian gives one power of each sd, and each group's normalising factor takes one.
+        let power = 1.0 - self.term.levels as f64;
+        let mut log_prior = 0.0;
+
+        for (row, &sd) in sds.iter().enumerate() {
+            let unit = self.described_to_raw[(row, row)];
+            let default = Distribution::Exponential { mean: self.scale * unit };
+            let tangent = self.given[row].unwrap_or(default).at(sd * unit);
+
+            log_prior += tangent.value + power * coordinates[row];
+            gradient[row] =
+                by_root.row(row).dot(&root.row(row)) + tangent.slope * sd * unit + power;
+        }
+        log_prior
+    }
+
+    /// Of those that the user has given one. It adds the derivatives to `by_root`.
+    fn log_prior_of_correlations(
+        &self,
+        Shape { root, .. }: &Shape,
+        by_root: &mut DMatrix<f64>,
+    ) -> f64 {
+        let size = self.term.size();
+        let mut log_prior = 0.0;
 
         for ((first, second), prior) in self.term.pairs().zip(&self.given[size..]) {
             let Some(prior) = prior else { continue };
@@ -126,14 +160,7 @@ impl Covariance {
                 by_root[(second, column)] += tangent.slope * root[(first, column)];
             }
         }
-
         log_prior
-            + self.log_prior_of_partials(
-                &coordinates[size..],
-                shape,
-                &by_root,
-                &mut gradient[size..],
-            )
     }
 
     /// A uniform correlation matrix has independent partial correlations, each a symmetric beta
@@ -183,7 +210,16 @@ impl Covariance {
     pub(super) fn log_default(&self, coordinates: &[f64]) -> f64 {
         let sds = coordinates.iter().zip(&self.given).take(self.term.size());
 
-        sds.filter(|(_, given)| given.is_none()).map(|(&log, _)| -libm::exp(log)).sum()
+        sds.filter(|(_, given)| given.is_none() && !self.is_scale_given)
+            .map(|(&log, _)| -libm::exp(log))
+            .sum()
+    }
+
+    /// Whether the user's priors are about the effects at an origin that is far from the data.
+    pub(super) fn is_given_far_from_data(&self) -> bool {
+        self.given.iter().any(Option::is_some)
+            && self.term.size() > 1
+            && self.described_to_raw[(0, 0)] > FAR_ORIGIN
     }
 
     /// A line for each of `names`, which are those of the sds and correlations.

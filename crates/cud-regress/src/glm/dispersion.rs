@@ -88,6 +88,11 @@ impl Dispersion {
         Tangent { value, slope }
     }
 
+    /// Whether an exact fit would leave a Gaussian model without a posterior.
+    pub(super) fn lets_errors_vanish(self) -> bool {
+        !matches!(self.prior, Prior::Conjugate { s0, .. } if s0 > 0.0)
+    }
+
     pub(super) fn is_default_size(self) -> bool {
         matches!(self.prior, Prior::SizeUpTo(_))
     }

@@ -5,7 +5,7 @@
 //! prior has moved a parameter, and what part of its precision the prior has supplied.
 
 use super::Glm;
-use super::yardstick::mean_and_sd;
+use crate::moments::mean_and_sd;
 
 /// A coefficient or theta is decided by a shift of this many sds, or by this part of its precision.
 const DECISIVE: f64 = 0.5;

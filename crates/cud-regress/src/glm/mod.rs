@@ -42,6 +42,8 @@ const LONGEST_FURTHER_ROUND: f64 = 3e10;
 /// Where a gradient takes more nanoseconds than this, a replicate starts with so few steps.
 const COSTLY_GRADIENT: f64 = 3e4;
 const FEW_STEPS: usize = 256;
+/// A fit counts as exact if its errors are below this part of the response's sd.
+const EXACT_FIT: f64 = 1e-9;
 /// About the gradients of a run at the fewest steps, most of which are the warm-up's.
 const LEAST_GRADIENTS: f64 = 1.2e4;
 
@@ -68,7 +70,31 @@ impl Glm {
     ) -> Result<Self, Error> {
         let posterior = Posterior::new(rows, family, layout, settings, is_flat)?;
 
-        Ok(Self::with_coupling(Coupling::new(posterior.rows()), posterior))
+        let model = Self::with_coupling(Coupling::new(posterior.rows()), posterior);
+
+        let last = model.origins.last().filter(|_| family == Family::Gaussian);
+        let can_vanish =
+            model.posterior.dispersion.is_some_and(|dispersion| dispersion.lets_errors_vanish());
+        if can_vanish && last.is_some_and(|&log_ratio| libm::exp(log_ratio) < EXACT_FIT) {
+            return Err(Error::ExactFit);
+        }
+        Ok(model)
+    }
+
+    /// A warning for each term whose given priors are about an intercept far from the data.
+    pub(crate) fn far_origins(&self, layout: &Layout) -> Vec<String> {
+        let terms = layout.terms.iter().zip(&self.posterior.covariances);
+        let far = terms.filter(|(term, covariance)| {
+            layout.has_intercept(term) && covariance.is_given_far_from_data()
+        });
+
+        let warning = |name: &String| {
+            format!(
+                "{name} is the spread where the term's other columns are 0, which is far from the data, so \
+                 a prior of your own there may overrule them; centre those columns"
+            )
+        };
+        far.map(|(term, _)| warning(&layout.names[term.spreads.start])).collect()
     }
 
     fn with_coupling(coupling: Coupling, posterior: Posterior) -> Self {
@@ -138,6 +164,12 @@ impl Glm {
         if coefficients.precisions.iter().filter(|&&precision| precision > 0.0).count() > 1 {
             lines.push(
                 "the default normals are correlated as least-squares estimates are".to_owned(),
+            );
+        }
+        if !coefficients.given.is_empty() && coefficients.precisions.iter().any(|&one| one > 0.0) {
+            lines.push(
+                "a default normal moves with the named coefficients, and is shown for fixed ones"
+                    .to_owned(),
             );
         }
 

@@ -1,7 +1,7 @@
 //! The posterior in its natural coordinates: the latent vector, and the *spreads*, which are the
 //! coordinates of each covariance and then that of the dispersion.
 
-use super::basis::Basis;
+use super::basis::{self, Basis};
 use super::coefficients::Coefficients;
 use super::covariance::{Covariance, Shape};
 use super::dispersion::Dispersion;
@@ -49,6 +49,9 @@ impl Posterior {
         if yardstick.scale == 0.0 {
             return Err(Error::ConstantResponse);
         }
+        if family != Family::Gaussian {
+            basis::discount_far_rows(&mut rows);
+        }
         let coefficients =
             Coefficients::new(&mut rows, &mut yardstick, &given[..layout.coefficients], is_flat);
 
@@ -57,12 +60,9 @@ impl Posterior {
             let order: Vec<usize> = (0..term.size()).collect();
             let basis =
                 Basis::orthonormalise(&mut rows, layout.coefficients + term.entries.start, &order);
-            covariances.push(Covariance::new(
-                term,
-                basis,
-                yardstick.scale,
-                &given[term.spreads.clone()],
-            ));
+            let scale = settings.group_scale.filter(|_| layout.has_intercept(term));
+            let own_given = &given[term.spreads.clone()];
+            covariances.push(Covariance::new(term, basis, scale, yardstick.scale, own_given));
         }
 
         let conjugate = (is_flat || settings.sets_error_variance()).then_some(settings);

@@ -43,6 +43,8 @@ pub(super) struct Block {
     pub(super) response: Lanes,
     pub(super) weight: Lanes,
     pub(super) offset: Lanes,
+    /// The weight that it has where the columns are measured for the priors.
+    pub(super) say: Lanes,
 }
 
 /// One row of a [`Block`].
@@ -107,6 +109,7 @@ impl Rows {
 
         self.blocks[block].response.0[lane] = outcome.value;
         self.blocks[block].weight.0[lane] = outcome.weight;
+        self.blocks[block].say.0[lane] = outcome.weight;
         self.blocks[block].offset.0[lane] = row.offset();
         self.count += 1;
         Ok(())
@@ -152,21 +155,21 @@ impl Rows {
 
     pub(super) fn singles(&self) -> impl Iterator<Item = Single> + Clone + '_ {
         (0..self.count).map(|row| {
-            let Block { response, weight, offset } = &self.blocks[row / LANES];
+            let Block { response, weight, offset, .. } = &self.blocks[row / LANES];
             let lane = row % LANES;
 
             Single { response: response.0[lane], weight: weight.0[lane], offset: offset.0[lane] }
         })
     }
 
-    /// The mean over the rows, by their weights, of a function of a block's columns.
+    /// The mean over the rows, by their say, of a function of a block's columns.
     pub(super) fn mean(&self, function: impl Fn(&[Lanes]) -> Lanes) -> f64 {
         let mut sum = Lanes::ZERO;
         let mut total = Lanes::ZERO;
 
         for (block, columns) in self.blocks.iter().zip(self.entries.chunks_exact(self.width)) {
-            sum += block.weight * function(columns);
-            total += block.weight;
+            sum += block.say * function(columns);
+            total += block.say;
         }
         sum.sum() / total.sum()
     }

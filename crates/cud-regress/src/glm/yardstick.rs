@@ -3,7 +3,7 @@
 //! The default priors are measured by these two numbers, so they follow the data's units.
 
 use super::rows::{Rows, Single};
-use crate::Family;
+use crate::{Family, moments::mean_and_sd};
 
 /// Near the middle, a logit is this many probits.
 const LOGITS_IN_PROBIT: f64 = 1.6;
@@ -48,19 +48,4 @@ impl Yardstick {
         };
         Self { centre, scale: spread.max(1.0) }
     }
-}
-
-/// Of values with positive weights. By Welford's updates, so that equal values have an sd of exactly 0.
-pub(super) fn mean_and_sd(values: impl Iterator<Item = (f64, f64)>) -> (f64, f64) {
-    let mut total = 0.0;
-    let mut mean = 0.0;
-    let mut squares = 0.0;
-
-    for (value, weight) in values {
-        let offset = value - mean;
-        total += weight;
-        mean += offset * (weight / total);
-        squares += weight * offset * (value - mean);
-    }
-    (mean, (squares / total).sqrt())
 }

@@ -4,17 +4,39 @@ use super::short;
 use std::fmt;
 
 const KNOWN: &str = "normal(mean, sd), student_t(df, location, scale), cauchy(location, scale), \
-                     exponential(rate), gamma(shape, rate), inv_gamma(shape, scale) and lognormal(meanlog, sdlog)";
+                     exponential(rate), gamma(shape, rate), inv_gamma(shape, scale), lognormal(meanlog, sdlog) and lkj(eta)";
 
 /// On a bounded parameter it is cut off at the bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Distribution {
-    Normal { mean: f64, sd: f64 },
-    Student { df: f64, location: f64, scale: f64 },
-    Exponential { mean: f64 },
-    Gamma { shape: f64, rate: f64 },
-    InverseGamma { shape: f64, scale: f64 },
-    LogNormal { meanlog: f64, sdlog: f64 },
+    Normal {
+        mean: f64,
+        sd: f64,
+    },
+    Student {
+        df: f64,
+        location: f64,
+        scale: f64,
+    },
+    Exponential {
+        mean: f64,
+    },
+    Gamma {
+        shape: f64,
+        rate: f64,
+    },
+    InverseGamma {
+        shape: f64,
+        scale: f64,
+    },
+    LogNormal {
+        meanlog: f64,
+        sdlog: f64,
+    },
+    /// Of the one correlation of two effects.
+    Lkj {
+        eta: f64,
+    },
 }
 
 /// A log-density up to a constant, and its derivative.
@@ -58,12 +80,13 @@ impl Distribution {
                 .map(|v| Self::InverseGamma { shape: v[0], scale: v[1] })?,
             "lognormal" => ordered(&["meanlog", "sdlog"])
                 .map(|v| Self::LogNormal { meanlog: v[0], sdlog: v[1] })?,
+            "lkj" => ordered(&["eta"]).map(|v| Self::Lkj { eta: v[0] })?,
             _ => return Err(format!("the distributions are {KNOWN}, not {name:?}")),
         })
     }
 
     pub(crate) fn is_positive(self) -> bool {
-        !matches!(self, Self::Normal { .. } | Self::Student { .. })
+        !matches!(self, Self::Normal { .. } | Self::Student { .. } | Self::Lkj { .. })
     }
 
     pub(crate) fn at(self, x: f64) -> Tangent {
@@ -86,6 +109,9 @@ impl Distribution {
             Self::LogNormal { meanlog, sdlog } => {
                 let of_log = Self::Normal { mean: meanlog, sd: sdlog }.at(libm::log(x));
                 (of_log.value - libm::log(x), (of_log.slope - 1.0) / x)
+            }
+            Self::Lkj { eta } => {
+                ((eta - 1.0) * libm::log1p(-x * x), -2.0 * (eta - 1.0) * x / (1.0 - x * x))
             }
         };
         Tangent { value, slope }
@@ -143,6 +169,7 @@ impl fmt::Display for Distribution {
             Self::LogNormal { meanlog, sdlog } => {
                 ("lognormal", vec![("meanlog", meanlog), ("sdlog", sdlog)])
             }
+            Self::Lkj { eta } => ("lkj", vec![("eta", eta)]),
         };
 
         let arguments: Vec<String> =

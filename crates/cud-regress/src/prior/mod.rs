@@ -20,7 +20,7 @@ pub struct PriorSettings {
     pub n0: Option<f64>,
     /// See `n0`.
     pub s0: Option<f64>,
-    /// The mean of the exponential prior of the sd of each random intercept.
+    /// The mean of the exponential prior of each sd, in the terms that have an intercept.
     pub group_scale: Option<f64>,
     /// Each comes before the settings above.
     pub named: Vec<NamedPrior>,
@@ -43,7 +43,7 @@ impl PriorSettings {
         Err(Error::Prior(problem.to_owned()))
     }
 
-    /// For each parameter, the prior that the user has given it. That of n0 and s0 is not among them.
+    /// For each parameter, the prior that the user has given it. Those of n0, s0 and the group scale are not among them.
     pub(crate) fn given(&self, layout: &Layout) -> Result<Vec<Option<Distribution>>, Error> {
         let mut given = named::by_parameter(&self.named, layout)?;
 
@@ -61,18 +61,11 @@ impl PriorSettings {
             }
         }
 
-        let Some(mean) = self.group_scale else { return Ok(given) };
-        let mut has_intercepts = false;
-        for term in &layout.terms {
-            let first = &layout.effects[term.entries.start];
-            if first.name == first.grouping.name() {
-                given[term.spreads.start].get_or_insert(Distribution::Exponential { mean });
-                has_intercepts = true;
-            }
+        if self.group_scale.is_some() && !layout.terms.iter().any(|term| layout.has_intercept(term))
+        {
+            return Err(Error::Prior("a group scale needs a term such as (1 | g)".to_owned()));
         }
-
-        let problem = "a group scale needs a term such as (1 | g)";
-        if has_intercepts { Ok(given) } else { Err(Error::Prior(problem.to_owned())) }
+        Ok(given)
     }
 
     pub(crate) fn sets_error_variance(&self) -> bool {

@@ -1,7 +1,7 @@
 //! A prior such as `x ~ normal(0, 1)`: reading it, and finding its parameter.
 
 use super::distribution::{Argument, Distribution};
-use crate::{Error, Layout};
+use crate::{Error, Layout, layout::Term};
 
 /// A message lists this many parameters.
 const LISTED_NAMES: usize = 30;
@@ -54,11 +54,16 @@ pub(super) fn by_parameter(
 
     for &NamedPrior { ref name, distribution } in priors {
         let place = place_of(name, &layout.names)?;
-        let is_correlation = layout
-            .terms
-            .iter()
-            .any(|term| (term.spreads.start + term.size()..term.spreads.end).contains(&place));
+        let holds =
+            |term: &&Term| (term.spreads.start + term.size()..term.spreads.end).contains(&place);
+        let correlated_effects = layout.terms.iter().find(holds).map(Term::size);
+        let is_correlation = correlated_effects.is_some();
 
+        if matches!(distribution, Distribution::Lkj { .. }) && correlated_effects != Some(2) {
+            return Err(Error::Prior(format!(
+                "lkj is for the one correlation of two effects, and {name} is not that"
+            )));
+        }
         if distribution.is_positive() && (place < layout.coefficients || is_correlation) {
             return Err(Error::Prior(format!(
                 "{name} can be negative, so its prior must be normal, student_t or cauchy"

@@ -86,3 +86,25 @@ fn bad_terms_weights_and_priors_are_refused() {
         sandbox.refuses("regress d.csv --formula y~. --weights w", &[expected]);
     }
 }
+
+#[test]
+fn a_far_origin_changes_no_group_scale_and_is_pointed_out_for_a_named_prior() {
+    let fit = |x: &str, flags: &str| {
+        sandbox().json(&format!("regress d.csv --formula y~{x}+({x}|a) {flags}"))
+    };
+
+    let [near, far] = ["x", "I(x+2000)"].map(|x| column(&fit(x, "--group-scale 1"), "mean")[3]);
+    assert!((far / near - 1.0).abs() < 0.02);
+
+    let named = fit("I(x+2000)", "--prior sd(a)~normal(0,1)");
+    assert!(named["model_warnings"].to_string().contains("centre those columns"));
+}
+
+#[test]
+fn a_large_eta_of_lkj_holds_a_correlation_near_0() {
+    let fit =
+        sandbox().json("regress d.csv --formula y~x+(x|a) --prior cor((Intercept),x|a)~lkj(200)");
+
+    // The prior's own variance is 1 / (2 eta + 1).
+    assert!((column(&fit, "sd")[4] * 401f64.sqrt() - 1.0).abs() < 0.03);
+}

@@ -94,3 +94,28 @@ fn a_table_without_data_is_refused() {
         );
     }
 }
+
+#[test]
+fn one_value_far_out_does_not_tighten_the_prior() {
+    let rows: String = (0..60)
+        .map(|i| format!("{},{}\n", u8::from(i * i * 7 % 61 < i), f64::from(i) / 20.0))
+        .collect();
+    let [plain, with_outlier] = ["", "1,999\n"].map(|last| {
+        let sandbox = Sandbox::new().with("d.csv", format!("y,x\n{rows}{last}"));
+        sandbox.json("regress d.csv --formula y~x --family logit")
+    });
+
+    assert_eq!(warnings(&with_outlier), "[][]");
+    assert!(
+        (column(&with_outlier, "mean")[1] - column(&plain, "mean")[1]).abs()
+            < 0.1 * column(&plain, "sd")[1]
+    );
+}
+
+#[test]
+fn a_response_that_is_constant_in_each_group_is_refused() {
+    let sandbox =
+        Sandbox::new().with("d.csv", "y,g\n1,a\n1,a\n1,a\n2,b\n2,b\n2,b\n4,c\n4,c\n4,c\n");
+
+    sandbox.refuses("regress d.csv --formula y~(1|g)", &["never varies within a group"]);
+}

@@ -15,6 +15,8 @@ pub struct Recipe {
     pub columns: Vec<String>,
     /// Those of them that held categories.
     pub categorical: Vec<usize>,
+    /// Those that were read as numbers.
+    pub numeric: Vec<usize>,
     /// Those whose numbers were different levels in different spellings.
     pub verbatim: Vec<usize>,
     /// By the label of a call such as `scale(x)` or `poly(x, 2)`.
@@ -67,6 +69,7 @@ impl<'a> Design<'a> {
         let mut recipe = Recipe {
             columns: (0..header.width()).map(|column| header.name(column).to_owned()).collect(),
             categorical: columns_where(|role| role.content != Content::Numbers),
+            numeric: columns_where(|role| role.settled().as_number),
             verbatim: columns_where(|role| role.usage.is_verbatim),
             ..Recipe::default()
         };

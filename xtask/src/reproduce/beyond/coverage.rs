@@ -22,7 +22,7 @@ const EXACT_GAIN: f64 = 1e6;
 /// The seeds of each case, which measure a coverage of 95% to about 0.7%. A quick run has too few to judge
 /// one case, so it judges all together.
 const SEEDS: u64 = 1000;
-const QUICK_SEEDS: u64 = 40;
+const QUICK_SEEDS: u64 = 32;
 /// The seeds of a bad start begin here.
 const FIRST_BAD_SEED: u64 = 2000;
 /// A case with fewer runs that did not warn has too few intervals to tell, and is not judged.
@@ -211,7 +211,7 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut cases = Vec::new();
     for (done, (problem, role)) in problems.iter().enumerate() {
         cases.push(Case::run(problem, *role, Start::Good, context.is_quick())?);
-        if *role != Role::HeldOut {
+        if *role != Role::HeldOut && !context.is_quick() {
             cases.push(Case::run(problem, *role, Start::Bad, context.is_quick())?);
         }
         progress.update((done + 1) as f64 / problems.len() as f64);

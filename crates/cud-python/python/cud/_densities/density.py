@@ -166,6 +166,8 @@ class Density:
 
         >>> fit = cud.sample(compiled.with_data(x=new_x, y=new_y))  # doctest: +SKIP
         """
+        for name, values in data.items():
+            _checks.unmasked(name, values)
         return self.source.with_data(data).density()
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from cud import _native
+from cud import _checks, _native
 from cud._checks import Floats
 from cud._densities.density import (
     Density,
@@ -192,6 +192,7 @@ def _loaded(text: str) -> Any:
 
 def _plain(value: Any) -> Any:
     """An array, a column, a table or a range as JSON takes it. Stan has no truth values."""
+    _checks.unmasked("data", value)
     array = np.asarray(value)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"data must hold numbers, not {type(value).__name__} of {array.dtype}")

@@ -13,7 +13,7 @@ const PLOTTED_DRAWS: usize = 1 << 22;
 /// A histogram leaves out one draw in this many at each end, so that outliers do not squash it.
 const OUTLIER_RARITY: usize = 2000;
 const HISTOGRAM_BINS: usize = 40;
-const PANEL_SIZE: (u32, u32) = (360, 230);
+const PANEL_SIZE: (u32, u32) = (310, 230);
 
 pub(super) fn write_csv(path: &Path, summary: &Summary, fit: &Fit<'_>) -> Result<()> {
     output::write_file(path, |out| {
@@ -58,7 +58,7 @@ pub(super) fn write_page(
     let mut body = overview(summary, &table);
     let steps = chains[0].len();
     body += &format!(
-        "<h2>Draws</h2>\n<p>The line in each first plot is the posterior density. The rest shows {steps} steps of the first replicate.</p>\n"
+        "<h2>Draws</h2>\n<p>Beside each density, the plots show {steps} steps of the first replicate.</p>\n"
     );
     for (parameter, (row, chain)) in table[1..].iter().zip(&chains).enumerate() {
         let plots = plots(chain, fit.density(parameter, chain))?;
@@ -97,21 +97,18 @@ fn overview(summary: &Summary, table: &[Vec<String>]) -> String {
     body + &format!("<h2>Prior</h2>\n<p>{}</p>\n", prior.join("<br>\n"))
 }
 
-/// The density, trace and autocorrelations of one parameter, as SVG.
+/// The density, histogram, trace and autocorrelations of one parameter, as SVG.
 fn plots(chain: &[f64], density: Option<Curve>) -> Result<String> {
     let mut sorted = chain.to_vec();
     sorted.sort_by(f64::total_cmp);
     let outliers = sorted.len() / OUTLIER_RARITY;
     let range = sorted[outliers]..sorted[sorted.len() - 1 - outliers].next_up();
 
-    let mut density_panel = diagnostics::histogram_panel("density", chain, &range, HISTOGRAM_BINS);
-    if let Some(Curve { values, densities, .. }) = density {
-        let points = values.into_iter().zip(densities).filter(|point| range.contains(&point.0));
-        diagnostics::draw_over(&mut density_panel, points.collect());
-    }
-
+    let curve =
+        density.map(|Curve { values, densities, .. }| values.into_iter().zip(densities).collect());
     let panels = [
-        density_panel,
+        diagnostics::density_panel("posterior density", curve.unwrap_or_default()),
+        diagnostics::histogram_panel("histogram", chain, &range, HISTOGRAM_BINS),
         diagnostics::trace_panel("trace", chain),
         diagnostics::autocorrelation_panel("autocorrelation", chain),
     ];

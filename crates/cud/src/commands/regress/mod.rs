@@ -60,7 +60,7 @@ pub(crate) struct Args {
     /// See --n0; either is 0 if only the other is given
     #[arg(long, value_name = "X", help_heading = "Prior")]
     s0: Option<f64>,
-    /// The mean of the exponential prior of each sd(g) [default: the response's sd, on the scale of the link]
+    /// The mean of the exponential prior of each sd, in terms with an intercept [default: the response's sd, on the scale of the link]
     #[arg(long, value_name = "X", help_heading = "Prior")]
     group_scale: Option<f64>,
     /// Give the expected response, with an interval, for each row of this CSV file
