@@ -5,6 +5,23 @@
 //! no model. The best are improved by local moves that keep every t-value, and the winner gets low
 //! digits and a start in the same way. The result depends on the settings alone, not on the threads.
 //!
+//! # Steps
+//!
+//! 1. **Draw.** Drop a matrix at the first projection whose t-value is above that of a given rival.
+//!    Rank the others by a weighted count of short dual vectors: pairs at each lag l ≤ 64 with
+//!    weight 1/l, and triples of span l ≤ 8 with weight 1/(2l³).
+//! 2. **Improve.** Change each finalist by elementary lower-triangular maps while the criterion
+//!    falls. It has the same weights, with the coefficients themselves, which are exact in
+//!    characteristic 2 and a bound otherwise. These moves keep all t-values.
+//! 3. **Choose** the finalist with the least criterion × b^(t̄/2), where t̄ is the mean t-value for
+//!    s ≤ 20.
+//! 4. **Low digits.** Fill 52 bits with rows that sum to 1. In characteristic 2 each coordinate's
+//!    values are then symmetric about 1/2 under every shift, so an odd function of one coordinate
+//!    has no error. The first few rows, four over F4, also minimise the variance for ln u.
+//! 5. **Start.** The short loops are joined within the first outputs. If those are alike, the joins
+//!    can carry ten times the variance of the net. So take the start with the least variance from
+//!    the joins, over loop counts up to 32 and lags up to 16.
+//!
 //! # Limits
 //!
 //! b^m is at most 2^52, and near that the search takes minutes. That every degree has a matrix of

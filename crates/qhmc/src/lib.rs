@@ -42,6 +42,15 @@
 //! # Ok::<(), qhmc::Error>(())
 //! ```
 
+// A run goes through these in order:
+//
+// - `warm_up` leads from any start to chains that agree.
+// - `learn` fits the map from `layers`. A layer is one file, behind `layers/interface.rs`, and one line in
+//   `layers/mod.rs`.
+// - `tuning` chooses the step, and `planner` the number of steps.
+// - `replicates` takes them, through `chains`, and leaves a `record`.
+// - `controls`, `marginals` and `evidence` make estimates from the gradients.
+// - `verdict` gives the warnings, and the fit.
 mod angles;
 mod chains;
 #[doc(hidden)]

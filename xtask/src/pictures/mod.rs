@@ -1,10 +1,11 @@
-//! `cargo xtask pictures`: the pictures of docs/concepts.md, all from seed 1.
+//! `cargo xtask pictures`: the pictures of docs/concepts.md, all from seed 1, and that of the README.
 
 mod across_steps;
 mod evenness;
 mod limits;
 mod parts;
 mod shifts;
+mod stan_programs;
 
 use anyhow::Result;
 use cud_output::output::write_file;
@@ -15,11 +16,12 @@ struct Picture {
     draw: fn() -> Result<String>,
 }
 
-const PICTURES: [Picture; 4] = [
+const PICTURES: [Picture; 5] = [
     Picture { name: "evenness", draw: evenness::draw },
     Picture { name: "across-steps", draw: across_steps::draw },
     Picture { name: "shifts", draw: shifts::draw },
     Picture { name: "limits", draw: limits::draw },
+    Picture { name: "stan-programs", draw: stan_programs::draw },
 ];
 
 impl Picture {

@@ -5,7 +5,7 @@ use anyhow::Result;
 use cud_report::chart::{Mark, Panel, Series};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use tausworthe::{DigitalShift, Generator, Scheme};
+use tausworthe::{Generator, Scheme};
 
 const SEED: u64 = 1;
 
@@ -27,8 +27,8 @@ pub(super) fn shifted_points(
     dimension: usize,
     replicate: u64,
 ) -> Result<Vec<f64>> {
-    let shift = DigitalShift::random(generator.field(), dimension, SEED, replicate)?;
-    let mut points = generator.points(dimension, Scheme::Loops)?.shifted(&shift)?;
+    let mut points =
+        generator.points(dimension, Scheme::Loops)?.randomly_shifted(SEED, replicate)?;
 
     let mut values = vec![0.0; dimension * generator.point_count() as usize];
     points.fill(&mut values);

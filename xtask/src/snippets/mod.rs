@@ -24,8 +24,7 @@ pub(crate) fn run() -> Result<()> {
     process::run(process::cargo().args(["build", "--release", "--package", "cud"]))?;
     let environments = python::with_package(&[])?;
 
-    // Within the workspace, so that `cargo xtask` works there.
-    let folder = tempfile::tempdir_in(xtask::root().join("target"))?;
+    let folder = tempfile::tempdir()?;
     let runner = Runner::new(folder.path())?;
 
     for page in Page::all()? {
@@ -48,9 +47,7 @@ pub(crate) fn run() -> Result<()> {
 
 /// Other shell blocks install, or run benchmarks, or are themselves steps of CI.
 fn is_quick(page: &Page, snippet: &Snippet) -> bool {
-    let is_first_steps = page.path.starts_with("docs/start");
-
-    snippet.code.starts_with("cud ") || (is_first_steps && snippet.code.starts_with("cargo xtask "))
+    snippet.code.starts_with("cud ") || page.path.ends_with("example.md")
 }
 
 /// Runs scripts in a folder that has the Boston data, with `cud` on the PATH.

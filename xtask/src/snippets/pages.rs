@@ -23,10 +23,8 @@ pub(crate) struct Page {
 impl Page {
     pub(crate) fn all() -> Result<Vec<Self>> {
         let mut paths = vec![PathBuf::from("README.md")];
-        for folder in ["docs", "docs/start"] {
-            for entry in fs::read_dir(xtask::root().join(folder))? {
-                paths.push(Path::new(folder).join(entry?.file_name()));
-            }
+        for entry in fs::read_dir(xtask::root().join("docs"))? {
+            paths.push(Path::new("docs").join(entry?.file_name()));
         }
         paths.retain(|path| path.extension().is_some_and(|extension| extension == "md"));
         paths.sort();
