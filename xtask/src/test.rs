@@ -53,7 +53,7 @@ pub(crate) fn snapshots() -> Result<()> {
 /// Runs ruff on all Python, and mypy on the package's source.
 pub(crate) fn lint_python() -> Result<()> {
     let environment = Interpreter::find(&[])?[0].kept_environment()?;
-    process::run(environment.pip_install().args(["ruff", "mypy", "numpy"]))?;
+    process::run(environment.pip_install().args(["ruff", "mypy", "narwhals", "numpy"]))?;
 
     process::run(environment.module("ruff").arg("check").arg(xtask::root()))?;
     process::run(environment.module("ruff").args(["format", "--check"]).arg(xtask::root()))?;
