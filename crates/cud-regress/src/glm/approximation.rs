@@ -8,8 +8,9 @@
 //! Gaussian response z is exactly standard, and no funnel is left, with many data in a group or with few.
 
 use super::coupling::Coupling;
-use super::posterior::{Posterior, Slopes, Spreads, pull_to_zero, symmetric_products};
+use super::posterior::{Posterior, Spreads, pull_to_zero, symmetric_products};
 use super::rows::PlacedTerm;
+use super::slopes::Slopes;
 use super::sparse::Pattern;
 use qhmc::lanes::{Lanes, dot};
 

@@ -3,8 +3,8 @@
 //! A row costs its columns, and one read and one write for each effect, however many groups there are.
 
 use super::kernels::{Gaussian, Kernel, Logit, NegativeBinomial, Poisson, Probit};
-use super::posterior::Slopes;
 use super::rows::Rows;
+use super::slopes::Slopes;
 use super::special::{MILLS, digamma};
 use crate::Family;
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};

@@ -17,6 +17,7 @@ mod likelihood;
 mod posterior;
 mod rows;
 mod separation;
+mod slopes;
 mod sparse;
 mod special;
 #[cfg(test)]

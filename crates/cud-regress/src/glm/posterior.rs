@@ -7,6 +7,7 @@ use super::covariance::{Covariance, Shape};
 use super::dispersion::Dispersion;
 use super::likelihood::Likelihood;
 use super::rows::{PlacedTerm, Rows};
+use super::slopes::Slopes;
 use super::yardstick::Yardstick;
 use crate::{Error, Family, Layout, PriorSettings};
 use fearless_simd::Level;
@@ -24,14 +25,6 @@ pub(super) struct Posterior {
 /// The spreads at one point.
 pub(super) struct Spreads {
     pub(super) shapes: Vec<Shape>,
-    pub(super) log_dispersion: f64,
-}
-
-/// The derivatives of a log-density.
-pub(super) struct Slopes {
-    pub(super) latent: Vec<f64>,
-    /// In each term's precision, as a symmetric matrix.
-    pub(super) precisions: Vec<DMatrix<f64>>,
     pub(super) log_dispersion: f64,
 }
 

@@ -1,6 +1,6 @@
 //! The distributions that a user can give a parameter, with Stan's names and order of arguments.
 
-use super::short;
+use super::digits::short;
 use std::fmt;
 
 const KNOWN: &str = "normal(mean, sd), student_t(df, location, scale), cauchy(location, scale), \

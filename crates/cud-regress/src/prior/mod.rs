@@ -1,8 +1,10 @@
 //! What the user has said about the prior.
 
+mod digits;
 mod distribution;
 mod named;
 
+pub(crate) use digits::short;
 pub(crate) use distribution::{Distribution, Tangent};
 pub use named::NamedPrior;
 
@@ -99,16 +101,5 @@ impl PriorSettings {
                 short(s0 / 2.0)
             ),
         }
-    }
-}
-
-/// To four significant digits, without trailing zeros.
-pub(crate) fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
     }
 }

@@ -3,13 +3,14 @@
 //! Some variables depend on whole columns, so first passes over the table find their `moments`,
 //! each `polynomial`, and the `levels` of the factors. From the finished `variables`, `coding` lays
 //! out the columns. A last pass then makes the `rows`. A `recipe` keeps what the first passes
-//! found, for new rows.
+//! found, for `new_rows`.
 
 mod coding;
 mod grouping;
 mod levels;
 mod moments;
 mod near_miss;
+mod new_rows;
 mod polynomial;
 mod recipe;
 mod rows;
