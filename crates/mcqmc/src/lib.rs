@@ -12,6 +12,7 @@ mod error;
 mod fused;
 mod models;
 pub mod quantile;
+mod sample;
 mod statistic;
 
 pub use engine::chain::Chain;

@@ -1,6 +1,6 @@
 //! From independent replicates to a standard error and a 95% interval.
 
-use crate::{Error, Estimate, error::in_range};
+use crate::{Error, error::in_range, sample};
 
 /// The 97.5% quantile of the standard normal distribution.
 const NORMAL_REACH: f64 = 1.959_963_984_540_054;
@@ -101,15 +101,14 @@ impl Statistic {
     }
 
     pub(crate) fn of_mean(replicates: &[f64]) -> Self {
-        let estimate = Estimate { replicates: replicates.to_vec() };
-        let value = estimate.mean();
-        let standard_error = estimate.standard_error();
+        let value = sample::mean(replicates);
+        let standard_error = sample::standard_error(replicates);
 
         // The first term of the Cornish–Fisher expansion of Student's statistic (Johnson 1978). The
         // short side keeps its length, since a sample's skewness is a poor estimate.
         let count = replicates.len() as f64;
         let reach = student_reach(replicates.len() - 1);
-        let stretch = skewness(&estimate) * (2.0 * reach * reach + 1.0) / (6.0 * count.sqrt());
+        let stretch = skewness(replicates) * (2.0 * reach * reach + 1.0) / (6.0 * count.sqrt());
 
         Self {
             value,
@@ -150,15 +149,15 @@ impl std::fmt::Display for Statistic {
 }
 
 /// 0 if all replicates are equal.
-fn skewness(estimate: &Estimate) -> f64 {
-    let mean = estimate.mean();
-    let sd = estimate.variance().sqrt();
+fn skewness(replicates: &[f64]) -> f64 {
+    let mean = sample::mean(replicates);
+    let sd = sample::variance(replicates).sqrt();
     if sd == 0.0 {
         return 0.0;
     }
 
-    let standardised = estimate.replicates.iter().map(|value| (value - mean) / sd);
-    standardised.map(|z| z * z * z).sum::<f64>() / estimate.replicates.len() as f64
+    let standardised = replicates.iter().map(|value| (value - mean) / sd);
+    standardised.map(|z| z * z * z).sum::<f64>() / replicates.len() as f64
 }
 
 /// The 97.5% quantile of Student's t, by Abramowitz and Stegun's series 26.7.5.

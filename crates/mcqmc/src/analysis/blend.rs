@@ -3,7 +3,7 @@
 //! A control variate is fitted to lower the variance of one draw. But the points have already
 //! removed a part of that, so the whole correction may do harm. The replicates show what share is best.
 
-use crate::{Estimate, Statistic};
+use crate::{Statistic, sample};
 
 /// Fewer replicates than this cannot judge a correction.
 pub const LEAST_REPLICATES: usize = 8;
@@ -89,7 +89,7 @@ impl Controlled {
 /// of the result includes the cost of choosing.
 fn blended(plain: &[f64], corrections: &[f64]) -> Vec<f64> {
     let centred = |values: &[f64]| -> Vec<f64> {
-        let mean = Estimate { replicates: values.to_vec() }.mean();
+        let mean = sample::mean(values);
         values.iter().map(|value| value - mean).collect()
     };
     let (errors, guesses) = (centred(plain), centred(corrections));

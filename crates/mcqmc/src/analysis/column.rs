@@ -7,7 +7,7 @@ use super::quantile::Distribution;
 use super::ranks::{self, Spread};
 use super::tail::{ENOUGH_REPLICATES, Tail};
 use crate::statistic::{FEW_REPLICATES, RULE_OF_THREE, Statistic};
-use crate::{Estimate, quantile::DRAW_ERROR};
+use crate::{quantile::DRAW_ERROR, sample};
 
 /// A replicate is an outlier at this many sds of the others. Exponential errors reach it once in
 /// about 100 000 runs.
@@ -176,9 +176,9 @@ impl Column {
     }
 
     fn variance(&self) -> f64 {
-        let mean = Estimate { replicates: self.means() }.mean();
+        let mean = sample::mean(&self.means());
 
-        Estimate { replicates: self.squares_about(mean) }.mean()
+        sample::mean(&self.squares_about(mean))
     }
 
     /// Each replicate's mean square about `mean`.
@@ -233,7 +233,7 @@ impl Column {
     }
 
     fn replicates_disagree(&self) -> bool {
-        let between = Estimate { replicates: self.means() }.variance();
+        let between = sample::variance(&self.means());
         let explained = DISAGREEING_MEMORIES * self.run.memory / self.run.steps;
 
         between > DISAGREEMENT.max(explained) * self.variance()
@@ -246,17 +246,17 @@ impl Column {
         }
 
         let mut means = self.means();
-        let centre = Estimate { replicates: means.clone() }.mean();
+        let centre = sample::mean(&means);
         means.sort_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs()));
 
         let furthest = means.pop().unwrap_or(centre);
-        let others = Estimate { replicates: means };
-        let distance = (furthest - others.mean()).abs();
+        let others = means;
+        let distance = (furthest - sample::mean(&others)).abs();
 
         // Differences of one count, or within the interval's own allowance, are no evidence.
         let count = self.moments.len() as f64;
         let negligible = self.unseen_jump() + self.shared_error();
-        let sd = others.variance().sqrt().max(count * negligible / RULE_OF_THREE);
+        let sd = sample::variance(&others).sqrt().max(count * negligible / RULE_OF_THREE);
         distance > OUTLIER.max(count.sqrt()) * sd
     }
 }

@@ -4,7 +4,7 @@
 
 use super::blend::IMPLAUSIBLE;
 use crate::statistic::Statistic;
-use crate::{Estimate, quantile};
+use crate::{quantile, sample};
 
 /// An interpolation takes this many nodes. Taking two fewer shows its error.
 const STENCIL: usize = 6;
@@ -44,27 +44,27 @@ pub struct Curve {
     pub densities: Vec<f64>,
 }
 
-fn estimate(replicates: &[f64]) -> Estimate {
-    Estimate { replicates: replicates.to_vec() }
-}
-
 impl Node {
     fn probability(&self) -> f64 {
-        estimate(&self.smooth).mean()
+        sample::mean(&self.smooth)
     }
 
     fn is_plausible(&self, steps: f64) -> bool {
-        let differences =
-            self.smooth.iter().zip(&self.counted).map(|(smooth, counted)| smooth - counted);
-        let found = Estimate { replicates: differences.collect() };
+        let differences: Vec<f64> = self
+            .smooth
+            .iter()
+            .zip(&self.counted)
+            .map(|(smooth, counted)| smooth - counted)
+            .collect();
+        let allowed = IMPLAUSIBLE * sample::standard_error(&differences) + 0.5 / steps;
 
-        found.mean().abs() < IMPLAUSIBLE * found.standard_error() + 0.5 / steps
+        sample::mean(&differences).abs() < allowed
     }
 
     fn log_gain(&self, steps: f64) -> f64 {
-        let counted = estimate(&self.counted).variance().max(0.1 / (steps * steps));
+        let counted = sample::variance(&self.counted).max(0.1 / (steps * steps));
 
-        libm::log(counted / estimate(&self.smooth).variance())
+        libm::log(counted / sample::variance(&self.smooth))
     }
 }
 
@@ -72,7 +72,7 @@ impl Table {
     /// None unless it beats the counts of replicates of `steps` steps, and agrees with them.
     pub fn if_better(mut nodes: Vec<Node>, steps: f64) -> Option<Self> {
         let is_within =
-            |node: &Node, tail: f64| (tail..1.0 - tail).contains(&estimate(&node.counted).mean());
+            |node: &Node, tail: f64| (tail..1.0 - tail).contains(&sample::mean(&node.counted));
         nodes.retain(|node| is_within(node, LEAST_BEYOND / steps));
 
         let judged = nodes.iter().filter(|node| is_within(node, JUDGED_TAIL));
@@ -96,7 +96,7 @@ impl Table {
     /// From [`Table::parts`]. None unless there are enough values, and they and their probabilities rise.
     pub fn new((values, below): (Vec<f64>, Vec<Vec<f64>>)) -> Option<Self> {
         let scores: Vec<f64> =
-            below.iter().map(|own| quantile::normal(estimate(own).mean())).collect();
+            below.iter().map(|own| quantile::normal(sample::mean(own))).collect();
         let rises = |all: &[f64]| all.array_windows().all(|[a, b]| a < b);
 
         let is_sound = values.len() >= 2 * STENCIL && rises(&values) && rises(&scores);
@@ -165,7 +165,7 @@ impl Table {
 
         let mut score_errors = vec![0.0; self.below[0].len()];
         for (node, weight) in (first..).zip(&weights) {
-            let mean = estimate(&self.below[node]).mean();
+            let mean = sample::mean(&self.below[node]);
             for (error, own) in score_errors.iter_mut().zip(&self.below[node]) {
                 *error += weight * (own - mean) / normal_density(self.scores[node]);
             }

@@ -1,7 +1,7 @@
 //! The weight of a quantity's tail, which decides whether the spread of replicates can be believed.
 
 use super::moments::Moments;
-use crate::Estimate;
+use crate::sample;
 
 /// A tail's index is about this for an exponential one. From 1/2 on there is no variance.
 const LIGHT: f64 = 0.15;
@@ -36,8 +36,8 @@ impl Tail {
         let reaches: Vec<f64> = moments.iter().map(|own| own.extent.furthest()).collect();
 
         // 1 more, so that a rare event that some replicates lack stays finite.
-        let logs = reaches.iter().map(|reach| libm::log1p(reach.abs())).collect();
-        let index = Estimate { replicates: logs }.variance().sqrt() / LOG_SPREAD;
+        let logs: Vec<f64> = reaches.iter().map(|reach| libm::log1p(reach.abs())).collect();
+        let index = sample::variance(&logs).sqrt() / LOG_SPREAD;
         Self { index, furthest: reaches.into_iter().min_by(further_first).unwrap_or(0.0) }
     }
 

@@ -1,5 +1,7 @@
 //! The result of an [`Experiment`](crate::Experiment).
 
+use crate::sample;
+
 /// One quantity's estimates from independent replicates.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
@@ -15,35 +17,23 @@ impl Estimate {
 
     /// The mean of the replicates: the estimate to report.
     pub fn mean(&self) -> f64 {
-        // The replicates share their leading digits, which a plain sum would round away.
-        let first = self.replicates[0];
-        let excess: f64 = self.replicates.iter().map(|value| value - first).sum();
-
-        first + excess / self.count()
+        sample::mean(&self.replicates)
     }
 
     /// The sample variance of one replicate.
     pub fn variance(&self) -> f64 {
-        self.squares_about(self.mean()) / (self.count() - 1.0)
+        sample::variance(&self.replicates)
     }
 
     /// The standard error of [`Estimate::mean`], which leaves out the bias of an
     /// [`Experiment`](crate::Experiment).
     pub fn standard_error(&self) -> f64 {
-        (self.variance() / self.count()).sqrt()
+        sample::standard_error(&self.replicates)
     }
 
     /// The root-mean-square error of one replicate, against the true value.
     pub fn rmse(&self, truth: f64) -> f64 {
-        (self.squares_about(truth) / self.count()).sqrt()
-    }
-
-    fn count(&self) -> f64 {
-        self.replicates.len() as f64
-    }
-
-    fn squares_about(&self, centre: f64) -> f64 {
-        self.replicates.iter().map(|value| (value - centre) * (value - centre)).sum()
+        (sample::squares_about(&self.replicates, truth) / self.replicates.len() as f64).sqrt()
     }
 }
 
