@@ -8,6 +8,7 @@ mod error;
 mod family;
 mod fit;
 mod glm;
+mod interval;
 mod layout;
 mod linear;
 mod model;

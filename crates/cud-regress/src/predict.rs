@@ -3,7 +3,7 @@
 //! At each draw, the groups that were not seen add a normal term to the linear predictor. That term is
 //! integrated and not sampled, so it adds nothing to the Monte Carlo error.
 
-use crate::family::normal_cdf;
+use crate::interval::{Normal, REACH, lower_end_of_mixture, lower_end_of_points};
 use crate::moments::mean_and_sd;
 use crate::new_rows::NewRow;
 use crate::{Error, Family, NewRows, QUANTILES};
@@ -13,16 +13,9 @@ use std::ops::ControlFlow;
 
 /// Rows are predicted this many at a time, between calls of the progress callback.
 const BATCH: usize = 32;
-/// A normal is integrated by the trapezoid rule out to this many sds, in steps of at most the second,
-/// and at least the third.
-const REACH: f64 = 6.0;
+/// A normal is integrated by the trapezoid rule, in steps of between these many sds.
 const LONGEST_STEP: f64 = 0.6;
 const SHORTEST_STEP: f64 = 0.01;
-/// An end of the interval is found to this part of the predictor's range.
-const BISECTIONS: usize = 22;
-/// The draws that may lie beyond an end are chosen by this part of a sample of about this many.
-const TAIL_SHARE: f64 = 0.06;
-const TAIL_SAMPLE: usize = 2048;
 
 /// Of the expected response in one row.
 #[derive(Clone, Copy, Debug)]
@@ -42,13 +35,6 @@ pub struct Predictions {
     pub rows: Vec<Prediction>,
     /// Why their Monte Carlo errors may not hold.
     pub warnings: Vec<String>,
-}
-
-/// The linear predictor at one draw.
-#[derive(Clone, Copy)]
-struct Normal {
-    mean: f64,
-    sd: f64,
 }
 
 impl NewRows {
@@ -132,42 +118,4 @@ fn of_probability(family: Family, Normal { mean, sd }: Normal) -> (f64, f64) {
     let (mean, sd) =
         mean_and_sd(points.map(|z| (family.mean(mean + sd * z), libm::exp(-z * z / 2.0))));
     (mean, sd * sd)
-}
-
-/// The value with the weight `tail` below it, where each predictor is a point. Only the tail is sorted.
-fn lower_end_of_points(predictors: &[Normal], weights: &[f64], tail: f64) -> f64 {
-    let stride = predictors.len().div_ceil(TAIL_SAMPLE) | 1;
-    let mut sample: Vec<f64> = predictors.iter().step_by(stride).map(|one| one.mean).collect();
-    let rank = (TAIL_SHARE * sample.len() as f64) as usize;
-    let likely_limit = *sample.select_nth_unstable_by(rank, f64::total_cmp).1;
-
-    let end_below = |limit: f64| {
-        let pairs = predictors.iter().zip(weights).map(|(one, &weight)| (one.mean, weight));
-        let mut lowest: Vec<(f64, f64)> = pairs.filter(|pair| pair.0 <= limit).collect();
-        lowest.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-
-        let mut below = 0.0;
-        lowest.into_iter().find_map(|(value, weight)| {
-            below += weight;
-            (below >= tail).then_some(value)
-        })
-    };
-    end_below(likely_limit).or_else(|| end_below(f64::INFINITY)).unwrap_or(f64::NAN)
-}
-
-/// The same for a mixture of normals, by bisection.
-fn lower_end_of_mixture(predictors: &[Normal], weights: &[f64], tail: f64) -> f64 {
-    let mut low =
-        predictors.iter().map(|one| one.mean - REACH * one.sd).fold(f64::INFINITY, f64::min);
-    let mut high = predictors.iter().map(|one| one.mean).fold(low, f64::max);
-
-    for _ in 0..BISECTIONS {
-        let middle = low.midpoint(high);
-        let share = |one: &Normal| normal_cdf((middle - one.mean) / one.sd.max(f64::MIN_POSITIVE));
-
-        let below: f64 =
-            predictors.iter().zip(weights).map(|(one, weight)| weight * share(one)).sum();
-        if below < tail { low = middle } else { high = middle }
-    }
-    low.midpoint(high)
 }
