@@ -260,7 +260,6 @@ impl<'a> Planner<'a> {
             kernel: Kernel::Hamiltonian {
                 fineness: tuned.fineness,
                 generator,
-
                 steps_per_point,
                 lead_in,
             },

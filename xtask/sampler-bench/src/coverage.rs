@@ -76,7 +76,7 @@ fn trials<'a>(
     entry: usize,
 ) -> impl Iterator<Item = (Statistic, f64)> + 'a {
     exact.marginals.iter().enumerate().flat_map(move |(at, marginal)| {
-        let [low, middle, high] = marginal.truth.quantiles.map(|(value, _)| value);
+        let [low, middle, high] = marginal.truth.quantiles.map(|quantile| quantile.value);
         let truth = [marginal.truth.mean, marginal.truth.sd, low, middle, high][entry];
         runs.iter().map(move |run| (run.found[at][entry], truth))
     })
@@ -114,7 +114,8 @@ fn efficiencies(exact: &Exact, runs: &[Run]) -> [f64; 2] {
     for (at, truth) in exact.marginals.iter().map(|marginal| &marginal.truth).enumerate() {
         means.push(truth.sd.powi(2) / square_errors(0)[at] / gradients);
         for end in [0, 2] {
-            let of_one_draw = PROBABILITIES[0] * PROBABILITIES[2] / truth.quantiles[end].1.powi(2);
+            let of_one_draw =
+                PROBABILITIES[0] * PROBABILITIES[2] / truth.quantiles[end].density.powi(2);
             ends.push(of_one_draw / square_errors(2 + end)[at] / gradients);
         }
     }

@@ -18,6 +18,12 @@ const DIFFERENCE: f64 = 1e-3;
 const LONGEST_STEP: f64 = 1.0;
 const LEAST_CURVATURE: f64 = 0.1;
 
+/// The log-density where z is 0, and its gradient in the spreads.
+struct AtMean {
+    value: f64,
+    slopes: DVector<f64>,
+}
+
 impl Glm {
     pub(super) fn settle(&mut self) {
         for _ in 0..MOST_ROUNDS {
@@ -27,7 +33,7 @@ impl Glm {
             }
         }
 
-        let curvatures = self.curvature(&self.origins).diagonal();
+        let curvatures = self.curvature(&self.at_mean(&self.origins).slopes).diagonal();
         self.units = curvatures.iter().map(|curvature| 1.0 / curvature.max(1.0).sqrt()).collect();
     }
 
@@ -66,7 +72,7 @@ impl Glm {
 
         for _ in 0..MOST_STEPS {
             let Some(step) = self.newton_step() else { break };
-            let height = |coordinates: &[f64]| self.at_mean(coordinates).0;
+            let height = |coordinates: &[f64]| self.at_mean(coordinates).value;
             let Some((origins, gain)) = climb(&self.origins, step.as_slice(), height) else {
                 break;
             };
@@ -82,13 +88,14 @@ impl Glm {
 
     /// It leads uphill even where the density is not concave.
     fn newton_step(&self) -> Option<DVector<f64>> {
-        let curvature = self.curvature(&self.origins);
+        let here = self.at_mean(&self.origins).slopes;
+        let curvature = self.curvature(&here);
         if !curvature.iter().all(|entry| entry.is_finite()) {
             return None;
         }
 
         let eigen = curvature.symmetric_eigen();
-        let slopes = eigen.eigenvectors.tr_mul(&self.at_mean(&self.origins).1);
+        let slopes = eigen.eigenvectors.tr_mul(&here);
         let step = eigen.eigenvectors
             * slopes.zip_map(&eigen.eigenvalues, |slope, value| {
                 slope / value.abs().max(LEAST_CURVATURE)
@@ -96,26 +103,24 @@ impl Glm {
         Some(&step * (LONGEST_STEP / step.amax()).min(1.0))
     }
 
-    /// Minus the Hessian.
-    fn curvature(&self, coordinates: &[f64]) -> DMatrix<f64> {
-        let (_, here) = self.at_mean(coordinates);
+    /// Minus the Hessian at the origins, where the slopes are `here`.
+    fn curvature(&self, here: &DVector<f64>) -> DMatrix<f64> {
         let mut curvature = DMatrix::zeros(here.len(), here.len());
 
         for (at, mut column) in curvature.column_iter_mut().enumerate() {
-            let mut moved = coordinates.to_vec();
+            let mut moved = self.origins.clone();
             moved[at] += DIFFERENCE;
-            column.copy_from(&((&here - self.at_mean(&moved).1) / DIFFERENCE));
+            column.copy_from(&((here - self.at_mean(&moved).slopes) / DIFFERENCE));
         }
         (curvature.transpose() + curvature) / 2.0
     }
 
-    /// The log-density where z is 0, and its gradient in the spreads.
-    fn at_mean(&self, coordinates: &[f64]) -> (f64, DVector<f64>) {
+    fn at_mean(&self, coordinates: &[f64]) -> AtMean {
         let z = vec![0.0; self.approximation.anchor.len()];
         let mut gradient = vec![0.0; coordinates.len() + z.len()];
         let value = self.log_density(cud_base::simd::level(), coordinates, &z, &mut gradient);
 
-        (value, DVector::from_column_slice(&gradient[..coordinates.len()]))
+        AtMean { value, slopes: DVector::from_column_slice(&gradient[..coordinates.len()]) }
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The likelihood takes the *log dispersion*: the logarithm of the error's sd, or of the size.
 
-use super::rows::Rows;
+use super::rows::{Rows, Totals};
 use crate::prior::{Distribution, Tangent, short};
 use crate::{Family, PriorSettings};
 
@@ -53,8 +53,7 @@ impl Dispersion {
             return Self { prior, power: 2.0, origin: libm::log(scale) };
         }
 
-        let events: f64 = rows.singles().map(|row| row.response).sum();
-        let weight: f64 = rows.singles().map(|row| row.weight).sum();
+        let Totals { events, weight } = rows.totals();
         let most = MOST_SIZE_IN_MEANS * (events / weight).max(1.0);
         Self { prior: given.unwrap_or(Prior::SizeUpTo(most)), power: 1.0, origin: 0.0 }
     }

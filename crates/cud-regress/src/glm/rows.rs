@@ -54,6 +54,12 @@ pub(super) struct Single {
     pub(super) offset: f64,
 }
 
+/// The sums over all rows.
+pub(super) struct Totals {
+    pub(super) events: f64,
+    pub(super) weight: f64,
+}
+
 impl Rows {
     pub(crate) fn new(layout: &Layout) -> Result<Self, Error> {
         if layout.quantities() > MAX_UNKNOWNS {
@@ -160,6 +166,13 @@ impl Rows {
 
             Single { response: response.0[lane], weight: weight.0[lane], offset: offset.0[lane] }
         })
+    }
+
+    pub(super) fn totals(&self) -> Totals {
+        Totals {
+            events: self.singles().map(|row| row.response).sum(),
+            weight: self.singles().map(|row| row.weight).sum(),
+        }
     }
 
     /// The mean over the rows, by their say, of a function of a block's columns.

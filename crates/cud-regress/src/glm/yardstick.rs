@@ -2,7 +2,7 @@
 //!
 //! The default priors are measured by these two numbers, so they follow the data's units.
 
-use super::rows::{Rows, Single};
+use super::rows::{Rows, Single, Totals};
 use crate::{Family, moments::mean_and_sd};
 
 /// Near the middle, a logit is this many probits.
@@ -27,8 +27,7 @@ impl Yardstick {
         }
 
         // The added counts keep the links finite where a count is 0.
-        let events: f64 = rows.singles().map(|row| row.response).sum();
-        let weight: f64 = rows.singles().map(|row| row.weight).sum();
+        let Totals { events, weight } = rows.totals();
         let (centre, (_, spread)) = if family.is_binomial() {
             let unit = if family == Family::Probit { LOGITS_IN_PROBIT } else { 1.0 };
             let link = |won: f64, all: f64| libm::log((won + 1.0) / (all - won + 1.0)) / unit;

@@ -123,28 +123,39 @@ fn hermite(left: Ratio, right: Ratio, width: f64, sd: f64) -> [f64; 4] {
     [left.value * sd, left.slope, bend, (left.slope + right.slope - 2.0 * chord) / (width * width)]
 }
 
+/// A step over which m is taken as constant.
+struct Step {
+    /// The density at its start over that at its end.
+    fall: f64,
+    /// Its probability over the density at its end.
+    mass: f64,
+}
+
+fn steps_across(cell: usize, slope: &Slope) -> [Step; STEPS] {
+    let width = (edge(cell + 1) - edge(cell)) / STEPS as f64;
+
+    std::array::from_fn(|step| {
+        let rise = width * slope.at(edge(cell) + (step as f64 + 0.5) * width);
+        let fall = exp(-rise.clamp(-50.0, 50.0));
+        let mean_fall = if rise.abs() < 1e-6 { 1.0 } else { (1.0 - fall) / rise };
+
+        Step { fall, mass: width * mean_fall }
+    })
+}
+
 /// A and B at the start of each cell but the first, each from the side on which it is small.
 fn solve(slope: &Slope) -> [[Ratio; 2]; CELLS] {
-    // Over a step in which m is constant: its width, the fall of the density, and the mean of that fall.
-    let crossing = |cell: usize| {
-        let width = (edge(cell + 1) - edge(cell)) / STEPS as f64;
-        std::array::from_fn::<_, STEPS, _>(|step| {
-            let rise = width * slope.at(edge(cell) + (step as f64 + 0.5) * width);
-            let fall = exp(-rise.clamp(-50.0, 50.0));
-            (fall, width * if rise.abs() < 1e-6 { 1.0 } else { (1.0 - fall) / rise })
-        })
-    };
-    let crossings: Vec<_> = (1..CELLS - 1).map(crossing).collect();
+    let crossings: Vec<_> = (1..CELLS - 1).map(|cell| steps_across(cell, slope)).collect();
 
     let mut ratios = [[Ratio::default(); 2]; CELLS];
     ratios[1][0].value = slope.at(edge(1)).abs().max(LEAST_DECAY).recip();
     ratios[CELLS - 1][1].value = slope.at(edge(CELLS - 1)).abs().max(LEAST_DECAY).recip();
     for cell in 1..CELLS - 1 {
-        let onward = |a: f64, (fall, mass): &(f64, f64)| (a * fall + mass).min(HUGE);
+        let onward = |a: f64, Step { fall, mass }: &Step| (a * fall + mass).min(HUGE);
         ratios[cell + 1][0].value = crossings[cell - 1].iter().fold(ratios[cell][0].value, onward);
     }
     for cell in (1..CELLS - 1).rev() {
-        let backward = |b: f64, (fall, mass): &(f64, f64)| ((b + mass) / fall).min(HUGE);
+        let backward = |b: f64, Step { fall, mass }: &Step| ((b + mass) / fall).min(HUGE);
         ratios[cell][1].value =
             crossings[cell - 1].iter().rfold(ratios[cell + 1][1].value, backward);
     }
@@ -160,8 +171,8 @@ fn solve(slope: &Slope) -> [[Ratio; 2]; CELLS] {
 /// m, in sds.
 struct Slope {
     weights: Terms,
-    /// The lower and the upper end of the draws, each with m there and its derivative beyond.
-    ends: [(f64, Ratio); 2],
+    lower: Tail,
+    upper: Tail,
 }
 
 impl Slope {
@@ -177,30 +188,41 @@ impl Slope {
         products.set_diagonal(&(products.diagonal() * (1.0 + RIDGE)));
         let weights = products.cholesky()?.solve(&moments);
 
-        // A tail never turns up.
-        let end = |y: f64, inwards: f64| {
-            let value = weights.dot(&terms(y));
-            (
-                y,
-                Ratio {
-                    value,
-                    slope: ((weights.dot(&terms(y + inwards)) - value) / inwards).min(0.0),
-                },
-            )
+        let tail = |start: f64, inwards: f64| {
+            let value = weights.dot(&terms(start));
+            let slope = (weights.dot(&terms(start + inwards)) - value) / inwards;
+
+            // A tail never turns up.
+            Tail { start, value, slope: slope.min(0.0) }
         };
-        Some(Self { weights, ends: [end(range[0], LAST_STRETCH), end(range[1], -LAST_STRETCH)] })
+        Some(Self {
+            weights,
+            lower: tail(range[0], LAST_STRETCH),
+            upper: tail(range[1], -LAST_STRETCH),
+        })
     }
 
     fn at(&self, y: f64) -> f64 {
-        let beyond = |(end, Ratio { value, slope }): (f64, Ratio)| value + slope * (y - end);
-
-        if y < self.ends[0].0 {
-            beyond(self.ends[0]).max(LEAST_DECAY)
-        } else if y > self.ends[1].0 {
-            beyond(self.ends[1]).min(-LEAST_DECAY)
+        if y < self.lower.start {
+            self.lower.at(y).max(LEAST_DECAY)
+        } else if y > self.upper.start {
+            self.upper.at(y).min(-LEAST_DECAY)
         } else {
             self.weights.dot(&terms(y))
         }
+    }
+}
+
+/// The straight line that m follows beyond the draws.
+struct Tail {
+    start: f64,
+    value: f64,
+    slope: f64,
+}
+
+impl Tail {
+    fn at(&self, y: f64) -> f64 {
+        self.value + self.slope * (y - self.start)
     }
 }
 
