@@ -6,7 +6,8 @@ use cud_report::chart::{Mark, Panel, Series, figure};
 
 const RUNS: &str = include_str!("../../../fixtures/stan-programs.csv");
 const PANEL_SIZE: (u32, u32) = (480, 340);
-const MANY_PARAMETERS: u32 = 100;
+/// The gains fall sharply between the programs of 13 and of 26 parameters.
+const MANY_PARAMETERS: u32 = 20;
 /// How far the lines of equal time and equal error reach.
 const MOST_TIME: f64 = 4.0;
 const MOST_LOG_GAIN: f64 = 16.0;
@@ -25,7 +26,7 @@ pub(super) fn draw() -> Result<String> {
         csv::Reader::from_reader(RUNS.as_bytes()).deserialize().collect::<Result<_, _>>()?;
 
     let panels = [
-        panel("The worst posterior mean", &runs, |run| run.gain_in_worst_mean),
+        panel("The least precise mean", &runs, |run| run.gain_in_worst_mean),
         panel("The ends of 95% intervals", &runs, |run| run.gain_in_ends),
     ];
     Ok(figure(&panels, panels.len(), PANEL_SIZE)?)

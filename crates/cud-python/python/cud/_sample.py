@@ -78,9 +78,10 @@ def sample(
         seed: The same seed gives the same fit on any number of threads. None takes a fresh one.
         target: Sample until every mean's Monte Carlo error is below this fraction of its sd.
         budget: About the most gradients to spend. The default is 10**8. Set `steps` overrule it.
-        steps: The steps of each replicate. The default makes the run cost about what NUTS does;
-            4096 gives one or two more digits.
-        replicates: Independent runs, whose spread gives the error.
+        steps: The steps of each replicate, rounded down to fit a generator. The default makes the
+            run cost about what NUTS does; 4096 gives one or two more digits.
+        replicates: Independent runs, whose spread gives the error. With under 8, the gradients
+            add nothing, and errors can be hundreds of times larger.
         threads: The default is one for each core.
         progress: Show a bar during long work.
 
