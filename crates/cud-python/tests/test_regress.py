@@ -1,5 +1,6 @@
 """cud.regress on pandas tables and files."""
 
+import datetime
 import json
 import pickle
 import subprocess
@@ -202,3 +203,39 @@ def test_a_fit_to_a_file_predicts_for_that_file_as_pandas_reads_it(table, tmp_pa
     fit = cud.regress(tmp_path / "d.csv", "y ~ flag + factor(code)", steps=256)
 
     assert fit.predict(tmp_path / "d.csv").equals(fit.predict(pd.read_csv(tmp_path / "d.csv")))
+
+
+def fit_of_groups(groups):
+    rows = {"y": [0, 1, 10, 12, 20, 23], "g": pd.Series(groups).repeat(2).to_numpy()}
+    return cud.regress(rows, "y ~ (1 | g)")
+
+
+@pytest.mark.parametrize(
+    ("fitted", "given"),
+    [
+        ([308, 309, 310], pd.Categorical([308.0])),
+        (pd.date_range("2020-01-01", periods=3), [datetime.date(2020, 1, 1)]),
+        (pd.date_range("2020-01-01", periods=3), ["2020-01-01"]),
+        (["2020-01-01", "2020-01-02", "2020-01-03"], [pd.Timestamp("2020-01-01")]),
+    ],
+)
+def test_a_group_is_known_in_another_type(fitted, given):
+    fit = fit_of_groups(fitted)
+
+    assert fit.predict({"g": given}).equals(fit.predict({"g": list(fitted[:1])}))
+    assert not fit.predict({"g": given}).attrs["notes"]
+
+
+@pytest.mark.parametrize(
+    ("fitted", "given"),
+    [
+        ([308, 309, 310], "0308"),
+        (["Ann", "Bo", "Cy"], "ann "),
+        (np.float32([0.1, 0.2, 0.3]), 0.1),
+    ],
+)
+def test_a_new_group_that_looks_like_a_fitted_one_is_a_warning(fitted, given):
+    fit = fit_of_groups(fitted)
+
+    with pytest.warns(cud.CudWarning, match="not equal to the fitted"):
+        fit.predict({"g": [given]})

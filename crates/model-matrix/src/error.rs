@@ -71,7 +71,9 @@ pub enum Error {
         problem: String,
     },
     /// The formula has neither a term nor an intercept.
-    #[error("the formula leaves nothing to fit")]
+    #[error(
+        "the formula leaves nothing to fit: it needs an intercept or a term outside its groups and offsets"
+    )]
     NothingToFit,
     /// The response is the same for any table.
     #[error("the response uses no column")]

@@ -33,7 +33,7 @@ class Predictor(Versioned):
 
     def predict(self, data: Any, sample: Any, progress: bool) -> Any:
         pandas = require("pandas", "predict")
-        table = _tables.table_of("table", data, self.missing)
+        table = _tables.table_of("table", data, self.missing, is_new=True)
         self._check_units(table)
 
         with Bar(progress) as bar:

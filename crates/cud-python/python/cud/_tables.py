@@ -47,14 +47,18 @@ class Table:
         return self.columns[column].unit if self.columns else None
 
 
-def table_of(name: str, data: Any, missing: list[str] | None) -> Table:
+def table_of(name: str, data: Any, missing: list[str] | None, is_new: bool = False) -> Table:
+    """`is_new` is for rows to predict, whose levels must match those of a fit."""
     if isinstance(data, (str, os.PathLike)):
         # A file that cannot be opened gets Python's own error.
         open(data, "rb").close()
         return Table(os.fspath(data), missing, [])
 
     frame = _as_pandas(name, data)
-    columns = [_column(str(label), series) for label, series in frame.items()]
+    columns = [
+        _column(str(label), _without_float_categories(series) if is_new else series)
+        for label, series in frame.items()
+    ]
     return Table(None, None, columns, frame.index)
 
 
@@ -100,6 +104,13 @@ def _from_narwhals(series: Any) -> Any:
     if is_dictionary or narwhals.is_ordered_categorical(series):
         return pandas.Categorical(series.to_list(), series.cat.get_categories().to_list())
     return pandas.Series(series.to_list(), dtype=object)
+
+
+def _without_float_categories(series: Any) -> Any:
+    """As a category, 308.0 would be a text, and no match for the fitted group 308."""
+    is_float = series.dtype == "category" and series.cat.categories.dtype.kind == "f"
+
+    return series.astype(np.float64) if is_float else series
 
 
 def _column(name: str, series: Any) -> Column:

@@ -13,6 +13,7 @@ use std::collections::{BTreeMap, HashMap};
 
 /// More levels than this that all start with a digit are taken for numbers or dates in disguise.
 const MOST_DIGIT_LEVELS: usize = 20;
+const MIDNIGHT: &str = " 00:00:00";
 
 #[derive(Default)]
 pub(super) struct Levels {
@@ -138,7 +139,7 @@ impl<'a> Census<'a> {
     }
 }
 
-/// The place of each level, also as another program would spell a number or a truth value.
+/// The place of each level, also as another program would spell a number, a truth value or a date.
 pub(super) fn codes_in_any_spelling(levels: &[String]) -> HashMap<String, usize> {
     let mut codes = HashMap::new();
 
@@ -147,6 +148,10 @@ pub(super) fn codes_in_any_spelling(levels: &[String]) -> HashMap<String, usize>
             "true" => ["TRUE", "True", "true"].map(String::from).to_vec(),
             "false" => ["FALSE", "False", "false"].map(String::from).to_vec(),
             _ if value(level).abs() < EXACT_CODES_BELOW => vec![value(level).to_string()],
+            _ if is_date(level) => match level.strip_suffix(MIDNIGHT) {
+                Some(day) => vec![day.to_owned()],
+                None => vec![format!("{level}{MIDNIGHT}")],
+            },
             _ => Vec::new(),
         };
         codes.extend(spellings.into_iter().map(|spelling| (spelling, code)));
@@ -197,17 +202,17 @@ fn like_missing(levels: &[String]) -> Option<String> {
     Some(format!("has the level {level:?}, which in a column of text is not taken as missing"))
 }
 
+fn is_date(level: &str) -> bool {
+    let day = level.split([' ', 'T']).next().unwrap_or_default();
+    let parts: Vec<&str> = day.split(['-', '/', '.']).collect();
+
+    parts.len() == 3
+        && parts.iter().all(|part| part.parse::<u16>().is_ok())
+        && parts.iter().any(|part| part.len() == 4)
+}
+
 fn like_dates(levels: &[String]) -> Option<String> {
-    let is_date = |level: &String| {
-        let day = level.split([' ', 'T']).next().unwrap_or_default();
-        let parts: Vec<&str> = day.split(['-', '/', '.']).collect();
-
-        parts.len() == 3
-            && parts.iter().all(|part| part.parse::<u16>().is_ok())
-            && parts.iter().any(|part| part.len() == 4)
-    };
-
-    let example = levels.first().filter(|_| levels.iter().all(is_date))?;
+    let example = levels.first().filter(|_| levels.iter().all(|level| is_date(level)))?;
     Some(format!(
         "holds dates such as {example:?} as text, so each is a category; for a trend give a number of \
          days, and otherwise write it in factor()"

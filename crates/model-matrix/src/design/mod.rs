@@ -8,6 +8,7 @@
 mod coding;
 mod grouping;
 mod levels;
+mod lookalike;
 mod moments;
 mod near_miss;
 mod new_rows;

@@ -1,7 +1,9 @@
 //! The pass that turns the rows of a table into those of the design, and its report.
 
 use super::scan::{ReadRow, scan};
-use super::{Design, near_miss::NearMissWatch, summary_row::SummaryWatch};
+use super::{
+    Design, lookalike::LookalikeWatch, near_miss::NearMissWatch, summary_row::SummaryWatch,
+};
 use crate::{Error, Place, SinkError, text::quoted};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -143,10 +145,13 @@ struct Pass<'a> {
     spellings: BTreeSet<(usize, String)>,
     summary: SummaryWatch,
     comparisons: Vec<NearMissWatch<'a>>,
+    lookalikes: Vec<LookalikeWatch<'a>>,
 }
 
 impl<'a> Pass<'a> {
     fn new(design: &'a Design<'a>) -> Self {
+        let new_groups = design.variables.groups.iter().filter(|_| design.has_new_rows);
+
         Self {
             design,
             values: vec![0.0; design.variables.predictors.len()],
@@ -158,6 +163,7 @@ impl<'a> Pass<'a> {
             spellings: BTreeSet::new(),
             summary: SummaryWatch::default(),
             comparisons: design.expressions.iter().flat_map(NearMissWatch::all_in).collect(),
+            lookalikes: new_groups.map(LookalikeWatch::new).collect(),
         }
     }
 
@@ -197,6 +203,9 @@ impl<'a> Pass<'a> {
         self.summary.see(place, row.record.label(), might_be_total);
         for comparison in &mut self.comparisons {
             comparison.see(row);
+        }
+        for watch in &mut self.lookalikes {
+            watch.see(row)?;
         }
         self.rows_used += 1;
 
@@ -250,6 +259,10 @@ impl<'a> Pass<'a> {
         warnings.extend(self.doubtful_levels());
         warnings
             .extend(self.comparisons.iter().filter_map(|comparison| comparison.warning(header)));
+
+        // Several terms may have the same groups.
+        let lookalikes = self.lookalikes.into_iter().filter_map(|watch| watch.warning);
+        warnings.extend(lookalikes.collect::<BTreeSet<_>>());
 
         let summary_rows = self.summary.suspects();
         for place in &summary_rows {

@@ -39,7 +39,7 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Factor {
-    expression: Expression<usize>,
+    pub(super) expression: Expression<usize>,
     most_levels: usize,
     /// At least two, once they are found.
     pub(super) levels: Levels,
