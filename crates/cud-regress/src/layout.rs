@@ -5,7 +5,7 @@
 
 use crate::{Error, Family};
 use model_matrix::{Design, Grouping};
-use std::ops::Range;
+use std::{collections::HashSet, ops::Range};
 
 const MAX_CORRELATED: usize = 20;
 
@@ -72,12 +72,20 @@ impl Layout {
         }
         layout.names.extend(family.dispersion().map(str::to_owned));
 
-        // A coefficient that has the name of another parameter gets backticks.
-        let (coefficients, others) = layout.names.split_at_mut(layout.coefficients);
-        for name in coefficients.iter_mut().filter(|name| others.contains(name)) {
-            *name = format!("`{name}`");
-        }
+        layout.make_names_distinct();
         Ok(layout)
+    }
+
+    /// A coefficient gets backticks if it has the name of an earlier one, or of another parameter.
+    fn make_names_distinct(&mut self) {
+        let (coefficients, others) = self.names.split_at_mut(self.coefficients);
+        let mut taken: HashSet<String> = others.iter().cloned().collect();
+
+        for name in coefficients {
+            while !taken.insert(name.clone()) {
+                *name = format!("`{name}`");
+            }
+        }
     }
 
     fn add_term(

@@ -88,6 +88,7 @@ impl Data {
 
         warnings.extend(collinear.into_iter().chain(separation));
         warnings.extend(model.far_origins(layout));
+        warnings.append(&mut model.mode_warnings);
         Ok(Model::General(Box::new(model)))
     }
 

@@ -35,6 +35,8 @@ pub struct Predictions {
     pub rows: Vec<Prediction>,
     /// Why their Monte Carlo errors may not hold.
     pub warnings: Vec<String>,
+    /// Those of the [`NewRows`].
+    pub notes: Vec<String>,
 }
 
 impl NewRows {
@@ -61,7 +63,7 @@ impl NewRows {
             let count = rows.iter().filter(|row| row.doubt == Some(doubt)).count();
             Some(doubt.describe(&format!("the prediction for row {}", first + 1), count))
         });
-        Ok(Predictions { warnings: warnings.collect(), rows })
+        Ok(Predictions { warnings: warnings.collect(), notes: self.notes.clone(), rows })
     }
 
     fn predict_row(&self, row: &NewRow, draws: Draws<'_>) -> Prediction {

@@ -1,6 +1,6 @@
 //! A rough fit by Laplace's method, which sets the anchor, and the origin and units of the spreads.
 //!
-//! Nothing here changes the posterior. A poor fit only makes the warm-up longer, and the gain smaller.
+//! Nothing here changes the posterior, but the chains stay in the mode that is found here.
 
 use super::Glm;
 use super::approximation::Approximation;
@@ -17,6 +17,8 @@ const DIFFERENCE: f64 = 1e-3;
 /// No step changes a spread by more than this, and no direction counts as flatter than the second.
 const LONGEST_STEP: f64 = 1.0;
 const LEAST_CURVATURE: f64 = 0.1;
+/// Two modes are distinct if some spread differs by this many of its sds.
+const OTHER_MODE: f64 = 2.0;
 
 /// The log-density where z is 0, and its gradient in the spreads.
 struct AtMean {
@@ -35,6 +37,28 @@ impl Glm {
 
         let curvatures = self.curvature(&self.at_mean(&self.origins).slopes).diagonal();
         self.units = curvatures.iter().map(|curvature| 1.0 / curvature.max(1.0).sqrt()).collect();
+    }
+
+    /// Settles from other spreads, and keeps the higher of the two modes. Returns its lead in
+    /// log-density, or None if they are one and the same.
+    pub(super) fn settle_again_from(&mut self, start: Vec<f64>) -> Option<f64> {
+        let first_height = self.at_mean(&self.origins).value;
+        let first_origins = std::mem::replace(&mut self.origins, start);
+        let first_units = self.units.clone();
+        let first_approximation = self.approximation.clone();
+
+        self.settle();
+        let gain = self.at_mean(&self.origins).value - first_height;
+        let mut moves = self.origins.iter().zip(&first_origins).zip(&first_units);
+        let is_other = moves.any(|((now, first), unit)| (now - first).abs() > OTHER_MODE * unit);
+
+        let is_better = is_other && gain > 0.0;
+        if !is_better {
+            self.origins = first_origins;
+            self.units = first_units;
+            self.approximation = first_approximation;
+        }
+        is_other.then_some(gain.abs())
     }
 
     /// Newton's method on the latent vector.

@@ -19,6 +19,7 @@ const RIDGE: f64 = 1e-10;
 /// The change of the log dispersion over which the information's change is measured.
 const DISPERSION_STEP: f64 = 0.01;
 
+#[derive(Clone)]
 pub(super) struct Approximation {
     pub(super) anchor: Vec<f64>,
     of_likelihood: Quadratic,
@@ -29,6 +30,7 @@ pub(super) struct Approximation {
 }
 
 /// A log-density about the anchor.
+#[derive(Clone)]
 struct Quadratic {
     slopes: Vec<f64>,
     information: Vec<f64>,

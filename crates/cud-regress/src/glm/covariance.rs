@@ -11,7 +11,7 @@ use crate::prior::{Distribution, short};
 use nalgebra::DMatrix;
 
 /// In sds of the columns.
-const FAR_ORIGIN: f64 = 10.0;
+pub(super) const FAR_ORIGIN: f64 = 10.0;
 
 pub(super) struct Covariance {
     term: Term,

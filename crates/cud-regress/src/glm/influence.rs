@@ -33,51 +33,68 @@ impl Glm {
     /// A warning for each part of the default prior that decides some parameter of `names`.
     pub(crate) fn decisive_priors(&self, fit: &qhmc::Fit, names: &[String]) -> Vec<String> {
         let draws = self.weighted_draws(fit);
-        let posterior = &self.posterior;
-        let fixed = posterior.rows().fixed;
-        let of_draws =
-            |log_prior: &dyn Fn(&Draw<'_>) -> f64| draws.iter().map(log_prior).collect::<Vec<_>>();
+
+        let mut warnings = Vec::from_iter(self.decided_coefficients(&draws, names));
+        warnings.extend(self.decided_sds(&draws, names));
+        warnings.extend(self.decided_size(&draws, names));
+        warnings
+    }
+
+    fn decided_coefficients(&self, draws: &[Draw<'_>], names: &[String]) -> Option<String> {
+        if self.has_unlimited_coefficients {
+            return None;
+        }
+        let coefficients = &self.posterior.coefficients;
+        let fixed = self.posterior.rows().fixed;
+
+        let log_priors =
+            centred(draws, |draw| coefficients.log_default_of_raw(&draw.quantities[..fixed]));
+        let is_decided = |&at: &usize| {
+            let Influence { shift, precision_share } = influence(draws, at, &log_priors);
+            shift.abs() > DECISIVE || precision_share > DECISIVE
+        };
+        let decided: Vec<usize> = (0..fixed).filter(is_decided).collect();
+
+        // One coefficient's default can hold back another that has a prior of its own.
+        let mut candidates = decided.iter().rev().copied().chain(0..fixed);
+        let example = candidates.find(|&at| coefficients.precisions[at] > 0.0)?;
+
+        let advice = "the data say little there, or the effect is huge; simplify the model, take \
+                      the logarithm of a skewed column";
+        warning(&decided, names, advice, &format!("{} ~ normal(0, 1)", names[example]))
+    }
+
+    fn decided_sds(&self, draws: &[Draw<'_>], names: &[String]) -> Vec<String> {
         let mut warnings = Vec::new();
 
-        if !self.has_unlimited_coefficients {
-            let log_priors = of_draws(&|draw| {
-                posterior.coefficients.log_default_of_raw(&draw.quantities[..fixed])
-            });
-            let decided = (0..fixed).filter(|&at| {
-                let Influence { shift, precision_share } = influence(&draws, at, &log_priors);
-                shift.abs() > DECISIVE || precision_share > DECISIVE
-            });
-            warnings.extend(warning(
-                decided,
-                names,
-                "the data say little there; simplify the model",
-                "normal(0, 1)",
-            ));
-        }
-
-        for ((covariance, own), placed) in posterior.terms().zip(&posterior.rows().terms) {
-            let log_priors = of_draws(&|draw| covariance.log_default(&draw.spreads[own.clone()]));
-            let sds = placed.term.spreads.clone().take(placed.term.size());
-            let decided =
-                sds.filter(|&at| influence(&draws, at, &log_priors).shift.abs() > DECISIVE_FOR_SD);
-            warnings.extend(warning(
-                decided,
-                names,
-                "the data set no close limit to it; add groups",
-                "normal(0, 10)",
-            ));
-        }
-
-        if let Some(dispersion) = posterior.dispersion.filter(|one| one.is_default_size()) {
-            let last = names.len() - 1;
+        for ((covariance, own), placed) in self.posterior.terms().zip(&self.posterior.rows().terms)
+        {
             let log_priors =
-                of_draws(&|draw| dispersion.log_prior(libm::log(draw.quantities[last])).value);
-            let decided =
-                Some(last).filter(|_| influence(&draws, last, &log_priors).shift.abs() > DECISIVE);
-            let advice = "the counts show little or no overdispersion; take the poisson family";
-            warnings.extend(warning(decided.into_iter(), names, advice, "gamma(2, 0.1)"));
+                centred(draws, |draw| covariance.log_default(&draw.spreads[own.clone()]));
+            let sds = placed.term.spreads.clone().take(placed.term.size());
+            let decided: Vec<usize> = sds
+                .filter(|&at| influence(draws, at, &log_priors).shift.abs() > DECISIVE_FOR_SD)
+                .collect();
+
+            let Some(&last) = decided.last() else { continue };
+            let advice = "the data set no close limit to it; add groups";
+            let example = format!("{} ~ normal(0, 10)", names[last]);
+            warnings.extend(warning(&decided, names, advice, &example));
         }
         warnings
+    }
+
+    fn decided_size(&self, draws: &[Draw<'_>], names: &[String]) -> Option<String> {
+        let dispersion = self.posterior.dispersion.filter(|one| one.is_default_size())?;
+        let last = names.len() - 1;
+
+        let log_priors =
+            centred(draws, |draw| dispersion.log_prior(libm::log(draw.quantities[last])).value);
+        let decided =
+            Some(last).filter(|_| influence(draws, last, &log_priors).shift.abs() > DECISIVE);
+
+        let advice = "the counts show little or no overdispersion; take the poisson family";
+        warning(decided.as_slice(), names, advice, &format!("{} ~ gamma(2, 0.1)", names[last]))
     }
 
     fn weighted_draws<'a>(&self, fit: &'a qhmc::Fit) -> Vec<Draw<'a>> {
@@ -97,6 +114,16 @@ impl Glm {
     }
 }
 
+/// A function's value at each draw, less its mean.
+fn centred(draws: &[Draw<'_>], function: impl Fn(&Draw<'_>) -> f64) -> Vec<f64> {
+    let values: Vec<f64> = draws.iter().map(function).collect();
+    let (mean, _) =
+        mean_and_sd(values.iter().zip(draws).map(|(&value, draw)| (value, draw.weight)));
+
+    values.iter().map(|value| value - mean).collect()
+}
+
+/// `log_priors` are [`centred`].
 fn influence(draws: &[Draw<'_>], parameter: usize, log_priors: &[f64]) -> Influence {
     let moments = |value: &dyn Fn(&Draw<'_>, f64) -> f64| {
         mean_and_sd(
@@ -104,30 +131,27 @@ fn influence(draws: &[Draw<'_>], parameter: usize, log_priors: &[f64]) -> Influe
         )
     };
     let (mean, sd) = moments(&|draw, _| draw.quantities[parameter]);
-    let (mean_log, _) = moments(&|_, log| log);
 
     let standard = |draw: &Draw<'_>| (draw.quantities[parameter] - mean) / sd;
     Influence {
-        shift: moments(&|draw, log| standard(draw) * (log - mean_log)).0,
-        precision_share: -moments(&|draw, log| standard(draw).powi(2) * (log - mean_log)).0,
+        shift: moments(&|draw, log| standard(draw) * log).0,
+        precision_share: -moments(&|draw, log| standard(draw).powi(2) * log).0,
     }
 }
 
-fn warning(
-    decided: impl Iterator<Item = usize>,
-    names: &[String],
-    advice: &str,
-    example: &str,
-) -> Option<String> {
-    let decided: Vec<&str> = decided.map(|at| names[at].as_str()).collect();
-    let last = decided.last()?;
+/// None if nothing is `decided`. `example` is a prior that the user could give.
+fn warning(decided: &[usize], names: &[String], advice: &str, example: &str) -> Option<String> {
+    if decided.is_empty() {
+        return None;
+    }
 
-    let mut listed = decided[..decided.len().min(NAMED)].join(", ");
+    let shown: Vec<&str> = decided.iter().take(NAMED).map(|&at| names[at].as_str()).collect();
+    let mut listed = shown.join(", ");
     if decided.len() > NAMED {
         listed += &format!(" and {} more", decided.len() - NAMED);
     }
     Some(format!(
-        "the default prior decides the estimate of {listed}: {advice}, or give a prior of your own, \
-         such as '{last} ~ {example}'"
+        "the default prior decides the estimate of {listed}: {advice}, or give each a prior of your \
+         own, such as '{example}'"
     ))
 }

@@ -15,6 +15,7 @@ mod influence;
 mod kernels;
 mod likelihood;
 mod posterior;
+mod remote;
 mod rows;
 mod separation;
 mod slopes;
@@ -58,6 +59,8 @@ pub struct Glm {
     units: Vec<f64>,
     /// Whether the user has been warned that the data set no limit to some coefficients.
     pub(crate) has_unlimited_coefficients: bool,
+    /// Of modes that the chains may miss.
+    pub(crate) mode_warnings: Vec<String>,
 }
 
 impl Glm {
@@ -71,7 +74,8 @@ impl Glm {
     ) -> Result<Self, Error> {
         let posterior = Posterior::new(rows, family, layout, settings, is_flat)?;
 
-        let model = Self::with_coupling(Coupling::new(posterior.rows()), posterior);
+        let mut model = Self::with_coupling(Coupling::new(posterior.rows()), posterior);
+        model.mode_warnings = model.try_other_modes(layout);
 
         let last = model.origins.last().filter(|_| family == Family::Gaussian);
         let can_vanish =
@@ -110,6 +114,7 @@ impl Glm {
             origins,
             units: Vec::new(),
             has_unlimited_coefficients: false,
+            mode_warnings: Vec::new(),
         };
         model.settle();
         model

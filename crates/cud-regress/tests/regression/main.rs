@@ -3,6 +3,7 @@
 mod families;
 mod groups;
 mod invariance;
+mod modes;
 
 use cud_regress::{Family, Fit, Prepared, PriorSettings, Settings, prepare};
 use model_matrix::{Column, Table};

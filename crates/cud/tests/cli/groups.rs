@@ -2,6 +2,7 @@
 
 use crate::Sandbox;
 use crate::regress::{column, names};
+use serde_json::Value;
 
 /// The labels of `b` repeat in each `a`.
 pub(crate) fn sandbox() -> Sandbox {
@@ -107,4 +108,24 @@ fn a_large_eta_of_lkj_holds_a_correlation_near_0() {
 
     // The prior's own variance is 1 / (2 eta + 1).
     assert!((column(&fit, "sd")[4] * 401f64.sqrt() - 1.0).abs() < 0.03);
+}
+
+#[test]
+fn a_column_that_is_named_like_a_level_stays_apart_from_it() {
+    let rows = (0..12).map(|i| format!("{},{},{i}\n", i * i % 7, ["high", "low"][i % 2]));
+    let sandbox = Sandbox::new().with("d.csv", format!("y,f,flow\n{}", rows.collect::<String>()));
+
+    let fit = sandbox.json("regress d.csv --formula y~f+flow");
+    assert_eq!(names(&fit), ["(Intercept)", "flow", "`flow`", "tau2"]);
+}
+
+#[test]
+fn the_advised_prior_is_one_that_has_not_been_given() {
+    let doses = "dose,k\n0,6\n1,5\n10,15\n100,50\n1000,50\n10000,50\n";
+    let sandbox = Sandbox::new().with("d.csv", doses);
+    let line = "regress d.csv --formula cbind(k,50-k)~dose --family logit --prior dose~normal(0,1)";
+
+    let advice = "'(Intercept) ~ normal(0, 1)'";
+    assert!(sandbox.json(line)["model_warnings"][0].as_str().unwrap().ends_with(advice));
+    assert_eq!(sandbox.json(&format!("{line} --prior {advice}"))["model_warnings"][0], Value::Null);
 }

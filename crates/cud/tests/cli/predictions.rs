@@ -69,3 +69,16 @@ fn what_cannot_be_predicted_is_named() {
         &["would overwrite"],
     );
 }
+
+#[test]
+fn the_page_says_what_standard_error_does() {
+    let sandbox = sandbox().with("new.csv", "a,f\nnew,low\n");
+    sandbox.run(
+        "regress d.csv --formula y~f+(1|a) --family poisson --predict new.csv --plots fit.html",
+    );
+
+    let page = std::fs::read_to_string(sandbox.path("fit.html")).unwrap();
+    for expected in ["family is poisson", "the baseline of f", "the level of a was not seen"] {
+        assert!(page.contains(expected), "{expected}");
+    }
+}

@@ -68,13 +68,17 @@ pub(super) fn write_page(
     output::write_file(path, |out| Ok(out.write_all(html::page(formula, &body).as_bytes())?))
 }
 
-/// The warnings, the table, the plot of the intervals, and the prior.
+/// The warnings and notes, the table, the plot of the intervals, and the prior.
 fn overview(summary: &Summary, table: &[Vec<String>]) -> String {
     let mut body = String::new();
     for warning in summary.model_warnings.iter().chain(&summary.warnings) {
         body += &format!("<p class=\"fail\">Warning: {}</p>\n", html::escape(warning));
     }
     body += &format!("<p>{}</p>\n", html::escape(&summary.sizes()));
+    body += &format!("<p>The family is {}.</p>\n", summary.family);
+    for note in &summary.notes {
+        body += &format!("<p>Note: {}</p>\n", html::escape(note));
+    }
     body += &html::table(table);
 
     let rows =

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 
 #[derive(Serialize)]
 pub(super) struct Summary {
-    family: &'static str,
+    pub(super) family: &'static str,
     rows_used: u64,
     rows_dropped: u64,
     baselines: BTreeMap<String, String>,
@@ -38,6 +38,9 @@ pub(super) struct Summary {
     /// A linear model's prior is the user's own or flat, and is not printed.
     #[serde(skip)]
     is_linear: bool,
+    /// What was dropped or assumed. The page has them, since it is read without standard error.
+    #[serde(skip)]
+    pub(super) notes: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -134,7 +137,9 @@ impl Summary {
         });
 
         let mut warnings = fit.warnings.clone();
+        let mut notes = prepared.notes.clone();
         let predictions = predictions.map(|found| {
+            notes.extend(found.notes);
             warnings.extend(found.warnings);
             let estimate = |Prediction { mean, sd, mcse, lower, upper, .. }| Estimate {
                 mean,
@@ -168,6 +173,7 @@ impl Summary {
             predictions,
             warnings,
             is_linear: matches!(prepared.model, Model::Linear(_)),
+            notes,
         }
     }
 
