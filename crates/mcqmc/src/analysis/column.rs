@@ -1,6 +1,6 @@
 //! From the moments of one quantity in each replicate to estimates, and to the doubt that they raise.
 
-use super::blend::{Controlled, Correction};
+use super::blend::{Controlled, Correction, LEAST_REPLICATES};
 use super::doubt::Doubt;
 use super::moments::{Extent, Moments, Scale};
 use super::quantile::Distribution;
@@ -20,6 +20,8 @@ const DISAGREEING_MEMORIES: f64 = 20.0;
 const ROUNDINGS: f64 = 16.0;
 /// Controls are not trusted to less than this many sds, since gradients are rounded too.
 const CONTROL_ERROR: f64 = 1e-9;
+/// A variance this many times that error's square is no rounding.
+const CLEARLY: f64 = 1e4;
 /// The errors of the means and the variances of kept draws are this many times what their few
 /// replicates show. A variance's comes from the few furthest draws, which most runs lack.
 const KEPT_STRETCHES: [f64; 2] = [FEW_REPLICATES, 1.45];
@@ -88,6 +90,9 @@ impl Column {
 
         let means = self.controlled(self.means(), stretches[0], |correction| correction.mean);
         let mut mean = means.statistic.at_least(self.unseen_jump());
+        if self.hides_a_count() {
+            mean = mean.at_least(self.unseen_step() * self.extent().width());
+        }
         let unseen = tail.unseen() * self.unseen_step() * means.shrinkage;
         mean.lower += unseen.min(0.0);
         mean.upper += unseen.max(0.0);
@@ -223,6 +228,19 @@ impl Column {
         self.unseen_step() * jump.min(self.extent().width())
     }
 
+    /// The points can cancel the smooth part of a quantity exactly, and leave the count past a jump,
+    /// which may be equal in all replicates. The corrections then differ, though the means do not.
+    fn hides_a_count(&self) -> bool {
+        if self.corrections.len() < LEAST_REPLICATES {
+            return false;
+        }
+        let corrections: Vec<f64> = self.corrections.iter().map(|own| own.mean).collect();
+        let negligible = CONTROL_ERROR.powi(2) * self.variance();
+
+        sample::variance(&self.means()) < negligible
+            && sample::variance(&corrections) > CLEARLY * negligible
+    }
+
     /// A bound on what no spread of replicates shows: rounding, and what the lead-in left of the
     /// time before it. It matters only where the rule itself is exact.
     fn shared_error(&self) -> f64 {
@@ -250,13 +268,12 @@ impl Column {
         means.sort_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs()));
 
         let furthest = means.pop().unwrap_or(centre);
-        let others = means;
-        let distance = (furthest - sample::mean(&others)).abs();
+        let distance = (furthest - sample::mean(&means)).abs();
 
         // Differences of one count, or within the interval's own allowance, are no evidence.
         let count = self.moments.len() as f64;
         let negligible = self.unseen_jump() + self.shared_error();
-        let sd = sample::variance(&others).sqrt().max(count * negligible / RULE_OF_THREE);
+        let sd = sample::variance(&means).sqrt().max(count * negligible / RULE_OF_THREE);
         distance > OUTLIER.max(count.sqrt()) * sd
     }
 }

@@ -25,6 +25,9 @@ use monotone::Follower;
 use rayon::prelude::*;
 pub(crate) use score::Scorer;
 
+/// A quantity jumps where it is this many times steeper than in the cell on either side.
+const JUMP: f64 = 1.5;
+
 /// For each column of `values`, its table if it follows a coordinate and that is better than counting.
 /// The gradients of `sample` and of `earlier` must have been made scores.
 pub(crate) fn tables(sample: Sample<'_>, values: &[f64], earlier: &Draws) -> Vec<Option<Table>> {
@@ -112,7 +115,7 @@ fn table(
         (0..CELLS).filter(|&cell| occupants[cell].first.is_finite()).collect();
     let is_monotone =
         occupied.array_windows().all(|&[a, b]| occupants[a].greatest < occupants[b].least);
-    if !is_monotone || !crate::lanes::all_finite(column.values) {
+    if !is_monotone || !crate::lanes::all_finite(column.values) || jumps(&occupants, &occupied) {
         return None;
     }
 
@@ -136,6 +139,16 @@ fn table(
         nodes.reverse();
     }
     Table::if_better(nodes, steps)
+}
+
+/// Whether a rising quantity jumps between two `occupied` cells. A table would bridge the gap.
+fn jumps(occupants: &[Occupants], occupied: &[usize]) -> bool {
+    let slope = |&[a, b]: &[usize; 2]| {
+        (occupants[b].least - occupants[a].least) / (occupants[b].first - occupants[a].first)
+    };
+    let slopes: Vec<f64> = occupied.array_windows().map(slope).collect();
+
+    slopes.array_windows().any(|&[before, own, after]| own > JUMP * before.max(after))
 }
 
 impl Occupants {

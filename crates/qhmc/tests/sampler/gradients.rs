@@ -117,3 +117,35 @@ fn an_sd_without_a_fourth_moment_is_within_its_error() {
         assert!((0..60).filter(is_off).count() <= 9);
     }
 }
+
+#[test]
+fn a_quantity_with_a_jump_has_honest_errors() {
+    /// A standard normal, which reports its value plus 5 if that is above 1/2.
+    struct Stepped;
+
+    impl Density for Stepped {
+        type Error = &'static str;
+
+        fn dimension(&self) -> usize {
+            1
+        }
+
+        fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, Self::Error> {
+            Ok(normal(point, gradient))
+        }
+
+        fn quantities(&self, points: &[f64]) -> Result<Option<Vec<f64>>, Self::Error> {
+            Ok(Some(points.iter().map(|&x| x + 5.0 * f64::from(x > 0.5)).collect()))
+        }
+    }
+    const PAST_THE_JUMP: f64 = 0.308_537_538_725_987;
+
+    for seed in 1..=8 {
+        let fit = Sampler::new().with_seed(seed).run(&Stepped, &[0.0]).unwrap();
+
+        assert_near(fit.expectations()[0].mean, 5.0 * PAST_THE_JUMP, 0.01);
+        for in_the_gap in [2.0, 5.0] {
+            assert_near(fit.probability_below(0, in_the_gap).unwrap(), 1.0 - PAST_THE_JUMP, 0.001);
+        }
+    }
+}
