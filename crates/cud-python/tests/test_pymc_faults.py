@@ -4,6 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pymc as pm
+import pymc.dims
 import pytensor
 import pytensor.tensor as pt
 import pytest
@@ -133,3 +134,58 @@ def test_bad_data_are_named():
         cud.sample(compiled.with_data(seen=[1.0, -2]))
     with pytest.raises(IndexError, match="out of bounds"):
         compiled.with_data(group=[1, 2])
+
+
+def means(model, **options):
+    return cud.sample(model, **options).summary()["mean"]
+
+
+def test_a_sum_of_many_terms_is_sampled():
+    with pm.Model() as model:
+        pm.Normal("y", sum(pm.Normal(f"b{at}") for at in range(33)), 1, observed=34)
+
+    assert means(model).to_numpy() == pytest.approx(1, abs=1e-3)
+
+
+def test_new_data_reach_named_dimensions_and_sparse_matrices():
+    with pm.Model(coords={"row": range(3)}) as named:
+        y = pymc.dims.Data("Y", np.array([1.0, 2, 3]), dims="row")
+        pymc.dims.Normal("y", pymc.dims.Normal("u"), 1, observed=y, dims="row")
+    assert means(cud.compile(named).with_data(Y=[10.0, 20, 30]))["u"] == pytest.approx(15)
+
+    with pm.Model() as sparse:
+        x = pm.Data("X", scipy.sparse.csr_matrix([[1.0]]))
+        mean = pytensor.sparse.structured_dot(x, pm.Normal("u").reshape((1, 1)))
+        pm.Normal("y", mean, 1, observed=[[5.0]])
+    doubled = cud.compile(sparse).with_data(X=scipy.sparse.csr_matrix([[2.0]]))
+    assert means(doubled)["u"] == pytest.approx(2)
+
+
+def test_new_coords_reach_a_dimension_that_no_data_have():
+    with pm.Model(coords={"g": ["a", "b", "c"]}) as model:
+        u = pm.Normal("u", dims="g")
+        pm.Normal("y", u[pm.Data("G", [0, 1, 2])], 1, observed=pm.Data("Y", [1.0, 2, 3]))
+    compiled = cud.compile(model)
+
+    fewer = compiled.with_data(G=[0, 1], Y=[10.0, 20], coords={"g": ["b", "c"]})
+    assert means(fewer).to_dict() == pytest.approx({"u[b]": 5, "u[c]": 10})
+    assert model.coords["g"] == ("a", "b", "c") and model.dim_lengths["g"].eval() == 3
+
+    with pytest.raises(ValueError, match="coords must name"):
+        compiled.with_data(coords={"h": [1]})
+    with model:
+        pm.Normal("later")
+    with pytest.raises(ValueError, match=r"gained \['later'\]"):
+        compiled.with_data(Y=[0.0, 0, 0])
+
+
+def test_a_transform_that_cuts_a_prior_off_is_named():
+    with pm.Model() as model:
+        cut = pm.Normal("cut", transform=pm.distributions.transforms.log, initval=1)
+        pm.HalfNormal("whole")
+    compiled = cud.compile(model)
+
+    with pytest.warns(cud.CudWarning, match="the prior of cut does not integrate"):
+        cud.sample(compiled, evidence=True)
+    with pytest.raises(ValueError, match=r"initvals, cut.* outside its support"):
+        cud.sample(compiled, initvals={cut: -1})

@@ -1,5 +1,6 @@
 """The steps after a first fit: ArviZ, predictions, new data, more digits and the evidence."""
 
+import functools
 import pickle
 
 import arviz as az
@@ -193,6 +194,14 @@ def test_a_bambi_model_has_its_own_intercept_and_predicts():
         cud.sample(model.backend.model, steps=64)
 
 
+def test_only_bambis_own_offsets_are_left_out():
+    bambi = pytest.importorskip("bambi")
+    table = pd.DataFrame({"y": [1.0, 3, 2, 5] * 3, "time_offset": range(12), "g": list("abc") * 4})
+
+    names = cud.compile(bambi.Model("y ~ time_offset + (1 | g)", table)).quantity_names
+    assert [name for name in names if "_offset" in name] == ["time_offset"]
+
+
 def test_numpyro_may_have_met_the_data_in_single_precision():
     y = np.array([1.0, 2.0, 0.5, 3.0])
     single = jax.numpy.asarray(y)
@@ -205,3 +214,31 @@ def test_numpyro_may_have_met_the_data_in_single_precision():
     nuts = numpyro.infer.NUTS(closing_over)
     numpyro.infer.MCMC(nuts, num_warmup=5, num_samples=5, progress_bar=False).run(jax.random.key(0))
     assert cud.sample(closing_over, steps=64).summary().loc["a", "mean"] == pytest.approx(1.3)
+
+
+def normal_mean(y):
+    numpyro.sample("y", dist.Normal(numpyro.sample("u", dist.Normal())), obs=y)
+
+
+@pytest.mark.parametrize(
+    "bound",
+    [
+        lambda data: functools.partial(normal_mean, data["y"]),
+        lambda data: lambda: normal_mean(data["y"]),
+        lambda data: lambda y=data["y"]: normal_mean(y),
+    ],
+)
+def test_a_compiled_numpyro_model_owns_data_that_are_bound_to_it(bound):
+    data = {"y": np.ones(4)}
+    compiled = cud.compile(bound(data))
+    data["y"] *= 5
+
+    for model in (compiled, pickle.loads(pickle.dumps(compiled))):
+        assert cud.sample(model).summary()["mean"]["u"] == pytest.approx(0.8)
+
+
+def test_new_data_reach_a_numpyro_model_that_takes_any_keyword():
+    compiled = cud.compile(lambda **data: normal_mean(data["y"]), model_kwargs={"y": np.ones(4)})
+
+    fit = cud.sample(compiled.with_data(y=np.full(4, 5.0)))
+    assert fit.summary()["mean"]["u"] == pytest.approx(4)

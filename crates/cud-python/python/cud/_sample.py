@@ -1,6 +1,5 @@
 """The sampler for any smooth posterior."""
 
-import dataclasses
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -129,7 +128,7 @@ def sample(
         if not isinstance(initvals, Mapping):
             raise TypeError(f"initvals must be a dict of values, not {type(initvals).__name__}")
         _refuse("initvals", warm_start is not None, "a run with its own warm-up")
-        density = dataclasses.replace(density, start=density.source.start(initvals))
+        density = density._started_at(initvals)
     options = _Options(
         initvals is not None, _checks.flag("evidence", evidence), _warmed(warm_start)
     )

@@ -7,7 +7,7 @@ import itertools
 import math
 import pickle
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -162,13 +162,24 @@ class Density:
 
         The names are those of `pm.Data`, of Stan's data, or of a NumPyro model's arguments. PyMC
         also takes `coords`, with the labels of a dimension. Only NumPyro compiles again, and PyMC
-        if the shape of an unknown changes.
+        for sparse data or if the shape of an unknown changes.
 
         >>> fit = cud.sample(compiled.with_data(x=new_x, y=new_y))  # doctest: +SKIP
         """
         for name, values in data.items():
             _checks.unmasked(name, values)
         return self.source.with_data(data).density()
+
+    def _started_at(self, initvals: Mapping[str, Any]) -> "Density":
+        start = self.source.start(initvals)
+
+        outside = [self.coordinate_names[at] for at in np.flatnonzero(~np.isfinite(start))]
+        if outside:
+            raise ValueError(
+                f"with these initvals, {outside[0]} starts outside its support; "
+                "give it a value inside"
+            )
+        return replace(self, start=start)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Models hold local functions, which only cloudpickle can save.
@@ -198,6 +209,8 @@ def _reopened(version: int, saved: bytes) -> Density:
 
 def checked_initvals(initvals: Mapping[str, Any], shapes: Mapping[str, Any]) -> dict[str, Floats]:
     """The values as arrays of the `shapes` of the unknowns that they name."""
+    # PyMC also takes the variables themselves as keys.
+    initvals = {getattr(key, "name", key): value for key, value in initvals.items()}
     unknown = [name for name in initvals if name not in shapes]
     if unknown:
         raise ValueError(f"initvals must name some of {list(shapes)}, not {unknown}")

@@ -1,9 +1,7 @@
 """A NumPyro model, evaluated by JAX in double precision for all chains at once."""
 
-import contextlib
 import importlib
 import inspect
-import types
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +21,7 @@ from cud._densities.density import (
     joined,
     refuse_discrete,
 )
+from cud._densities.own_arrays import widened, with_widened_context
 from cud._errors import require
 
 _NEEDED_FOR = "a model without init, which is taken for a NumPyro model,"
@@ -58,9 +57,15 @@ class NumPyroSource(Source):
 
         evaluate = _InBlocks(jax.jit(jax.vmap(jax.value_and_grad(log_density))), _GRADIENT_BLOCK)
         expansion = _InBlocks(jax.jit(jax.vmap(expand)), _EXPANSION_BLOCK)
+
+        # JAX reads what the model closes over at the first call, which must precede any change.
+        start = joined(list(initial.values()))
+        evaluate(start[None])
+        expansion(start[None])
+
         return Density(
             source=self,
-            start=joined(list(initial.values())),
+            start=start,
             evaluate=evaluate,
             expand=lambda points: expansion(points)[0],
             coordinates=coordinates,
@@ -80,12 +85,15 @@ class NumPyroSource(Source):
 
     def with_data(self, data: Mapping[str, Any]) -> Source:
         given = inspect.signature(self.model).bind(*self.args, **self.kwargs)
-        if unknown := [name for name in data if name not in given.signature.parameters]:
-            known = list(given.signature.parameters)
+        parameters = given.signature.parameters
+        known = list(dict.fromkeys([*parameters, *self.kwargs]))
+        if unknown := [name for name in data if name not in known]:
             raise ValueError(f"with_data must name some of {known}, not {unknown}")
 
-        given.arguments.update(data)
-        return source(self.model, given.args, given.kwargs, self.var_names)
+        # A keyword may be no parameter, if the model takes it by `**`.
+        keywords = {name: value for name, value in data.items() if name not in parameters}
+        given.arguments.update({name: value for name, value in data.items() if name in parameters})
+        return source(self.model, given.args, given.kwargs | keywords, self.var_names)
 
     def log_likelihood(self, points: Floats) -> dict[str, Floats]:
         jax = importlib.import_module("jax")
@@ -128,8 +136,8 @@ def source(
     jax = importlib.import_module("jax")
 
     with _double_precision():
-        args, kwargs = jax.tree.map(_widened, (tuple(args), dict(kwargs)))
-        return NumPyroSource(_with_widened_context(model), args, kwargs, var_names)
+        args, kwargs = jax.tree.map(widened, (tuple(args), dict(kwargs)))
+        return NumPyroSource(with_widened_context(model), args, kwargs, var_names)
 
 
 def _observed(sites: Mapping[str, Any]) -> list[str]:
@@ -167,44 +175,6 @@ def _sites(
     if not unknowns:
         check_dimension(0)
     return sites
-
-
-def _widened(value: Any) -> Any:
-    """An array as a copy of our own, and in double precision.
-
-    Single precision would clash with double parameters, as in the carry of a scan. And JAX
-    remembers the single form of each NumPy array that it has met.
-    """
-    if not isinstance(value, (np.ndarray, importlib.import_module("jax").Array)):
-        return value
-    return value.astype("float64") if value.dtype == np.float32 else value.copy()
-
-
-def _with_widened_context(model: Callable[..., Any]) -> Callable[..., Any]:
-    """The same for the arrays that a function closes over, or finds among its globals."""
-    if not isinstance(model, types.FunctionType):
-        return model
-
-    def widened_cell(cell: types.CellType) -> types.CellType:
-        with contextlib.suppress(ValueError):  # It may be empty.
-            if (value := _widened(cell.cell_contents)) is not cell.cell_contents:
-                return types.CellType(value)
-        return cell
-
-    known = model.__globals__
-    used = {name: _widened(known[name]) for name in _names(model.__code__) if name in known}
-    cells = tuple(map(widened_cell, model.__closure__ or ()))
-
-    copy = types.FunctionType(model.__code__, known | used, None, model.__defaults__, cells)
-    copy.__kwdefaults__ = model.__kwdefaults__
-    copy.__dict__.update(model.__dict__)
-    return copy
-
-
-def _names(code: types.CodeType) -> set[str]:
-    """Those that a function or any function within it may look up."""
-    inner = (each for each in code.co_consts if isinstance(each, types.CodeType))
-    return set(code.co_names).union(*map(_names, inner))
 
 
 def _layout(arrays: Mapping[str, Any], names: Sequence[str]) -> Layout:

@@ -14,11 +14,11 @@ def model_and_variables(bambi_model: Any) -> tuple[Any, dict[str, Any]]:
     model = backend.model
 
     # Bambi leaves out its helpers, and the parameters that have an entry for each row.
+    offsets = {f"{each.name}_offset" for each in model.deterministics}
     variables = {
         each.name: each
         for each in model.free_RVs + model.deterministics
-        if not each.name.endswith("_offset")
-        and "__obs__" not in model.named_vars_to_dims.get(each.name, ())
+        if each.name not in offsets and "__obs__" not in model.named_vars_to_dims.get(each.name, ())
     }
 
     # It samples the intercept at the means of the predictors, and reports it at 0.

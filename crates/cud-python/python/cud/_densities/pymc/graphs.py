@@ -24,6 +24,8 @@ class Graphs:
     # By name, the terms of the log-density, and the variables to report.
     terms: dict[str, Any]
     reported: dict[str, Any]
+    # The names of shared data that cannot be arguments, as sparse ones, and so became constants.
+    frozen: frozenset[str]
 
     @property
     def inputs(self) -> list[Any]:
@@ -35,9 +37,13 @@ def plain(variable: Any) -> Any:
     return getattr(variable, "values", variable)
 
 
+def factors(model: Any) -> list[Any]:
+    """The variables that have a term in the log-density."""
+    return [*model.free_RVs, *model.observed_RVs, *model.potentials]
+
+
 def graphs_of(model: Any, coordinates: Layout, reported: Mapping[str, Any]) -> Graphs:
-    factors = model.free_RVs + model.observed_RVs + model.potentials
-    terms = [plain(term) for term in model.logp(factors, sum=False)]
+    terms = [plain(term) for term in model.logp(factors(model), sum=False)]
     outputs = terms + model.replace_rvs_by_values([plain(each) for each in reported.values()])
 
     point = pt.dvector("point", shape=(coordinates.size,))
@@ -49,16 +55,22 @@ def graphs_of(model: Any, coordinates: Layout, reported: Mapping[str, Any]) -> G
         first += variable.size
 
     data = {}
+    frozen = set()
     for leaf in graph_inputs(outputs):
         if isinstance(leaf, SharedVariable) and isinstance(leaf.type, DenseTensorType):
             data[leaf] = replacements[leaf] = leaf.type()
+        elif isinstance(leaf, SharedVariable) and hasattr(leaf.type, "dims"):
+            data[leaf] = plain(leaf).type()
+            replacements[leaf] = leaf.type.filter_variable(data[leaf])
         elif (copy := _own_constant(leaf)) is not None:
             replacements[leaf] = copy
+            if isinstance(leaf, SharedVariable):
+                frozen.add(leaf.name)
 
     outputs = clone_replace(outputs, replacements)
-    named_terms = dict(zip((factor.name for factor in factors), outputs, strict=False))
+    named_terms = dict(zip((factor.name for factor in factors(model)), outputs, strict=False))
     named_reported = dict(zip(reported, outputs[len(terms) :], strict=True))
-    return Graphs(coordinates, point, data, named_terms, named_reported)
+    return Graphs(coordinates, point, data, named_terms, named_reported, frozenset(frozen))
 
 
 def _own_constant(leaf: Any) -> Any:
@@ -68,7 +80,10 @@ def _own_constant(leaf: Any) -> Any:
 
     value = leaf.get_value() if isinstance(leaf, SharedVariable) else leaf.data
     if isinstance(value, (np.random.Generator, np.random.RandomState)):
-        raise ValueError("model must not draw random numbers, as a minibatch does")
+        raise ValueError(
+            "model must not draw random numbers, as a minibatch does; "
+            "if a Deterministic draws them, leave it out with var_names"
+        )
     if isinstance(leaf, SharedVariable) or getattr(value, "ndim", 0) > 0:
         return leaf.type.make_constant(value.copy(), name=leaf.name)
     return None

@@ -1,5 +1,6 @@
 """Graphs of the point, evaluated at many points."""
 
+import functools
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,17 +9,30 @@ import numpy as np
 import pymc.pytensorf
 import pytensor.tensor as pt
 from pytensor.compile import Mode
-from pytensor.graph import vectorize_graph
+from pytensor.graph import FunctionGraph, vectorize_graph
 
 from cud._checks import Floats
 from cud._densities.pymc.graphs import Graphs
 from cud._densities.pymc.machine_code import compiled
 
+# PyTensor gives NumPy at most this many at once.
+_MOST_OPERANDS = 31
+
 
 def in_numpy(inputs: Sequence[Any], outputs: Sequence[Any]) -> Any:
     """A function that takes no time to compile, and checks every index."""
     mode = Mode(linker="py", optimizer="fast_compile")
-    return pymc.pytensorf.compile(inputs, outputs, mode=mode, on_unused_input="ignore")
+    return pymc.pytensorf.compile(inputs, _narrowed(outputs), mode=mode, on_unused_input="ignore")
+
+
+def _narrowed(outputs: Sequence[Any]) -> list[Any]:
+    """The same graphs, with each long sum or product taken two operands at a time."""
+    graph = FunctionGraph(outputs=list(outputs), clone=True, copy_inputs=False)
+
+    for node in graph.toposort():
+        if type(node.op).__name__ == "Elemwise" and len(node.inputs) > _MOST_OPERANDS:
+            graph.replace(node.outputs[0], functools.reduce(node.op, node.inputs))
+    return list(graph.outputs)
 
 
 class Rows:

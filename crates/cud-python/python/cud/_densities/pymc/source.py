@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import threadpoolctl
 from pymc.backends.arviz import find_constants, find_observations
+from pymc.distributions.transforms import _default_transform
 from pymc.initial_point import make_initial_point_fn
 from pytensor.compile import SharedVariable
 
@@ -25,7 +26,7 @@ from cud._densities.density import (
     joined,
     refuse_discrete,
 )
-from cud._densities.pymc.graphs import Graphs, graphs_of
+from cud._densities.pymc.graphs import Graphs, factors, graphs_of
 from cud._densities.pymc.machine_code import LogDensity
 from cud._densities.pymc.rows import Rows, changing_shape, in_numpy
 
@@ -33,6 +34,7 @@ _CENTRED_INTERCEPT = (
     "this seems to be the inner model of a Bambi model, whose Intercept is at the means of the "
     "predictors, and not at 0; pass the Bambi model itself"
 )
+_BOUNDING = ("Interval", "IntervalTransform", "LogTransform", "LogOddsTransform", "LogExpM1")
 
 
 class _Functions:
@@ -155,14 +157,18 @@ class PyMCSource(Source):
 
     def with_data(self, data: Mapping[str, Any]) -> "PyMCSource":
         model = self._model
+        graphs = self._functions.graphs
         known = [each.name for each in model.data_vars]
         data = dict(data)
         coords = {} if "coords" in known else data.pop("coords", {})
         if unknown := [name for name in data if name not in known]:
             raise ValueError(f"with_data must name some of the pm.Data {known}, not {unknown}")
+        if added := [each.name for each in factors(model) if each.name not in graphs.terms]:
+            raise ValueError(f"the model has gained {added} after compiling; compile it again")
 
         changed = copy.copy(self)
         with self._data_in_model():
+            _set_coords(model, coords)
             for name, values in data.items():
                 # The old labels do not fit a new length.
                 sizes = zip(model.named_vars_to_dims.get(name, ()), np.shape(values), strict=False)
@@ -172,7 +178,7 @@ class PyMCSource(Source):
                     if model.coords.get(dim) is not None and len(model.coords[dim]) != size
                 }
                 model.set_data(name, values, coords=numbered | coords)
-            changed._read_model(self._functions)
+            changed._read_model(None if graphs.frozen & data.keys() else self._functions)
         return changed
 
     def objection(self, start: list[float]) -> str:
@@ -197,7 +203,8 @@ class PyMCSource(Source):
             transform = self._model.rvs_to_transforms.get(variable)
             transforms = getattr(transform, "transform_list", [transform])
             is_ordered = any(type(each).__name__ == "Ordered" for each in transforms)
-            return is_ordered or "FlatRV" in type(variable.owner.op).__name__
+            is_flat = "FlatRV" in type(variable.owner.op).__name__
+            return is_ordered or is_flat or _is_cut_off(variable, transform)
 
         return improper_priors([each.name for each in self._model.free_RVs if is_improper(each)])
 
@@ -237,3 +244,23 @@ class PyMCSource(Source):
             for each, value in users_data.items():
                 each.set_value(value, borrow=True)
             self._model.coords.update(users_coords)
+
+
+def _set_coords(model: Any, coords: Mapping[str, Any]) -> None:
+    """PyMC's `set_data` would pass over those of a dimension that the data do not have."""
+    if unknown := [dim for dim in coords if dim not in model.coords]:
+        raise ValueError(f"coords must name some of {list(model.coords)}, not {unknown}")
+
+    for dim, labels in coords.items():
+        if isinstance(model.dim_lengths[dim], SharedVariable):
+            model.set_dim(dim, len(labels), coord_values=labels)
+        else:
+            model.coords[dim] = tuple(labels)
+
+
+def _is_cut_off(variable: Any, transform: Any) -> bool:
+    """Whether a transform bounds one of PyMC's own distributions that has no bounds."""
+    op = variable.owner.op
+    if type(transform).__name__ not in _BOUNDING or "Custom" in type(op).__name__:
+        return False
+    return _default_transform(op, variable) is None
