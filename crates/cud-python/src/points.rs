@@ -3,7 +3,7 @@
 use crate::{catalogue::Generator, error::value_error};
 use numpy::PyReadwriteArrayDyn;
 use pyo3::prelude::*;
-use tausworthe::{ClosedPoints, Closing, DigitalShift, Points, Scheme, gf::Field};
+use tausworthe::{ClosedPoints, Closing, Points, Scheme};
 
 /// Fewer values than this are not worth a thread.
 const VALUES_FOR_THREAD: usize = 1 << 19;
@@ -17,9 +17,6 @@ enum Order {
 /// The rows of one replicate after another. It starts unshifted.
 #[pyclass(module = "cud._native")]
 pub(crate) struct Rows {
-    field: Field,
-    /// The number of coordinates of a shift.
-    width: usize,
     unshifted: Order,
     current: Order,
 }
@@ -36,8 +33,8 @@ fn scheme(name: &str) -> PyResult<Scheme> {
 }
 
 impl Rows {
-    fn new(generator: &Generator, width: usize, order: Order) -> Self {
-        Self { field: generator.0.field(), width, current: order.clone(), unshifted: order }
+    fn new(order: Order) -> Self {
+        Self { current: order.clone(), unshifted: order }
     }
 }
 
@@ -47,7 +44,7 @@ impl Rows {
     fn plain(generator: &Generator, dimension: usize, scheme_name: &str) -> PyResult<Self> {
         let points = generator.0.points(dimension, scheme(scheme_name)?).map_err(value_error)?;
 
-        Ok(Self::new(generator, dimension, Order::Plain(points)))
+        Ok(Self::new(Order::Plain(points)))
     }
 
     /// Each row has its weight before its values.
@@ -67,7 +64,7 @@ impl Rows {
             .with_origin_lead_in(origin_lead_in);
         let points = generator.0.closed_points(dimension, closing).map_err(value_error)?;
 
-        Ok(Self::new(generator, dimension * steps_per_point, Order::Closed(points)))
+        Ok(Self::new(Order::Closed(points)))
     }
 
     /// The rows that are left of this replicate.
@@ -81,11 +78,10 @@ impl Rows {
 
     /// Goes to the first row of a replicate.
     fn shift(&mut self, seed: u64, replicate: u64) -> PyResult<()> {
-        let shift = DigitalShift::random(self.field, self.width, seed, replicate);
-        let shifted = shift.and_then(|shift| match self.unshifted.clone() {
-            Order::Plain(points) => points.shifted(&shift).map(Order::Plain),
-            Order::Closed(points) => points.shifted(&shift).map(Order::Closed),
-        });
+        let shifted = match self.unshifted.clone() {
+            Order::Plain(points) => points.randomly_shifted(seed, replicate).map(Order::Plain),
+            Order::Closed(points) => points.randomly_shifted(seed, replicate).map(Order::Closed),
+        };
 
         self.current = shifted.map_err(value_error)?;
         Ok(())

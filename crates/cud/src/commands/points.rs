@@ -5,7 +5,7 @@ use crate::{
     values::{self, Encoding},
 };
 use anyhow::{Context, Result, ensure};
-use tausworthe::{ClosedPoints, Closing, DigitalShift, Generator, Points};
+use tausworthe::{ClosedPoints, Closing, Points};
 
 /// Print the N driving points of a chain, one step a row
 #[derive(clap::Args)]
@@ -121,11 +121,11 @@ impl Args {
 
         if self.closed {
             let points = generator.closed_points(self.dim, self.closing())?;
-            self.print(&generator, &Rows::Closed(points), 1 + self.dim)
+            self.print(&Rows::Closed(points), 1 + self.dim)
         } else {
             let scheme = self.scheme.unwrap_or(Scheme::Loops);
             let points = generator.points(self.dim, scheme.into())?;
-            self.print(&generator, &Rows::Plain(points), self.dim)
+            self.print(&Rows::Plain(points), self.dim)
         }
     }
 
@@ -138,19 +138,19 @@ impl Args {
     }
 
     /// Prints each replicate of `unshifted`, whose rows have `columns` values.
-    fn print(&self, generator: &Generator, unshifted: &Rows, columns: usize) -> Result<()> {
+    fn print(&self, unshifted: &Rows, columns: usize) -> Result<()> {
         let all_rows = unshifted.remaining().checked_mul(self.replicates);
         let all_rows = all_rows
             .filter(|rows| rows.checked_mul(columns as u64).is_some())
             .context("the output would hold more than 2^64 values")?;
 
         let mut replicate = 0;
-        let mut rows = self.rows_of(generator, unshifted, replicate)?;
+        let mut rows = self.rows_of(unshifted, replicate)?;
         values::print(self.format, all_rows, Some(columns), |mut block| {
             while !block.is_empty() {
                 if rows.remaining() == 0 {
                     replicate += 1;
-                    rows = self.rows_of(generator, unshifted, replicate)?;
+                    rows = self.rows_of(unshifted, replicate)?;
                 }
 
                 let written = rows.write(block);
@@ -161,16 +161,14 @@ impl Args {
     }
 
     /// The rows from their start, under the shift of a replicate if there are shifts.
-    fn rows_of(&self, generator: &Generator, unshifted: &Rows, replicate: u64) -> Result<Rows> {
+    fn rows_of(&self, unshifted: &Rows, replicate: u64) -> Result<Rows> {
         if self.no_shift {
             return Ok(unshifted.clone());
         }
 
-        let width = self.dim * self.steps_per_point;
-        let shift = DigitalShift::random(generator.field(), width, self.seed, replicate)?;
         Ok(match unshifted.clone() {
-            Rows::Plain(points) => Rows::Plain(points.shifted(&shift)?),
-            Rows::Closed(points) => Rows::Closed(points.shifted(&shift)?),
+            Rows::Plain(points) => Rows::Plain(points.randomly_shifted(self.seed, replicate)?),
+            Rows::Closed(points) => Rows::Closed(points.randomly_shifted(self.seed, replicate)?),
         })
     }
 }
