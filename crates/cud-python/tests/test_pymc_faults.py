@@ -136,8 +136,8 @@ def test_bad_data_are_named():
         compiled.with_data(group=[1, 2])
 
 
-def means(model, **options):
-    return cud.sample(model, **options).summary()["mean"]
+def means(model):
+    return cud.sample(model).summary()["mean"]
 
 
 def test_a_sum_of_many_terms_is_sampled():

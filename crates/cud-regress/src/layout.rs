@@ -47,6 +47,16 @@ impl Term {
         self.entries.len()
     }
 
+    /// The places of its sds among the parameters.
+    pub(crate) fn sds(&self) -> Range<usize> {
+        self.spreads.start..self.spreads.start + self.size()
+    }
+
+    /// The same of its correlations.
+    pub(crate) fn correlations(&self) -> Range<usize> {
+        self.sds().end..self.spreads.end
+    }
+
     /// Each pair of its effects, the earlier first.
     pub(crate) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let size = self.size();

@@ -81,6 +81,11 @@ impl Data {
         let is_flat = outline.is_linear() && self.linear_model(outline, &mut Vec::new()).is_ok();
         let mut model = Glm::new(rows, family, layout, settings, is_flat)?;
 
+        let mode_warnings = model.try_other_modes(layout);
+        if family == Family::Gaussian && model.fits_exactly() {
+            return Err(Error::ExactFit);
+        }
+
         let dependent = self.triangle.collinear_columns();
         let collinear = dependent.map(|found| linear::collinear_warning(design.names(), &found));
         let separation = glm::separation_warning(&model, design);
@@ -88,7 +93,7 @@ impl Data {
 
         warnings.extend(collinear.into_iter().chain(separation));
         warnings.extend(model.far_origins(layout));
-        warnings.append(&mut model.mode_warnings);
+        warnings.extend(mode_warnings);
         Ok(Model::General(Box::new(model)))
     }
 

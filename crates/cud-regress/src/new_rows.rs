@@ -94,7 +94,8 @@ impl NewRow {
 
         for (number, factors) in &self.unseen {
             let term = &layout.terms[*number];
-            let (sds, correlations) = draw[term.spreads.clone()].split_at(term.size());
+            let sds = &draw[term.sds()];
+            let correlations = &draw[term.correlations()];
             let part = |effect: usize| factors[effect] * sds[effect];
 
             variance += (0..term.size()).map(|effect| part(effect).powi(2)).sum::<f64>();

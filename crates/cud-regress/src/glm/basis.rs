@@ -95,8 +95,12 @@ pub(super) fn discount_far_rows(rows: &mut Rows) {
         });
 
         // An indicator's rare value is no outlier, even where an interaction has rescaled it.
+        if !(lower < median && median < upper) {
+            continue;
+        }
+
         let edge = FAR_OUT * (upper - lower);
-        for row in (0..rows.count).filter(|_| lower < median && median < upper) {
+        for row in 0..rows.count {
             let distance = (rows.entry(row, column) - median).abs();
             let (block, lane) = (&mut rows.blocks[row / LANES], row % LANES);
 

@@ -71,7 +71,7 @@ impl Glm {
         {
             let log_priors =
                 centred(draws, |draw| covariance.log_default(&draw.spreads[own.clone()]));
-            let sds = placed.term.spreads.clone().take(placed.term.size());
+            let sds = placed.term.sds();
             let decided: Vec<usize> = sds
                 .filter(|&at| influence(draws, at, &log_priors).shift.abs() > DECISIVE_FOR_SD)
                 .collect();

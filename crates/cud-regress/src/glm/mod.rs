@@ -59,8 +59,6 @@ pub struct Glm {
     units: Vec<f64>,
     /// Whether the user has been warned that the data set no limit to some coefficients.
     pub(crate) has_unlimited_coefficients: bool,
-    /// Of modes that the chains may miss.
-    pub(crate) mode_warnings: Vec<String>,
 }
 
 impl Glm {
@@ -74,16 +72,14 @@ impl Glm {
     ) -> Result<Self, Error> {
         let posterior = Posterior::new(rows, family, layout, settings, is_flat)?;
 
-        let mut model = Self::with_coupling(Coupling::new(posterior.rows()), posterior);
-        model.mode_warnings = model.try_other_modes(layout);
+        Ok(Self::with_coupling(Coupling::new(posterior.rows()), posterior))
+    }
 
-        let last = model.origins.last().filter(|_| family == Family::Gaussian);
-        let can_vanish =
-            model.posterior.dispersion.is_some_and(|dispersion| dispersion.lets_errors_vanish());
-        if can_vanish && last.is_some_and(|&log_ratio| libm::exp(log_ratio) < EXACT_FIT) {
-            return Err(Error::ExactFit);
-        }
-        Ok(model)
+    /// Whether the errors of a Gaussian model have vanished, which leaves it no posterior.
+    pub(crate) fn fits_exactly(&self) -> bool {
+        let can_vanish = self.posterior.dispersion.is_some_and(|one| one.lets_errors_vanish());
+
+        can_vanish && self.origins.last().is_some_and(|&log_ratio| libm::exp(log_ratio) < EXACT_FIT)
     }
 
     /// A warning for each term whose given priors are about an intercept far from the data.
@@ -114,7 +110,6 @@ impl Glm {
             origins,
             units: Vec::new(),
             has_unlimited_coefficients: false,
-            mode_warnings: Vec::new(),
         };
         model.settle();
         model

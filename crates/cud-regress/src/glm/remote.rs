@@ -26,7 +26,7 @@ struct RemoteSlopes {
 impl Glm {
     /// Moves to the higher mode of each such term. It warns where the other may matter, and where the
     /// columns are so far out that the default priors can rule out the mode that the data prefer.
-    pub(super) fn try_other_modes(&mut self, layout: &Layout) -> Vec<String> {
+    pub(crate) fn try_other_modes(&mut self, layout: &Layout) -> Vec<String> {
         let mut warnings = Vec::new();
 
         for RemoteSlopes { sds, distance } in find(self.posterior.rows(), layout) {
@@ -58,11 +58,8 @@ fn find(rows: &Rows, layout: &Layout) -> Vec<RemoteSlopes> {
         let intercept = intercepts.iter().find(|intercept| group(intercept) == group(slope))?;
         let distance = distance(rows, slope).filter(|&distance| distance > LEAST_DISTANCE)?;
 
-        let own_sds = slope.term.spreads.clone().take(slope.term.size());
-        Some(RemoteSlopes {
-            sds: own_sds.chain([intercept.term.spreads.start]).collect(),
-            distance,
-        })
+        let sds = slope.term.sds().chain([intercept.term.sds().start]).collect();
+        Some(RemoteSlopes { sds, distance })
     });
     remote.collect()
 }

@@ -54,9 +54,8 @@ pub(super) fn by_parameter(
 
     for &NamedPrior { ref name, distribution } in priors {
         let place = place_of(name, &layout.names)?;
-        let holds =
-            |term: &&Term| (term.spreads.start + term.size()..term.spreads.end).contains(&place);
-        let correlated_effects = layout.terms.iter().find(holds).map(Term::size);
+        let own_term = layout.terms.iter().find(|term| term.correlations().contains(&place));
+        let correlated_effects = own_term.map(Term::size);
         let is_correlation = correlated_effects.is_some();
 
         if matches!(distribution, Distribution::Lkj { .. }) && correlated_effects != Some(2) {

@@ -22,9 +22,10 @@ impl<'a> LookalikeWatch<'a> {
         Self { variable, levels, warning: None }
     }
 
-    pub(super) fn see(&mut self, row: &ReadRow<'_>) -> Result<(), Error> {
+    /// `group` is the row's place among the levels, or past them.
+    pub(super) fn see(&mut self, row: &ReadRow<'_>, group: usize) -> Result<(), Error> {
         let Some(factor) = self.variable.factor() else { return Ok(()) };
-        if self.warning.is_some() || factor.code(row)?.is_some() {
+        if self.warning.is_some() || group < factor.levels.names.len() {
             return Ok(());
         }
 

@@ -204,8 +204,8 @@ impl<'a> Pass<'a> {
         for comparison in &mut self.comparisons {
             comparison.see(row);
         }
-        for watch in &mut self.lookalikes {
-            watch.see(row)?;
+        for (watch, &group) in self.lookalikes.iter_mut().zip(&self.groups) {
+            watch.see(row, group)?;
         }
         self.rows_used += 1;
 

@@ -173,11 +173,11 @@ class Density:
     def _started_at(self, initvals: Mapping[str, Any]) -> "Density":
         start = self.source.start(initvals)
 
-        outside = [self.coordinate_names[at] for at in np.flatnonzero(~np.isfinite(start))]
-        if outside:
+        outside = np.flatnonzero(~np.isfinite(start))
+        if outside.size:
+            name = self.coordinate_names[outside[0]]
             raise ValueError(
-                f"with these initvals, {outside[0]} starts outside its support; "
-                "give it a value inside"
+                f"with these initvals, {name} starts outside its support; give it a value inside"
             )
         return replace(self, start=start)
 
