@@ -52,6 +52,8 @@ def test_each_period_has_its_own_shift_and_any_place_can_be_reached():
 
     assert not np.allclose(periods[0], periods[1])
     np.testing.assert_allclose(norm.ppf(periods).mean(axis=1), 0, atol=1e-9)
+    with pytest.warns(cud.CudWarning, match="whole period"):
+        assert np.array_equal(engine.reset().fast_forward(138).random(54), periods[2, 10:])
     assert np.array_equal(engine.reset().fast_forward(128).random(64), periods[2])
 
     copy = pickle.loads(pickle.dumps(engine))
