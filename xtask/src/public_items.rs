@@ -24,6 +24,8 @@ const CRATES: [&str; 8] = [
     "model-matrix",
     "qhmc",
 ];
+/// The crates that define items which those re-export as their own.
+const PARTS: [&str; 3] = ["mcqmc-error", "mcqmc-quantile", "mcqmc-replicates"];
 /// Traits of the compiler's own, which no stable program can name.
 const UNSTABLE_TRAITS: [&str; 3] = ["Freeze", "UnsafeUnpin", "StructuralPartialEq"];
 /// Keys that only wrap their value.
@@ -76,29 +78,41 @@ impl Args {
 
 fn items_of_workspace(checkout: &Path) -> Result<BTreeSet<String>> {
     let checkout = fs::canonicalize(checkout)?;
-    let target = xtask::root().join("target/public-items");
+    let parts = descriptions(&checkout, &PARTS)?;
     let mut lines = BTreeSet::new();
 
-    for name in CRATES.into_iter().filter(|name| checkout.join("crates").join(name).exists()) {
-        // The JSON is unstable, but `rust-toolchain.toml` fixes its version.
-        let mut rustdoc = process::cargo();
-        rustdoc.current_dir(&checkout).env("RUSTC_BOOTSTRAP", "1").env("CARGO_TARGET_DIR", &target);
-        rustdoc.args(["rustdoc", "--quiet", "--lib", "--package", name]);
-        process::run(rustdoc.args(["--", "-Zunstable-options", "--output-format=json"]))?;
-
-        let name = name.replace('-', "_");
-        let json: Value =
-            serde_json::from_slice(&fs::read(target.join(format!("doc/{name}.json")))?)?;
-        let mut lister = Lister { index: &json["index"], lines: &mut lines };
-        lister.add(&name, &json["index"][json["root"].to_string()]);
+    for json in &descriptions(&checkout, &CRATES)? {
+        let root = &json["index"][json["root"].to_string()];
+        Lister { json, parts: &parts, lines: &mut lines }.add(&written(&root["name"]), root);
     }
 
     Ok(lines)
 }
 
+/// rustdoc's JSON for each of these crates that the checkout has.
+fn descriptions(checkout: &Path, names: &[&str]) -> Result<Vec<Value>> {
+    let target = xtask::root().join("target/public-items");
+    let mut all = Vec::new();
+
+    for name in names.iter().filter(|name| checkout.join("crates").join(name).exists()) {
+        // The JSON is unstable, but `rust-toolchain.toml` fixes its version.
+        let mut rustdoc = process::cargo();
+        rustdoc.current_dir(checkout).env("RUSTC_BOOTSTRAP", "1").env("CARGO_TARGET_DIR", &target);
+        rustdoc.args(["rustdoc", "--quiet", "--lib", "--all-features", "--package", name]);
+        process::run(rustdoc.args(["--", "-Zunstable-options", "--output-format=json"]))?;
+
+        let file = target.join(format!("doc/{}.json", name.replace('-', "_")));
+        all.push(serde_json::from_slice(&fs::read(file)?)?);
+    }
+
+    Ok(all)
+}
+
 struct Lister<'a> {
-    /// Every item of one crate, by its number.
-    index: &'a Value,
+    /// Of the crate whose items are being listed.
+    json: &'a Value,
+    /// Of each of the [`PARTS`].
+    parts: &'a [Value],
     lines: &'a mut BTreeSet<String>,
 }
 
@@ -107,7 +121,7 @@ impl<'a> Lister<'a> {
     fn add(&mut self, path: &str, item: &'a Value) {
         let Some((kind, inner)) = item["inner"].as_object().and_then(|inner| inner.iter().next())
         else {
-            // An item of another crate has its lines there.
+            // The item is of another crate.
             self.lines.insert(format!("{path}: re-export"));
             return;
         };
@@ -129,12 +143,27 @@ impl<'a> Lister<'a> {
     }
 
     fn add_member(&mut self, parent: &str, member: &'a Value) {
-        let (name, item) = match member["inner"].get("use") {
-            Some(import) => (&import["name"], &self.index[import["id"].to_string()]),
-            None => (&member["name"], member),
+        let Some(import) = member["inner"].get("use") else {
+            return self.add(&format!("{parent}::{}", written(&member["name"])), member);
         };
 
-        self.add(&format!("{parent}::{}", written(name)), item);
+        let path = format!("{parent}::{}", written(&import["name"]));
+        let number = import["id"].to_string();
+        self.add(&path, &self.json["index"][&number]);
+
+        if let Some((json, item)) = self.in_a_part(&self.json["paths"][&number]["path"]) {
+            Lister { json, parts: self.parts, lines: self.lines }.add(&path, item);
+        }
+    }
+
+    /// The part that defines the item with this full path, and the item.
+    fn in_a_part(&self, full_path: &Value) -> Option<(&'a Value, &'a Value)> {
+        self.parts.iter().find_map(|json| {
+            let mut paths = json["paths"].as_object()?.iter();
+            let (number, _) = paths.find(|(_, known)| known["path"] == *full_path)?;
+
+            Some((json, json["index"].get(number)?))
+        })
     }
 
     fn add_impl(&mut self, path: &str, block: &'a Value) {
@@ -172,7 +201,7 @@ impl<'a> Lister<'a> {
     fn items(&self, numbers: &Value) -> Vec<&'a Value> {
         let numbers = numbers.as_array().into_iter().flatten();
 
-        numbers.filter_map(|number| self.index.get(number.to_string())).collect()
+        numbers.filter_map(|number| self.json["index"].get(number.to_string())).collect()
     }
 }
 

@@ -12,11 +12,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import stan_data
 
 import cud
 
 # Later releases of NumPy still read this protocol's arrays on every Python that we claim.
 PROTOCOL = 4
+NEW_ROWS = {"x": [2.5, 20.0], "g": ["b", "unseen"]}
 
 
 def public_calls():
@@ -63,6 +65,8 @@ def contents(result):
         return result.random(64)[:4].tolist()
     if isinstance(result, cud.Fit):
         return contents(fit_contents(result))
+    if hasattr(result, "with_data"):
+        return repr(result)
     if dataclasses.is_dataclass(result):
         names = [field.name for field in dataclasses.fields(result)]
         return {name: contents(getattr(result, name)) for name in names}
@@ -81,6 +85,27 @@ def fit_contents(fit):
         "last draws": {name: array[:, -1] for name, array in draws.items()},
         "rows": list(table.index),
         "columns": {name: table[name] for name in table.columns},
+        "evidence": fit.log_evidence,
+    }
+
+
+def answers(fit):
+    """What a fit works out when it is asked. A later release may differ within the errors."""
+    table = fit.summary()
+    first = table.index[0]
+
+    def square_and_tail(draws):
+        array = next(iter(draws.values())) if isinstance(draws, dict) else draws
+        values = array.reshape(len(array), -1)[:, 0]
+        return np.stack([values**2, values > table.loc[first, "mean"]], axis=1)
+
+    found = fit.expectation(square_and_tail)
+    grid, density = fit.density(first)
+    return {
+        "means": found.mean.tolist(),
+        "errors": found.mcse.tolist(),
+        "density at the mean": np.interp(table.loc[first, "mean"], grid, density),
+        "predictions": fit.predict(NEW_ROWS)["mean"].tolist() if fit.notes else [],
     }
 
 
@@ -99,10 +124,23 @@ def small_results():
         pm.Normal("y", pm.Normal("mu", dims="side"), observed=[1.0, 2.0], dims="side")
 
     plain = cud.sample(lambda x: (-x @ x / 2, -x), init=[0.0], **small)
+    # With eight replicates, a fit also holds what the gradients add.
+    full = cud.sample(
+        lambda x: (3 * x[0] - np.exp(x[0]), 3 - np.exp(x)),
+        init=[0.0],
+        steps=64,
+        replicates=8,
+        evidence=True,
+    )
+    program = cud.compile(stan_data.PROGRAMS / "dose.stan", data=stan_data.simulated("dose"))
+
     engine = cud.Engine(2, generator="matrix-f4:3", rng=1)
     engine.random(64)
     return {
         "function-fit": plain,
+        "full-fit": full,
+        "stan-fit": cud.sample(program, **small),
+        "stan-program": program,
         "pymc-fit": cud.sample(model, **small),
         "linear-fit": cud.regress(table, "y ~ x", **small),
         "grouped-fit": cud.regress(table, "y ~ x + (1 | g)", "poisson", **small),
@@ -122,6 +160,9 @@ def record(folder):
     for name, result in small_results().items():
         (folder / f"pickles/{name}.pickle").write_bytes(pickle.dumps(result, PROTOCOL))
         (folder / f"pickles/{name}.json").write_text(json.dumps(contents(result)) + "\n")
+        if isinstance(result, cud.Fit):
+            asked = json.dumps(answers(result))
+            (folder / f"pickles/{name}.answers.json").write_text(asked + "\n")
 
 
 if __name__ == "__main__":

@@ -60,6 +60,19 @@ def test_a_released_fit_still_answers_new_questions():
     assert list(fit.to_arviz().posterior["side"].values) == ["left", "right"]
 
 
+@pytest.mark.parametrize("path", sorted(RELEASES.glob("*/pickles/*.answers.json")), ids=name_of)
+def test_a_released_fit_gives_the_answers_that_it_gave(path):
+    expected = json.loads(path.read_text())
+    fit = pickle.loads(path.with_suffix("").with_suffix(".pickle").read_bytes())
+    found = released.answers(fit)
+
+    assert np.allclose(found["means"], expected["means"], rtol=0, atol=expected["errors"])
+    # An error grows far more than this if the fit has lost what the gradients gave.
+    assert np.all(np.array(found["errors"]) < 3 * np.array(expected["errors"]))
+    assert found["density at the mean"] == pytest.approx(expected["density at the mean"], rel=0.01)
+    assert found["predictions"] == pytest.approx(expected["predictions"], rel=0.01)
+
+
 def test_a_later_format_is_refused(monkeypatch):
     result = pickle.loads(PICKLES[0].read_bytes())
     with monkeypatch.context() as later:
