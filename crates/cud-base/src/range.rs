@@ -35,7 +35,8 @@ macro_rules! error_with_range {
         }
 
         /// Refuses a `value` that is not from `least` to `most`. NaN is outside all limits.
-        pub(crate) fn in_range $(<$parameter>)? (
+        #[doc(hidden)]
+        pub fn in_range $(<$parameter>)? (
             what: &'static str,
             value: $number,
             least: $number,

@@ -2,9 +2,10 @@
 
 It needs nutpie, which `pip install nutpie` gives. Both get every core. nutpie's time to the target
 is extrapolated from a long run, by the least effective sample size of any mean. It gets the better
-of two metrics, and is measured both plain and with our own control variates, of the best degree.
+of two metrics, and is measured both plain and with polynomial control variates, of the best degree.
 """
 
+import itertools
 import math
 import os
 import time
@@ -20,7 +21,6 @@ import nutpie
 import pymc as pm
 
 import cud
-from cud._native import control_corrections
 
 TARGET = 0.001
 CORES = os.cpu_count() or 1
@@ -35,6 +35,8 @@ MOST_CONTROLS = 1500
 DRAWS_FOR_CONTROL = 10
 # The long run is cut into this many parts, whose spread gives the error with controls.
 BATCHES = 100
+# Added to the diagonal, as a part of it, since controls can be collinear.
+RIDGE = 1e-11
 
 
 def logistic() -> None:
@@ -97,13 +99,52 @@ def squared_errors(values: np.ndarray) -> np.ndarray:
     return values.var(axis=(0, 1)) / np.array(sizes, dtype=float)
 
 
+def controls(points: np.ndarray, gradients: np.ndarray, degree: int) -> np.ndarray:
+    """A row for each monomial P up to `degree`, with ΔP + ∇P · g at each draw."""
+    scales = points.std(axis=0)
+    values = ((points - points.mean(axis=0)) / scales).T
+    slopes = (gradients * scales).T
+
+    # Each is an earlier monomial times one coordinate, so the product rule gives its control.
+    known = {(): (np.ones(len(points)), np.zeros(len(points)))}
+    for power in range(1, degree + 1):
+        for factors in itertools.combinations_with_replacement(range(len(values)), power):
+            earlier, last = factors[:-1], factors[-1]
+            monomial, control = known[earlier]
+            derivative = earlier.count(last) * known[earlier[:-1]][0]
+
+            control = control * values[last] + monomial * slopes[last] + 2 * derivative
+            known[factors] = (monomial * values[last], control)
+    return np.array([control for _, control in known.values()][1:])
+
+
+def control_corrections(
+    points: np.ndarray, gradients: np.ndarray, columns: np.ndarray, degree: int
+) -> np.ndarray:
+    """What to take off the mean of each column in each batch. Each half is fitted to the other."""
+    table = controls(points, gradients, degree)
+    batch_means = table.reshape(len(table), BATCHES, -1).mean(axis=2)
+    halves = np.arange(len(points)) // (len(points) // BATCHES) % 2
+
+    corrections = np.empty((len(columns), BATCHES))
+    for half in (0, 1):
+        fitted = table[:, halves != half]
+        fitted -= fitted.mean(axis=1, keepdims=True)
+        products = fitted @ fitted.T
+        products[np.diag_indices_from(products)] *= 1 + RIDGE
+
+        weights = np.linalg.solve(products, fitted @ columns[:, halves != half].T)
+        corrections[:, half::2] = weights.T @ batch_means[:, half::2]
+    return corrections
+
+
 def with_controls(values: np.ndarray, trace: Any, sampling: float) -> float:
     """The least seconds to the target over the degrees, where the long run took `sampling`."""
     points, gradients = (
         np.concatenate(trace.sample_stats[name].values)
         for name in ("unconstrained_draw", "gradient")
     )
-    columns = list(np.concatenate(values).T)
+    columns = np.concatenate(values).T
     batch_means = np.reshape(columns, (len(columns), BATCHES, -1)).mean(axis=2)
     best = squared_errors(values)
 
@@ -113,7 +154,7 @@ def with_controls(values: np.ndarray, trace: Any, sampling: float) -> float:
         if count > MOST_CONTROLS:
             break
 
-        fitting, found = timed(control_corrections, points, gradients, columns, BATCHES, degree)
+        fitting, found = timed(control_corrections, points, gradients, columns, degree)
         best = np.minimum(best, (batch_means - found).var(axis=1, ddof=1) / BATCHES)
 
         to_fit = DRAWS_FOR_CONTROL * count / (LONG_CHAINS * LONG_DRAWS)

@@ -31,7 +31,7 @@ pub(crate) fn statistics<'py>(
     py: Python<'py>,
     statistics: impl Iterator<Item = Statistic>,
 ) -> Bound<'py, PyArray2<f64>> {
-    let rows = statistics.flat_map(|one| [one.value, one.standard_error, one.lower, one.upper]);
+    let rows = statistics.flat_map(|one| one.parts());
 
     matrix(py, &rows.collect::<Vec<_>>(), 4)
 }

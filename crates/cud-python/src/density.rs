@@ -1,15 +1,12 @@
 //! A log-density from Python, as a function to call, as compiled code or as a Stan model.
 
-use crate::stan::{Blocks, StanModel};
 use crate::{arrays, compiled::Compiled, error::value_error};
+use crate::{layout::Layout, stan::StanPosterior};
 use numpy::{PyArrayDyn, PyArrayMethods};
 use pyo3::prelude::*;
-use rayon::prelude::*;
 
 /// Python's quantities are asked for about this many coordinates at a time.
 const BLOCK_NUMBERS: usize = 1 << 18;
-/// Stan's generated quantities take a new stream after this many points.
-const STAN_ROWS: usize = 256;
 
 /// `cud._densities.density.Density`.
 #[derive(FromPyObject)]
@@ -17,54 +14,32 @@ pub(crate) struct Density {
     pub(crate) start: Vec<f64>,
     /// Gives the log-density, and writes the gradient.
     evaluate: Function,
-    /// None if the quantities are the coordinates.
-    expand: Option<Expansion>,
+    /// None if the quantities are the coordinates, or Stan gives them.
+    expand: Option<Py<PyAny>>,
     pub(crate) angles: Vec<usize>,
     /// `cud._densities.density.Source`.
     source: Py<PyAny>,
-    pub(crate) coordinate_names: Vec<String>,
-    pub(crate) quantity_names: Vec<String>,
+    coordinate_names: Vec<String>,
+    quantity_layout: Py<Layout>,
+    /// What was found doubtful in compiling it.
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(FromPyObject)]
 enum Function {
     Compiled(Py<Compiled>),
-    Stan(Py<StanModel>),
+    Stan(Py<StanPosterior>),
     /// It takes a row for each point, and returns arrays of doubles that it has checked.
     Python(Py<PyAny>),
 }
 
-#[derive(FromPyObject)]
-enum Expansion {
-    Stan(StanExpansion),
-    Python(Py<PyAny>),
-}
-
-/// `cud._densities.density.StanExpansion`.
-#[derive(FromPyObject)]
-struct StanExpansion {
-    model: Py<StanModel>,
-    blocks: Blocks,
-    columns: Vec<usize>,
-}
-
-impl StanExpansion {
-    /// Fills `values` with a row for each row of `points`.
-    fn fill(&self, points: &[f64], values: &mut [f64]) -> Result<(), String> {
-        // The points differ with the seed and the replicate, and not with the threads.
-        let mixed = points.iter().fold(0, |mixed: u64, x| mixed.rotate_left(7) ^ x.to_bits());
-        let seed = (mixed ^ mixed >> 32) as u32;
-
-        let mut rows = values.chunks_exact_mut(self.columns.len());
-        self.model.get().constrain(points, self.blocks, seed, |found| {
-            for (value, &column) in rows.next().unwrap_or_default().iter_mut().zip(&self.columns) {
-                *value = found.as_ref().map_or(f64::NAN, |row| row[column]);
-            }
-        })
-    }
-}
-
 impl Density {
+    pub(crate) fn names(&self) -> cud_fit::Names {
+        let quantities = self.quantity_layout.get().0.clone();
+
+        cud_fit::Names { coordinates: self.coordinate_names.clone(), quantities }
+    }
+
     /// Why the model rejects the start, as the end of a message.
     pub(crate) fn objection(&self, py: Python<'_>) -> PyResult<String> {
         self.source.call_method1(py, "objection", (&self.start,))?.extract(py)
@@ -89,8 +64,8 @@ impl qhmc::Density for Density {
     fn batch_size(&self) -> usize {
         match &self.evaluate {
             Function::Compiled(_) => 1,
-            Function::Stan(model) if model.get().is_parallel => 1,
-            Function::Stan(_) | Function::Python(_) => usize::MAX,
+            Function::Stan(posterior) => posterior.get().0.batch_size(),
+            Function::Python(_) => usize::MAX,
         }
     }
 
@@ -110,13 +85,11 @@ impl qhmc::Density for Density {
                 }
                 Ok(())
             }
-            // A failed evaluation is a rejection, as in Stan.
-            Function::Stan(model) => {
-                for ((point, gradient), log_density) in rows.zip(log_densities) {
-                    *log_density = model.get().log_density(point, gradient).unwrap_or(f64::NAN);
-                }
-                Ok(())
-            }
+            Function::Stan(posterior) => posterior
+                .get()
+                .0
+                .evaluate_batch(points, log_densities, gradients)
+                .map_err(value_error),
             Function::Python(function) => Python::attach(|py| {
                 let returned = function.bind(py).call1((arrays::matrix(py, points, dimension),))?;
                 copy(&returned.get_item(0)?, log_densities)?;
@@ -126,33 +99,20 @@ impl qhmc::Density for Density {
     }
 
     fn quantities(&self, points: &[f64]) -> PyResult<Option<Vec<f64>>> {
-        let Some(expand) = &self.expand else { return Ok(None) };
+        if let Function::Stan(posterior) = &self.evaluate {
+            return posterior.get().0.quantities(points).map_err(value_error);
+        }
+        let Some(function) = &self.expand else { return Ok(None) };
+
         let dimension = self.dimension();
-        let width = self.quantity_names.len();
+        let width = self.quantity_layout.get().0.size();
+        let rows = BLOCK_NUMBERS.div_ceil(dimension);
         let mut values = vec![0.0; points.len() / dimension * width];
 
-        match expand {
-            Expansion::Stan(stan) => {
-                let blocks = points
-                    .par_chunks(STAN_ROWS * dimension)
-                    .zip(values.par_chunks_mut(STAN_ROWS * width));
-                blocks
-                    .try_for_each(|(points, values)| stan.fill(points, values))
-                    .map_err(value_error)?;
-            }
-            Expansion::Python(function) => {
-                let rows = BLOCK_NUMBERS.div_ceil(dimension);
-                for (block, out) in
-                    points.chunks(rows * dimension).zip(values.chunks_mut(rows * width))
-                {
-                    Python::attach(|py| {
-                        copy(
-                            &function.bind(py).call1((arrays::matrix(py, block, dimension),))?,
-                            out,
-                        )
-                    })?;
-                }
-            }
+        for (block, out) in points.chunks(rows * dimension).zip(values.chunks_mut(rows * width)) {
+            Python::attach(|py| {
+                copy(&function.bind(py).call1((arrays::matrix(py, block, dimension),))?, out)
+            })?;
         }
         Ok(Some(values))
     }

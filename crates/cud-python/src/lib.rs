@@ -9,7 +9,9 @@ mod chain;
 mod compiled;
 mod density;
 mod error;
-mod estimates;
+mod fit;
+mod layout;
+mod old_fits;
 mod points;
 mod regress;
 mod sample;
@@ -27,14 +29,14 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(catalogue::catalogue, module)?)?;
     module.add_class::<compiled::Compiled>()?;
     module.add_class::<stan::StanModel>()?;
+    module.add_class::<stan::StanPosterior>()?;
+    module.add_function(wrap_pyfunction!(stan::translate_stan, module)?)?;
+
+    module.add_class::<fit::Fit>()?;
+    module.add_class::<layout::Layout>()?;
     module.add_class::<sample::WarmStart>()?;
     module.add_function(wrap_pyfunction!(regress::regress, module)?)?;
     module.add_function(wrap_pyfunction!(regress::predict, module)?)?;
     module.add_function(wrap_pyfunction!(sample::sample, module)?)?;
-    module.add_function(wrap_pyfunction!(estimates::expectations, module)?)?;
-    module.add_function(wrap_pyfunction!(estimates::quantiles, module)?)?;
-    module.add_function(wrap_pyfunction!(estimates::control_corrections, module)?)?;
-    module.add_function(wrap_pyfunction!(estimates::below, module)?)?;
-    module.add_function(wrap_pyfunction!(estimates::marginal_density, module)?)?;
     module.add_function(wrap_pyfunction!(chain::estimate, module)?)
 }

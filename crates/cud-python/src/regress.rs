@@ -1,12 +1,11 @@
-//! A regression from a file or from columns, with the parts of a `cud.Fit`.
+//! A regression from a file or from columns, and its predictions.
 
-use crate::estimates::Sample;
-use crate::sample::{self, Names, Settings};
+use crate::sample::{self, Settings};
 use crate::table::RawTable;
-use crate::{arrays, error::value_error, waiting::Link};
-use cud_regress::{Effect, Family, Fit, NewRows, Prepared, PriorSettings, QUANTILES, Run};
+use crate::{error::value_error, fit::Fit, waiting::Link};
+use cud_regress::{Family, NewRows, Prepared, PriorSettings};
 use model_matrix::{Formula, Recipe};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use numpy::PyArray1;
 use pyo3::{prelude::*, types::PyDict};
 use std::collections::BTreeMap;
 
@@ -53,6 +52,7 @@ impl RawModel {
     }
 }
 
+/// The fit, and how to code new rows for it.
 #[pyfunction]
 pub(crate) fn regress<'py>(
     py: Python<'py>,
@@ -61,36 +61,23 @@ pub(crate) fn regress<'py>(
     prior: RawPrior,
     settings: Settings,
     bar: Py<PyAny>,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<(Fit, RawRecipe)> {
     let prepared = prepare(py, &table, &model, prior, &bar)?;
-    let of_run = cud_regress::Settings { keeps_draws: true, ..settings.of_run() };
+    let of_run =
+        cud_regress::Settings { run: settings.of_run(), keeps_draws: true, ..Default::default() };
 
     let link = Link::new(&bar);
-    let run = || {
-        let fit =
-            prepared.fit(&of_run, &|stage, done| link.report(sample::stage_name(stage), done))?;
-        Ok((fit.gibbs_draws(&|| link.report("drawing", 1.0).is_continue())?, fit))
-    };
-    let result: Result<_, cud_regress::Error> = link.wait_for_pool(py, settings.threads, run)?;
-    let (draws, fit) = result.map_err(value_error)?;
+    let found = link.wait_for_pool(py, settings.threads, || {
+        prepared.fit(&of_run, &|stage, done| link.report(sample::stage_name(stage), done))
+    })?;
 
-    let quantiles = arrays::statistics(py, fit.quantiles.iter().flatten().copied());
-    let model_warnings = [&prepared.warnings[..], &fit.prior_warnings].concat();
-    let parts = match fit.run {
-        Run::Gibbs(..) => gibbs_parts(py, &fit, draws)?,
-        Run::Gradient(fit) => {
-            let names = Names {
-                coordinates: &prepared.coordinate_names(),
-                quantities: &prepared.layout.quantity_names(),
-            };
-            sample::parts(py, *fit, &names)?
-        }
-    };
+    let cud_regress::Fit { named: mut fit, prior_warnings, .. } = found.map_err(value_error)?;
+    fit.warnings = [prepared.warnings.clone(), prior_warnings, fit.warnings].concat();
+    fit.notes.extend(further_notes(&prepared, &table));
 
-    parts.set_item("quantiles", (QUANTILES, quantiles))?;
-    parts.set_item("model_warnings", model_warnings)?;
-    add_model_parts(&parts, &prepared)?;
-    Ok(parts)
+    let Recipe { columns, categorical, numeric, verbatim, constants, levels } =
+        prepared.recipe.clone();
+    Ok((Fit(fit), RawRecipe { columns, categorical, numeric, verbatim, constants, levels }))
 }
 
 fn prepare(
@@ -108,53 +95,49 @@ fn prepare(
     let table = table.open()?;
 
     let link = Link::new(bar);
-    let work = || {
+    let prepared = link.wait_for(py, || {
         cud_regress::prepare(&formula, &table, family, &prior, |done| {
             _ = link.report("preparing", done)
         })
-    };
-    link.wait_for(py, work)?.map_err(value_error)
+    })?;
+    prepared.map_err(value_error)
 }
 
-fn add_model_parts(parts: &Bound<'_, PyDict>, prepared: &Prepared) -> PyResult<()> {
-    let effects = prepared.layout.effects.iter();
-    let effects =
-        effects.map(|Effect { name, grouping }| (name, grouping.name(), grouping.levels()));
-    let Recipe { columns, categorical, numeric, verbatim, constants, levels } =
-        prepared.recipe.clone();
+/// What the command has in fields of its own, and the units that only a table can have.
+fn further_notes(prepared: &Prepared, table: &RawTable<'_>) -> Vec<String> {
+    let counts = prepared.layout.level_counts().into_iter();
+    let mut notes: Vec<String> =
+        counts.map(|(name, count)| format!("{name} has {count} groups")).collect();
 
-    parts.set_item("effects", effects.collect::<Vec<_>>())?;
-    parts.set_item("level_counts", prepared.layout.level_counts())?;
-    parts.set_item("names", &prepared.layout.names)?;
-    parts.set_item("prior", &prepared.prior)?;
-    parts.set_item("notes", &prepared.notes)?;
-    parts.set_item(
-        "recipe",
-        RawRecipe { columns, categorical, numeric, verbatim, constants, levels },
-    )
+    for &column in &prepared.recipe.numeric {
+        let name = &prepared.recipe.columns[column];
+        notes.extend(table.unit(column).map(|unit| format!("{name} is counted in {unit}")));
+    }
+
+    notes.extend(prepared.prior.iter().map(|line| format!("prior: {line}")));
+    notes
 }
 
-/// `values` are those of `sample`. It gives `rows` of five numbers, `notes` and `warnings`.
+/// It gives `rows` of five numbers, `notes` and `warnings`.
 #[pyfunction]
 pub(crate) fn predict<'py>(
     table: RawTable<'py>,
     model: RawModel,
     recipe: RawRecipe,
-    sample: Sample<'py>,
-    values: PyReadonlyArray2<'py, f64>,
+    fit: &Bound<'py, Fit>,
     bar: Py<PyAny>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let py = values.py();
+    let py = fit.py();
+    let fit = &fit.get().0;
     let (formula, family) = model.parse()?;
     let RawRecipe { columns, categorical, numeric, verbatim, constants, levels } = recipe;
     let recipe = Recipe { columns, categorical, numeric, verbatim, constants, levels };
     let rows = NewRows::read(&formula, family, &recipe, &table.open()?).map_err(value_error)?;
 
-    let weights = sample.weights()?;
-    let draws = weights.draws(values.as_slice()?).map_err(value_error)?;
     let link = Link::new(&bar);
-    let work = || rows.predict(draws, &|done| link.report("predicting", done));
-    let found = link.wait_for_pool(py, None, work)?.map_err(value_error)?;
+    let found = link
+        .wait_for_pool(py, None, || rows.predict(fit, &|done| link.report("predicting", done)))?;
+    let found = found.map_err(value_error)?;
 
     let numbers =
         found.rows.iter().flat_map(|row| [row.mean, row.sd, row.mcse, row.lower, row.upper]);
@@ -162,29 +145,5 @@ pub(crate) fn predict<'py>(
     parts.set_item("rows", PyArray1::from_iter(py, numbers))?;
     parts.set_item("notes", rows.notes)?;
     parts.set_item("warnings", [rows.warnings, found.warnings].concat())?;
-    Ok(parts)
-}
-
-fn gibbs_parts<'py>(
-    py: Python<'py>,
-    fit: &Fit<'_>,
-    draws: Vec<f64>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let plan = fit.plan();
-    let degree = plan.generator.map_or(0, |generator| generator.degree());
-    let diagnostics = PyDict::new(py);
-    diagnostics.set_item("method", "gibbs")?;
-    diagnostics.set_item("generator", format!("matrix-f4:{degree}"))?;
-    diagnostics.set_item("replicates", plan.replicates)?;
-    diagnostics.set_item("steps", plan.steps)?;
-    diagnostics.set_item("steps_per_point", plan.steps_per_point)?;
-
-    let rows = draws.len() / fit.expectations.len();
-    let parts = crate::estimates::expectation_parts(py, &fit.expectations)?;
-    parts.set_item("diagnostics", diagnostics)?;
-    parts.set_item("warnings", &fit.warnings)?;
-    parts.set_item("draw_rows", PyArray1::from_iter(py, 0..rows as i64))?;
-    parts.set_item("weights", vec![1.0; rows].into_pyarray(py))?;
-    parts.set_item("values", draws.into_pyarray(py))?;
     Ok(parts)
 }

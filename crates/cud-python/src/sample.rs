@@ -1,10 +1,9 @@
 //! Running the sampler.
 
-use crate::estimates::{expectation_parts, table_array};
-use crate::{arrays, density::Density, error::value_error, waiting::Link};
+use crate::{density::Density, error::value_error, fit::Fit, waiting::Link};
 use numpy::{IntoPyArray, PyArray1};
-use pyo3::{prelude::*, types::PyDict};
-use qhmc::{Error, Fit, Method, Sampler, Stage, Step};
+use pyo3::prelude::*;
+use qhmc::{Error, Sampler, Stage};
 
 /// `cud._sample.Settings`. None leaves a choice to the sampler.
 #[derive(FromPyObject)]
@@ -18,10 +17,10 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    pub(crate) fn of_run(&self) -> cud_regress::Settings {
+    pub(crate) fn of_run(&self) -> cud_fit::Settings {
         let Self { seed, replicates, steps, target, budget, .. } = *self;
 
-        cud_regress::Settings { seed, replicates, steps, target, budget, ..Default::default() }
+        cud_fit::Settings { seed, replicates, steps, target, budget, ..Default::default() }
     }
 }
 
@@ -30,6 +29,7 @@ impl Settings {
 pub(crate) struct Options {
     exact_start: bool,
     evidence: bool,
+    evidence_doubts: Vec<String>,
     warm_start: Option<Py<WarmStart>>,
 }
 
@@ -62,13 +62,9 @@ pub(crate) fn stage_name(stage: Stage) -> &'static str {
     }
 }
 
-/// What the messages of a run call its coordinates and its quantities.
-pub(crate) struct Names<'a> {
-    pub(crate) coordinates: &'a [String],
-    pub(crate) quantities: &'a [String],
-}
+/// The fit, the points of its rows unless they are its values, and its warm start.
+type Sampled<'py> = (Fit, Option<Bound<'py, PyArray1<f64>>>, WarmStart);
 
-/// Samples the density, and returns the parts of a `cud.Fit`.
 #[pyfunction]
 pub(crate) fn sample<'py>(
     py: Python<'py>,
@@ -76,97 +72,29 @@ pub(crate) fn sample<'py>(
     settings: Settings,
     options: Options,
     bar: Py<PyAny>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let names =
-        Names { coordinates: &density.coordinate_names, quantities: &density.quantity_names };
+) -> PyResult<Sampled<'py>> {
+    let of_run = settings.of_run();
+    let sampler = of_run.applied_to(options.sampler().with_angles(density.angles.clone()));
 
     let link = Link::new(&bar);
-    let sampler =
-        settings.of_run().applied_to(options.sampler().with_angles(density.angles.clone()));
-    let progress = |now: qhmc::Progress| link.report(stage_name(now.stage), now.done);
-    let run = || sampler.run_with_progress(&density, &density.start, progress);
+    let run = link.wait_for_pool(py, settings.threads, || {
+        sampler.run_with_progress(&density, &density.start, |now| {
+            link.report(stage_name(now.stage), now.done)
+        })
+    })?;
+    let run = run.or_else(|error| Err(failure(py, &density, error)?))?;
 
-    match link.wait_for_pool(py, settings.threads, run)? {
-        Ok(fit) => parts(py, fit, &names),
-        Err(Error::Density(error)) => Err(error),
-        Err(error @ Error::Start(_)) => {
-            Err(value_error(format!("{error}{}", density.objection(py)?)))
-        }
-        Err(error) => Err(value_error(
-            error.describe(|at| names.coordinates[at].clone(), |at| names.quantities[at].clone()),
-        )),
-    }
+    let cud_fit::Sampled { mut fit, points, warm_start } =
+        density.names().fit(run, &of_run).map_err(value_error)?;
+    fit.warnings = [density.warnings, fit.warnings, options.evidence_doubts].concat();
+    Ok((Fit(fit), points.map(|points| points.into_pyarray(py)), WarmStart(warm_start)))
 }
 
-pub(crate) fn parts<'py>(
-    py: Python<'py>,
-    fit: Fit,
-    names: &Names<'_>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let parts = expectation_parts(py, fit.expectations())?;
-    parts.set_item("diagnostics", diagnostics(py, &fit, names)?)?;
-
-    let warnings = fit.warnings().iter().map(|warning| {
-        warning.describe(|at| names.coordinates[at].clone(), |at| names.quantities[at].clone())
-    });
-    parts.set_item("warnings", warnings.collect::<Vec<_>>())?;
-
-    parts.set_item("draw_rows", PyArray1::from_iter(py, fit.draw_rows().map(|row| row as i64)))?;
-    parts.set_item("weights", PyArray1::from_slice(py, fit.weights().as_slice()))?;
-    let corrections = fit.weights().corrections();
-    let as_arrays = corrections
-        .map(|one| (PyArray1::from_slice(py, &one.rows), PyArray1::from_slice(py, &one.weights)));
-    parts.set_item("corrections", as_arrays)?;
-
-    let tables = fit.tabulated().map_err(value_error)?.tables.iter();
-    parts.set_item(
-        "tables",
-        tables.map(|table| Some(table_array(py, table.as_ref()?))).collect::<Vec<_>>(),
-    )?;
-    parts.set_item("steps", step_parts(py, fit.steps())?)?;
-    parts.set_item(
-        "log_evidence",
-        fit.log_evidence().map(|one| arrays::statistics(py, [one].into_iter())),
-    )?;
-    parts.set_item("warm_start", WarmStart(fit.warm_start()))?;
-
-    let (points, values) = fit.into_rows();
-    let points = points.into_pyarray(py);
-    parts.set_item("values", values.map_or(points.clone(), |values| values.into_pyarray(py)))?;
-    parts.set_item("points", points)?;
-    Ok(parts)
-}
-
-/// Under ArviZ's names.
-fn step_parts<'py>(py: Python<'py>, steps: &[Step]) -> PyResult<Bound<'py, PyDict>> {
-    let column = |of: fn(&Step) -> f64| PyArray1::from_iter(py, steps.iter().map(of));
-    let parts = PyDict::new(py);
-
-    parts.set_item("lp", column(|step| step.log_density))?;
-    parts.set_item("energy", column(|step| step.energy))?;
-    parts.set_item("acceptance_rate", column(|step| step.acceptance))?;
-    parts.set_item("diverging", PyArray1::from_iter(py, steps.iter().map(|step| step.diverged)))?;
-    Ok(parts)
-}
-
-fn diagnostics<'py>(py: Python<'py>, fit: &Fit, names: &Names<'_>) -> PyResult<Bound<'py, PyDict>> {
-    let found = fit.diagnostics();
-    let generator = found.generator.as_ref().map(|one| format!("matrix-f4:{}", one.degree()));
-    let hubs: Vec<&String> = found.hubs.iter().map(|&hub| &names.coordinates[hub]).collect();
-
-    let fields = PyDict::new(py);
-    fields.set_item("method", if found.method == Method::Nuts { "nuts" } else { "hamiltonian" })?;
-    fields.set_item("generator", generator.as_deref().unwrap_or("iid"))?;
-    fields.set_item("replicates", fit.weights().replicates())?;
-    fields.set_item("steps", found.steps)?;
-    fields.set_item("steps_per_point", found.steps_per_point)?;
-    fields.set_item("gradients_per_step", found.gradients_per_step)?;
-    fields.set_item("rejection_rate", found.rejection_rate)?;
-    fields.set_item("divergences", found.divergences)?;
-    fields.set_item("loss", found.loss)?;
-    fields.set_item("hubs", hubs)?;
-    fields.set_item("warm_up_r_hat", found.warm_up_r_hat)?;
-    fields.set_item("warm_up_gradients", found.warm_up_gradients)?;
-    fields.set_item("gradients", found.gradients)?;
-    Ok(fields)
+/// What to raise for a run that failed.
+fn failure(py: Python<'_>, density: &Density, error: Error<PyErr>) -> PyResult<PyErr> {
+    Ok(match error {
+        Error::Density(raised) => raised,
+        Error::Start(_) => value_error(format!("{error}{}", density.objection(py)?)),
+        _ => value_error(density.names().describe(&error)),
+    })
 }

@@ -22,9 +22,15 @@ struct RawColumn<'py> {
     values: PyReadonlyArray1<'py, f64>,
     levels: Vec<String>,
     numbers: Vec<f64>,
+    unit: Option<String>,
 }
 
 impl RawTable<'_> {
+    /// None for plain numbers, which are all that a file has.
+    pub(crate) fn unit(&self, column: usize) -> Option<&str> {
+        self.columns.get(column)?.unit.as_deref()
+    }
+
     pub(crate) fn open(&self) -> PyResult<Table> {
         let table = match (&self.path, &self.missing) {
             (Some(path), None) => Table::from_csv_path(path, &CsvOptions::new()),

@@ -2,7 +2,6 @@
 
 import json
 import pickle
-import pickletools
 from pathlib import Path
 
 import numpy as np
@@ -43,12 +42,11 @@ def test_every_released_call_is_offered():
 
 
 @pytest.mark.parametrize("path", PICKLES, ids=name_of)
-def test_a_released_pickle_opens_whole_and_is_saved_again_with_a_version(path):
+def test_a_released_pickle_opens_whole_and_can_be_saved_again(path):
     expected = json.loads(path.with_suffix(".json").read_text())
     assert_holds(released.contents(pickle.loads(path.read_bytes())), expected, path.stem)
 
     again = pickle.dumps(pickle.loads(path.read_bytes()))
-    assert "__format__" in [argument for _, argument, _ in pickletools.genops(again)]
     assert_holds(released.contents(pickle.loads(again)), expected, path.stem)
 
 
@@ -73,11 +71,22 @@ def test_a_released_fit_gives_the_answers_that_it_gave(path):
     assert found["predictions"] == pytest.approx(expected["predictions"], rel=0.01)
 
 
-def test_a_later_format_is_refused(monkeypatch):
-    result = pickle.loads(PICKLES[0].read_bytes())
+@pytest.mark.parametrize("path", PICKLES, ids=name_of)
+def test_a_pickle_carries_its_format_and_a_later_one_is_refused(path, monkeypatch):
+    result = pickle.loads(path.read_bytes())
     with monkeypatch.context() as later:
         later.setattr(_pickling, "FORMAT", _pickling.FORMAT + 1)
         saved = pickle.dumps(result)
 
     with pytest.raises(pickle.UnpicklingError, match="upgrade cud"):
         pickle.loads(saved)
+
+
+def test_a_function_cannot_change_the_draws_of_a_fit():
+    fit = pickle.loads((RELEASES / "f6c0abd/pickles/full-fit.pickle").read_bytes())
+
+    def unlock(draws):
+        draws.flags.writeable = True
+
+    with pytest.raises(ValueError, match="WRITEABLE"):
+        fit.expectation(unlock)

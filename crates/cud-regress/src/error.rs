@@ -8,6 +8,9 @@ pub enum Error {
     Design(#[from] model_matrix::Error),
     #[error(transparent)]
     Linear(#[from] mcqmc::Error),
+    #[error(transparent)]
+    Fit(#[from] cud_fit::Error),
+
     /// The text names the columns.
     #[error("{0}; leave one out, or give a prior variance")]
     Collinear(String),

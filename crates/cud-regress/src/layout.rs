@@ -4,6 +4,7 @@
 //! the dispersion. The effects of every group follow.
 
 use crate::{Error, Family};
+use cud_fit::{Axis, Variable};
 use model_matrix::{Design, Grouping};
 use std::{collections::HashSet, ops::Range};
 
@@ -163,6 +164,25 @@ impl Layout {
             names.extend(grouping.levels().iter().map(|level| format!("{name}[{level}]")));
         }
         names
+    }
+
+    /// The same quantities as the variables of a fit, with an array for each effect.
+    pub(crate) fn variables(&self) -> cud_fit::Layout {
+        let mut variables: Vec<Variable> =
+            self.names.iter().map(|name| Variable::new(name, &[])).collect();
+
+        for Effect { name, grouping } in &self.effects {
+            // A column of numbers may be both a term and the groups.
+            let name =
+                if self.names.contains(name) { format!("(1 | {name})") } else { name.clone() };
+            let groups = Axis {
+                name: Some(format!("{}_level", grouping.name())),
+                length: grouping.levels().len(),
+                labels: Some(grouping.levels().to_vec()),
+            };
+            variables.push(Variable { name, axes: vec![groups] });
+        }
+        cud_fit::Layout { variables, as_in_stan: false }
     }
 
     /// The name of each grouping, once, with the number of its levels.

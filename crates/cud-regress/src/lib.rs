@@ -3,10 +3,10 @@
 //! A linear model goes to the Gibbs sampler of `mcqmc`, and any other becomes a density for `qhmc`.
 //! This crate serves those two callers alone. Its items are hidden, and any release may change them.
 
-mod draws;
 mod error;
 mod family;
 mod fit;
+mod gibbs;
 mod glm;
 mod interval;
 mod layout;
@@ -17,12 +17,13 @@ mod new_rows;
 mod predict;
 mod prepare;
 mod prior;
+mod settings;
 
 #[doc(hidden)]
 pub use {
     error::Error,
     family::Family,
-    fit::{Fit, Numbers, QUANTILES, Run, Settings},
+    fit::Fit,
     glm::Glm,
     layout::{Effect, Layout},
     model::Model,
@@ -30,4 +31,5 @@ pub use {
     predict::{Prediction, Predictions},
     prepare::{Prepared, prepare},
     prior::{NamedPrior, PriorSettings},
+    settings::{QUANTILES, Settings},
 };

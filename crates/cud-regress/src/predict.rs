@@ -7,7 +7,7 @@ use crate::interval::{Normal, REACH, lower_end_of_mixture, lower_end_of_points};
 use crate::moments::mean_and_sd;
 use crate::new_rows::NewRow;
 use crate::{Error, Family, NewRows, QUANTILES};
-use mcqmc::analysis::{Doubt, Draws};
+use mcqmc_replicates::{Doubt, Draws};
 use rayon::prelude::*;
 use std::ops::ControlFlow;
 
@@ -43,9 +43,10 @@ impl NewRows {
     /// `progress` is told the part that is done, and may end the work.
     pub fn predict(
         &self,
-        draws: Draws<'_>,
+        fit: &cud_fit::Fit,
         progress: &dyn Fn(f64) -> ControlFlow<()>,
     ) -> Result<Predictions, Error> {
+        let draws = fit.sample()?.draws();
         if draws.width() != self.layout.quantities() {
             return Err(Error::OtherDraws);
         }
@@ -78,7 +79,7 @@ impl NewRows {
             predictors.iter().map(|&predictor| mean_and_variance(self.family, predictor)).unzip();
         let summary = Draws { values: &means, tables: &[], ..draws }.summaries().remove(0);
         let total: f64 = draws.weights.iter().sum();
-        let within = qhmc::lanes::dot(&variances, draws.weights) / total;
+        let within = cud_lanes::dot(&variances, draws.weights) / total;
 
         // The upper end is the lower one of the predictor's negative.
         let lower_end =

@@ -8,11 +8,11 @@
 use crate::chains::oracle::Engine;
 use crate::chains::target::Target;
 use crate::failure::Stop;
-use crate::map::Map;
 use crate::record::Record;
 use crate::replicates::Plan;
 use crate::{Error, Statistic, Warning};
 use nalgebra::DMatrix;
+use qhmc_map::Map;
 use std::ops::Range;
 
 /// No run has this many replicates, so numbers from here on give fresh shifts.
@@ -68,8 +68,8 @@ pub(crate) fn estimate(
 
 /// `offset` plus the logarithm of the ratio of the two means, if that is finite.
 fn combined(offset: f64, under_normal: &[f64], under_posterior: &[f64]) -> Option<Evidence> {
-    let mean = |all: &[f64]| (all.iter().sum::<f64>() / all.len() as f64).max(f64::MIN_POSITIVE);
-    let (above, below) = (mean(under_normal), mean(under_posterior));
+    let above = positive_mean(under_normal);
+    let below = positive_mean(under_posterior);
     let value = offset + libm::log(above / below);
     let rounding = ROUNDING * (value.abs() + 1000.0);
 
@@ -86,6 +86,10 @@ fn combined(offset: f64, under_normal: &[f64], under_posterior: &[f64]) -> Optio
         logarithm,
         warning: (overlap < LEAST_OVERLAP).then_some(Warning::EvidenceUncertain),
     })
+}
+
+fn positive_mean(values: &[f64]) -> f64 {
+    (values.iter().sum::<f64>() / values.len() as f64).max(f64::MIN_POSITIVE)
 }
 
 /// What the map's log Jacobian and the normal's log-density leave out.

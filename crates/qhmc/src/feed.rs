@@ -44,7 +44,7 @@ impl Feed {
                 None => self.random.fill_uniform(&mut self.uniforms),
             }
             self.normals.copy_from_slice(&self.uniforms);
-            mcqmc::quantile::normal_in_place(&mut self.normals);
+            mcqmc_quantile::normal_in_place(&mut self.normals);
             self.next = 0;
         }
 

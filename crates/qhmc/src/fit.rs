@@ -3,13 +3,10 @@
 use crate::error::in_range;
 use crate::record::Step;
 use crate::warm_start::WarmStart;
-use crate::weights::checked;
+use crate::weights::checked_probabilities;
 use crate::{Error, Expectation, Warning, Weights};
-use mcqmc::Statistic;
-use mcqmc::analysis::{
-    Draws,
-    table::{Curve, Table},
-};
+use mcqmc_replicates::table::Table;
+use mcqmc_replicates::{Curve, Draws, Statistic};
 use tausworthe::Generator;
 
 /// A sample of the posterior, with estimates and their Monte Carlo errors.
@@ -31,6 +28,15 @@ pub struct Fit {
     pub(crate) expectations: Vec<Expectation>,
     pub(crate) diagnostics: Diagnostics,
     pub(crate) warnings: Vec<Warning>,
+}
+
+#[doc(hidden)]
+pub struct Parts {
+    pub points: Vec<f64>,
+    /// None if they are the points.
+    pub values: Option<Vec<f64>>,
+    pub weights: Weights,
+    pub tables: Vec<Option<Table>>,
 }
 
 /// Which sampler made a [`Fit`].
@@ -88,7 +94,9 @@ impl Fit {
     /// They are far more precise for a quantity that is monotone in one coordinate. Beyond the last
     /// draws, one end of the interval is infinite.
     pub fn quantiles(&self, probabilities: &[f64]) -> Result<Vec<Vec<Statistic>>, Error> {
-        Ok(self.tabulated()?.quantiles(0..self.expectations.len(), checked(probabilities)?))
+        Ok(self
+            .tabulated()?
+            .quantiles(0..self.expectations.len(), checked_probabilities(probabilities)?))
     }
 
     /// The probability that one of those quantities, counted from 0, is below `value`.
@@ -120,6 +128,23 @@ impl Fit {
         let values: Vec<f64> = self.points.chunks_exact(self.dimension).map(function).collect();
 
         Ok(self.weights.expectations(&values)?[0])
+    }
+
+    /// The probability of any event, which is given one row of [`Fit::values`].
+    ///
+    /// If the event is a threshold on one quantity, it is as precise as [`Fit::probability_below`]. To
+    /// find that out, it is also asked about rows that are not draws.
+    pub fn probability(&self, event: impl Fn(&[f64]) -> bool) -> Result<Statistic, Error> {
+        let width = self.expectations.len();
+        let indicators = |rows: &[f64]| -> Result<Vec<f64>, Error> {
+            Ok(rows.chunks_exact(width).map(|row| f64::from(event(row))).collect())
+        };
+
+        let at_draws = indicators(self.values())?;
+        match self.tabulated()?.thresholds(&at_draws, indicators)?[0] {
+            Some(sharp) => Ok(sharp),
+            None => Ok(self.weights.expectations(&at_draws)?[0].mean),
+        }
     }
 
     /// The logarithm of the density's integral, if [`Sampler::with_evidence`](crate::Sampler::with_evidence) asked for it.
@@ -180,9 +205,11 @@ impl Fit {
         &self.weights
     }
 
-    /// The points, and the values if they are others, without a copy.
+    /// Its large parts, without a copy.
     #[doc(hidden)]
-    pub fn into_rows(self) -> (Vec<f64>, Option<Vec<f64>>) {
-        (self.points, self.values)
+    pub fn into_parts(self) -> Parts {
+        let Self { points, values, weights, tables, .. } = self;
+
+        Parts { points, values, weights, tables }
     }
 }

@@ -6,7 +6,7 @@
 use crate::Error;
 use crate::chains::oracle::{Engine, Oracle};
 use crate::failure::Stop;
-use crate::lanes::add_multiple;
+use cud_lanes::add_multiple;
 use std::ops::Range;
 
 /// The steps run from 10^−1 down to 10 to minus this power.

@@ -45,8 +45,7 @@
 // A run goes through these in order:
 //
 // - `warm_up` leads from any start to chains that agree.
-// - `learn` fits the map from `layers`. A layer is one file, behind `layers/interface.rs`, and one line in
-//   `layers/mod.rs`.
+//   Between its windows, the crate `qhmc-map` fits the map.
 // - `tuning` chooses the step, and `planner` the number of steps.
 // - `replicates` takes them, through `chains`, and leaves a `record`.
 // - `controls`, `marginals` and `evidence` make estimates from the gradients.
@@ -56,20 +55,12 @@ mod chains;
 #[doc(hidden)]
 pub mod controls;
 mod density;
-mod draws;
 mod error;
 mod evidence;
 mod failure;
 mod feed;
 mod fit;
 mod gradient_check;
-// This serves the workspace alone, and any release may change it.
-#[doc(hidden)]
-pub mod lanes;
-mod layers;
-mod lbfgs;
-mod learn;
-mod map;
 mod marginals;
 mod planner;
 mod progress;
@@ -88,14 +79,13 @@ mod weights;
 pub use density::Density;
 pub use error::Error;
 pub use fit::{Diagnostics, Fit, Method};
-pub use mcqmc::Statistic;
 #[doc(inline)]
-pub use mcqmc::analysis::table::Curve;
+pub use mcqmc_replicates::{Curve, Statistic};
 pub use progress::{Progress, Stage};
-#[doc(hidden)]
-pub use record::Step;
 pub use settings::Sampler;
 pub use tausworthe;
 pub use warm_start::WarmStart;
 pub use warning::Warning;
 pub use weights::{Expectation, Weights};
+#[doc(hidden)]
+pub use {fit::Parts, record::Step, weights::checked_probabilities};

@@ -5,19 +5,18 @@ use crate::chains::nuts::Nuts;
 use crate::chains::oracle::Engine;
 use crate::controls::Sample;
 use crate::failure::Stop;
-use crate::learn::effort::nominal_time;
 use crate::record::Record;
 use crate::replicates::{Kernel, Plan};
-use crate::settings::{MOST_NUMBERS, Numbers};
+use crate::settings::MOST_NUMBERS;
 use crate::tuning::Tuned;
 use crate::warm_up::{NutsTrial, WarmUp};
 use crate::weights::checked_draws;
-use mcqmc::analysis::{
-    Summary,
-    rounds::{Replicator, Round},
-};
+use mcqmc_replicates::rounds::{Precision, Replicator, Target};
+use mcqmc_replicates::{Numbers, Summary};
+use qhmc_map::nominal_time;
 use std::ops::Range;
-use tausworthe::{Generator, digital_net::MAX_DIMENSION};
+use tausworthe::Generator;
+use tausworthe::digital_net::MAX_DIMENSION;
 
 /// A default run costs what a usual one of NUTS would. Sampling gets at least this part of that,
 /// however long the warm-up was.
@@ -27,13 +26,13 @@ const MOST_GRADIENTS: f64 = 1e6;
 const MOST_HOPELESS_GRADIENTS: f64 = 5e4;
 /// The sizes of a default run, for each step of the chain's memory. Each is a whole number of periods of a `matrix-f4` generator.
 const USUAL_STEPS: [usize; 3] = [256, 512, 1024];
-/// From one generator to the next.
-const GROWTH: usize = 4;
 const FIRST_STEPS_TO_TARGET: usize = 256;
 /// The fewest steps, to which a budget or a very wide posterior can cut a run.
 const LEAST_STEPS: usize = 64;
 /// Unless the steps are set, they are cut down to keep the points within this many numbers.
 const USUAL_NUMBERS: usize = 1 << 26;
+/// A soft target lets a round grow to this many, which is 128 MiB.
+const SOFT_TARGET_NUMBERS: usize = 1 << 24;
 /// Where the steps are set, NUTS gets at most this many gradients for each.
 const MOST_GRADIENTS_PER_STEP: f64 = 64.0;
 /// As in Stan.
@@ -74,12 +73,18 @@ impl<'a> Replicator for Planner<'a> {
         plan.steps as u64
     }
 
+    fn cost(plan: &Plan<'a>) -> f64 {
+        plan.cost()
+    }
+
     fn plan_of_size(&self, steps: u64) -> Result<Plan<'a>, Stop> {
         self.plan(steps.min(MOST_NUMBERS as u64) as usize, None)
     }
 
     fn affordable(&self, plan: &Plan<'a>, held: usize) -> usize {
-        let in_memory = MOST_NUMBERS / (plan.rows() * self.row_width());
+        let is_asked_for = self.settings.target.is_some();
+        let most_numbers = if is_asked_for { MOST_NUMBERS } else { SOFT_TARGET_NUMBERS };
+        let in_memory = most_numbers / (plan.rows() * self.row_width());
 
         ((self.gradients_left() / plan.cost()) as usize).min(in_memory.saturating_sub(held))
     }
@@ -138,19 +143,15 @@ impl<'a> Planner<'a> {
         self.plan(nearest.unwrap_or(LEAST_STEPS).min(most).max(LEAST_STEPS), None)
     }
 
-    /// A longer plan, if `round` misses the aim and there is room for one.
-    pub(crate) fn plan_for_aim(&self, round: &Round<Self>) -> Result<Option<Plan<'a>>, Stop> {
-        let Some(aim) = self.settings.aim.filter(|_| self.tuned.is_some()) else { return Ok(None) };
-        let errors = round.summaries.iter().map(|one| one.mean.standard_error / one.sd.value);
-        if errors.take(aim.quantities).all(|error| error <= aim.fraction_of_sd) {
-            return Ok(None);
+    /// The user's, or else the soft one of a front end.
+    pub(crate) fn target(&self) -> Option<Target> {
+        // No number of steps would make the error bar of chains that disagree mean anything.
+        if self.warm_up.disagreement().is_some() {
+            return None;
         }
 
-        let plan = self.plan(GROWTH * round.plan.steps, None)?;
-        let gradients = self.settings.replicates as f64 * plan.cost();
-        let has_room = plan.steps <= self.steps_in_memory() / GROWTH
-            && gradients <= aim.most_gradients.min(self.gradients_left());
-        Ok(Some(plan).filter(|plan| has_room && plan.steps > round.plan.steps))
+        let asked = self.settings.target.map(|fraction| Precision::FractionOfSd(fraction).into());
+        asked.or(self.settings.soft_target.filter(|_| self.tuned.is_some()))
     }
 
     /// What a default run may spend on its replicates.

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::failure::Stop;
-use mcqmc::analysis::Position;
+use cud_base::monitor::Position;
 
 /// The part of a run that is under way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +35,7 @@ impl Progress {
 }
 
 /// Its work is gradients.
-pub(crate) type Monitor<'a> = mcqmc::analysis::Monitor<'a, Stage>;
+pub(crate) type Monitor<'a> = cud_base::monitor::Monitor<'a, Stage>;
 
 /// Counts gradients just taken, and fails if the run is to stop.
 pub(crate) fn count(monitor: &Monitor<'_>, gradients: u64) -> Result<(), Stop> {

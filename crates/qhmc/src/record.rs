@@ -5,7 +5,7 @@ use crate::chains::oracle::Engine;
 use crate::chains::target::Point;
 use crate::controls::{Corrections, Sample};
 use crate::failure::Stop;
-use mcqmc::analysis::blend::LEAST_REPLICATES;
+use mcqmc_replicates::blend::LEAST_REPLICATES;
 
 /// The points of several replicates, one after another, each with the same number of rows.
 #[derive(Clone, Default)]

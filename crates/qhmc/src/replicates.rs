@@ -10,11 +10,11 @@ use crate::chains::oracle::{Engine, Oracle};
 use crate::chains::target::Target;
 use crate::failure::Stop;
 use crate::feed::{Feed, Loop};
-use crate::lanes::dot;
-use crate::map::Map;
 use crate::progress::Stage;
-use crate::random::{Purpose, Random};
+use crate::random::Purpose;
 use crate::record::{Extent, Record, Recorder, Step};
+use cud_lanes::dot;
+use qhmc_map::Map;
 use std::ops::Range;
 use tausworthe::{Closing, Generator};
 
@@ -103,7 +103,7 @@ impl Plan<'_> {
         replicate: usize,
         has_lead_ins: bool,
     ) -> Result<Feed, tausworthe::Error> {
-        let random = Random::new(self.seed, Purpose::Sampling, replicate);
+        let random = Purpose::Sampling.stream(self.seed, replicate);
         let Kernel::Hamiltonian { generator: Some(generator), steps_per_point, lead_in, .. } =
             &self.kernel
         else {
@@ -156,7 +156,7 @@ impl Plan<'_> {
     async fn nuts(&self, nuts: Nuts, replicate: &mut Replicate<'_>, oracle: Oracle<'_>) {
         let mut target = Target::new(self.map, oracle);
         let mut point = target.point_at(self.start(replicate.number)).await;
-        let mut random = Random::new(self.seed, Purpose::Sampling, replicate.number);
+        let mut random = Purpose::Sampling.stream(self.seed, replicate.number);
 
         for _ in 0..NUTS_LEAD_IN {
             nuts.transition(&mut target, &mut point, &mut random).await;

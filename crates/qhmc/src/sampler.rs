@@ -3,14 +3,14 @@
 use crate::angles::Windowed;
 use crate::chains::oracle::Engine;
 use crate::failure::{Failure, Guarded, Stop};
-use crate::learn::Learner;
 use crate::planner::Planner;
 use crate::progress::{Monitor, Stage};
-use crate::settings::{Numbers, Sampler};
+use crate::settings::Sampler;
 use crate::warm_start::WarmStart;
 use crate::warm_up::Start;
 use crate::{Density, Error, Fit, Progress, tuning, verdict, warm_up};
-use mcqmc::analysis::rounds::{self, Target};
+use mcqmc_replicates::rounds;
+use qhmc_map::Options;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -80,33 +80,23 @@ impl Sampler {
         let own_width = own_values.map_or(0, |values| values.len());
         let planner = Planner { settings: self, engine, warm_up, tuned, own_width };
 
-        // No number of steps would make the error bar of chains that disagree mean anything.
-        let target =
-            self.target.filter(|_| warm_up.disagreement().is_none()).map(Target::FractionOfSd);
-        let mut round = rounds::run(&planner, planner.first_plan()?, self.replicates, target)?;
-        while let Some(plan) = planner.plan_for_aim(&round)? {
-            drop(round);
-            round = rounds::run(&planner, plan, self.replicates, None)?;
-        }
+        let round =
+            rounds::run(&planner, planner.first_plan()?, self.replicates, planner.target())?;
         verdict::fit(&planner, round, warm_start.clone(), warm_up_gradients)
     }
 
     fn warm_up<'a>(&self, engine: &'a Engine<'a>, start: &[f64]) -> Result<WarmStart, Stop> {
-        let is_nuts = matches!(self.numbers, Numbers::Nuts);
-        let mut learner = Learner {
-            linear_only: self.linear_only || is_nuts,
+        let options = Options {
+            linear_only: self.linear_only,
             is_thorough: self.is_thorough(),
             is_standard: self.is_standard,
-            monitor: engine.monitor,
-            funnels: Vec::new(),
-            last: None,
         };
         let budget = WARM_UP_GRADIENTS.min(self.budget / WARM_UP_SHARE);
         let start = Start { point: start, dispersion: self.dispersion };
-        let warm_up = warm_up::run(engine, start, &mut learner, self.seed, budget)?;
+        let warm_up = warm_up::run(engine, start, options, self.seed, budget)?;
 
         // One map serves one mode, so chains that disagree go on as they are.
-        let has_map = warm_up.disagreement().is_none() && !is_nuts;
+        let has_map = warm_up.disagreement().is_none();
         let tuned = if has_map { tuning::run(engine, &warm_up, self.seed)? } else { None };
         Ok(WarmStart { warm_up: Arc::new(warm_up), tuned, steps: 0 })
     }

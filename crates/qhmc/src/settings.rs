@@ -4,6 +4,8 @@ use crate::Error;
 use crate::error::in_range;
 use crate::failure::Stop;
 use crate::warm_start::WarmStart;
+use mcqmc_replicates::Numbers;
+use mcqmc_replicates::rounds::{Precision, Soft, Target};
 use tausworthe::Generator;
 
 const MAX_DIMENSION: usize = 10_000;
@@ -38,28 +40,7 @@ pub struct Sampler {
     pub(crate) wants_evidence: bool,
     pub(crate) angles: Vec<usize>,
     pub(crate) is_standard: bool,
-    pub(crate) aim: Option<Aim>,
-}
-
-/// A precision that a run tries for, with no warning if it cannot afford it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Aim {
-    /// It is for so many of the first quantities.
-    pub(crate) quantities: usize,
-    pub(crate) fraction_of_sd: f64,
-    /// No further round may take more.
-    pub(crate) most_gradients: f64,
-}
-
-/// What drives the replicates.
-#[derive(Clone, Debug)]
-pub(crate) enum Numbers {
-    /// The `matrix-f4` generator that fits the number of steps.
-    Automatic,
-    Generator(Generator),
-    Random,
-    /// Random numbers, and NUTS in place of the Hamiltonian step.
-    Nuts,
+    pub(crate) soft_target: Option<Target>,
 }
 
 impl Default for Sampler {
@@ -87,7 +68,7 @@ impl Sampler {
             wants_evidence: false,
             angles: Vec::new(),
             is_standard: false,
-            aim: None,
+            soft_target: None,
         }
     }
 
@@ -117,10 +98,10 @@ impl Sampler {
         Self { numbers: Numbers::Random, ..self }
     }
 
-    /// Uses plain NUTS under the warm-up's linear map, for comparison.
+    /// For a caller that holds the choice between the last two.
     #[doc(hidden)]
-    pub fn with_nuts(self) -> Self {
-        Self { numbers: Numbers::Nuts, ..self }
+    pub fn with_numbers(self, numbers: Numbers) -> Self {
+        Self { numbers, ..self }
     }
 
     /// Learns only the linear layer of the change of variables, for comparison.
@@ -175,11 +156,14 @@ impl Sampler {
         Self { is_standard: true, ..self }
     }
 
-    /// Runs again with more steps while one of the first `quantities` has an error above this fraction
-    /// of its sd, and the next round takes at most `most_gradients`.
+    /// Tries for this fraction of the sd within the limits of `soft`, whose cost is in gradients. It
+    /// gives no warning if it falls short, and yields to [`Sampler::with_target`].
     #[doc(hidden)]
-    pub fn with_aim(self, quantities: usize, fraction_of_sd: f64, most_gradients: f64) -> Self {
-        Self { aim: Some(Aim { quantities, fraction_of_sd, most_gradients }), ..self }
+    pub fn with_soft_target(self, fraction_of_sd: f64, soft: Soft) -> Self {
+        let target =
+            Target { precision: Precision::FractionOfSd(fraction_of_sd), soft: Some(soft) };
+
+        Self { soft_target: Some(target), ..self }
     }
 
     /// The steps that a warm start or the evidence makes the default.

@@ -6,9 +6,9 @@ use crate::chains::hamiltonian::{Fineness, Stepper};
 use crate::chains::oracle::{Engine, Oracle};
 use crate::chains::target::Target;
 use crate::failure::Stop;
-use crate::map::Map;
 use crate::random::{Purpose, Random};
 use crate::warm_up::WarmUp;
+use qhmc_map::Map;
 
 const fn fineness(order: usize, pieces: usize) -> Fineness {
     Fineness { order, pieces }
@@ -82,7 +82,7 @@ impl Chain {
 pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Option<Tuned>, Stop> {
     let chains = warm_up.states.iter().enumerate().map(|(number, x)| Chain {
         x: x.clone(),
-        random: Random::new(seed, Purpose::Tuning, number),
+        random: Purpose::Tuning.stream(seed, number),
         path: Vec::new(),
         rejections: 0.0,
     });

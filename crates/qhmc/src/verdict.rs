@@ -3,14 +3,14 @@
 use crate::failure::Stop;
 use crate::fit::{Diagnostics, Method};
 use crate::planner::Planner;
-use crate::random::{Purpose, Random};
+use crate::random::Purpose;
 use crate::record::Record;
 use crate::replicates::Kernel;
 use crate::warm_start::WarmStart;
 use crate::warm_up::WarmUp;
 use crate::{Error, Expectation, Fit, Warning, Weights, evidence, marginals};
-use mcqmc::analysis::rounds::{Round, Shortfall};
-use mcqmc::analysis::{Doubt, table::Table};
+use mcqmc_replicates::rounds::{Round, Shortfall};
+use mcqmc_replicates::{Doubt, table::Table};
 
 /// A quantity that never changed is tried at this many places, each this many sds out.
 const FAR_PLACES: usize = 32;
@@ -140,7 +140,7 @@ fn of_quantities(round: &LastRound<'_>, unseen: &[usize]) -> Vec<Warning> {
     if let &[quantity, ..] = unseen {
         warnings.push(Warning::NeverChanged { quantity, count: unseen.len() });
     }
-    if let Some(Shortfall { quantity, excess }) = round.shortfall() {
+    if let Some(Shortfall { quantity, excess }) = round.missed_target() {
         warnings.push(Warning::TargetMissed { quantity, excess });
     }
     warnings
@@ -173,7 +173,7 @@ fn unseen_changes(planner: &Planner<'_>, round: &mut LastRound<'_>) -> Result<Ve
     }
 
     let map = &planner.warm_up.plain.map;
-    let mut random = Random::new(planner.settings.seed, Purpose::Checking, 0);
+    let mut random = Purpose::Checking.stream(planner.settings.seed, 0);
     let mut trace = map.new_trace();
     let mut points = vec![0.0; FAR_PLACES * map.dimension];
     for point in points.chunks_exact_mut(map.dimension) {

@@ -1,6 +1,6 @@
 //! What a run has to say about its own answer.
 
-use mcqmc::analysis::{Doubt, doubt};
+use mcqmc_replicates::{Doubt, doubt};
 
 /// Why the intervals of a [`Fit`](crate::Fit) may not hold, or are wider than hoped.
 ///

@@ -2,8 +2,8 @@
 
 use crate::Error;
 use crate::error::in_range;
-use mcqmc::Statistic;
-use mcqmc::analysis::{Doubt, Draws, Summary, blend::Corrections};
+use mcqmc_replicates::Statistic;
+use mcqmc_replicates::{Doubt, Draws, Summary, blend::Corrections};
 
 /// The weights of the points of a [`Fit`](crate::Fit), replicate after replicate.
 ///
@@ -119,7 +119,7 @@ impl Weights {
     ) -> Result<Vec<Vec<Statistic>>, Error> {
         let draws = self.finite_draws(values)?;
 
-        Ok(draws.quantiles(0..draws.width(), checked(probabilities)?))
+        Ok(draws.quantiles(0..draws.width(), checked_probabilities(probabilities)?))
     }
 
     #[doc(hidden)]
@@ -152,7 +152,8 @@ pub(crate) fn checked_draws<'a, E>(
 }
 
 /// The probabilities of quantiles, if they are in range.
-pub(crate) fn checked(probabilities: &[f64]) -> Result<&[f64], Error> {
+#[doc(hidden)]
+pub fn checked_probabilities(probabilities: &[f64]) -> Result<&[f64], Error> {
     for &probability in probabilities {
         in_range("the probability of a quantile", probability, 1e-9, 1.0 - 1e-9)?;
     }

@@ -79,6 +79,16 @@ pub(crate) const ALL: [fn() -> Exact; 14] = [
     pumps,
 ];
 
+/// Student's t, from the square of its value over its degrees of freedom.
+fn log_student(degrees: f64, ratio: f64) -> f64 {
+    -(degrees + 1.0) / 2.0 * ratio.ln_1p()
+}
+
+/// The logarithm of the ratio of two gamma variables of these shapes.
+fn log_odds(coordinate: usize, above: f64, below: f64) -> Marginal {
+    marginal(coordinate, SAME, |t| above * t - (above + below) * t.exp().ln_1p())
+}
+
 /// A quadratic, with a flat prior on its coefficients and on the log sd, which comes last.
 fn regression(name: &'static str, rows: usize) -> Exact {
     let x =
@@ -90,12 +100,12 @@ fn regression(name: &'static str, rows: usize) -> Exact {
     let squares = (&y - &x * &best).norm_squared();
     let degrees = rows as f64 - 3.0;
 
-    let student = |j: usize| {
-        marginal(j, SAME, |t| {
-            -(degrees + 1.0) / 2.0 * ((t - best[j]).powi(2) / covariance[(j, j)] / squares).ln_1p()
-        })
-    };
-    let mut marginals: Vec<Marginal> = (0..3).map(student).collect();
+    let mut marginals = Vec::new();
+    for j in 0..3 {
+        marginals.push(marginal(j, SAME, |t| {
+            log_student(degrees, (t - best[j]).powi(2) / covariance[(j, j)] / squares)
+        }));
+    }
     marginals.push(marginal(3, POSITIVE, |t| -degrees * t - squares * (-2.0 * t).exp() / 2.0));
 
     let posterior = Posterior::new(name, 4, move |point, gradient| {
@@ -125,9 +135,8 @@ fn shares() -> Exact {
         }
         log_density
     });
-    let beta =
-        |j: usize| marginal(j, SAME, |t| COUNTS[j] * t - (COUNTS[j] + LAST) * t.exp().ln_1p());
-    Exact { posterior, marginals: (0..4).map(beta).collect() }
+
+    Exact { posterior, marginals: (0..4).map(|j| log_odds(j, COUNTS[j], LAST)).collect() }
 }
 
 /// The logarithms of a gamma variable of shape 6, and of three whose rate it is.
@@ -146,10 +155,9 @@ fn gamma_ladder() -> Exact {
         log_density
     });
 
-    let ratio =
-        |j: usize| marginal(j, SAME, |t| SHAPES[j] * t - (SHAPES[j] + SHAPES[0]) * t.exp().ln_1p());
+    let ratios = (1..4).map(|j| log_odds(j, SHAPES[j], SHAPES[0]));
     let rate = marginal(0, POSITIVE, |t| SHAPES[0] * t - t.exp());
-    Exact { posterior, marginals: std::iter::once(rate).chain((1..4).map(ratio)).collect() }
+    Exact { posterior, marginals: std::iter::once(rate).chain(ratios).collect() }
 }
 
 fn student(name: &'static str, dimension: usize, degrees: f64) -> Exact {
@@ -163,8 +171,9 @@ fn student(name: &'static str, dimension: usize, degrees: f64) -> Exact {
         -power / 2.0 * spread.ln()
     });
 
-    let own = |j| marginal(j, SAME, |t| -(degrees + 1.0) / 2.0 * (t * t / degrees).ln_1p());
-    Exact { posterior, marginals: (0..dimension).map(own).collect() }
+    let marginals =
+        (0..dimension).map(|j| marginal(j, SAME, |t| log_student(degrees, t * t / degrees)));
+    Exact { posterior, marginals: marginals.collect() }
 }
 
 /// Deaths among five animals at each of four doses (Racine et al. 1986).
@@ -242,17 +251,19 @@ fn funnel() -> Exact {
     Exact { posterior, marginals: vec![marginal(0, SAME, |t| -t * t / 18.0)] }
 }
 
+fn schools_prior(log_sd: f64, mean: f64) -> f64 {
+    log_sd - ((2.0 * log_sd).exp() / 25.0).ln_1p() - mean * mean / 50.0
+}
+
 /// Rubin's (1981) data, in the log sd, which is half-Cauchy, the mean and the effects.
 fn schools(name: &'static str, is_centred: bool) -> Exact {
     const EFFECTS: [f64; 8] = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
     const ERRORS: [f64; 8] = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
-    let prior = |log_sd: f64, mean: f64| {
-        log_sd - ((2.0 * log_sd).exp() / 25.0).ln_1p() - mean * mean / 50.0
-    };
 
     let posterior = Posterior::new(name, 10, move |point, gradient| {
-        let (sd, mean) = (point[0].exp(), point[1]);
-        let mut log_density = prior(point[0], mean);
+        let sd = point[0].exp();
+        let mean = point[1];
+        let mut log_density = schools_prior(point[0], mean);
         gradient[..2].copy_from_slice(&[1.0 - 2.0 * sd * sd / (25.0 + sd * sd), -mean / 25.0]);
 
         for (i, &own) in point[2..].iter().enumerate() {
@@ -274,11 +285,11 @@ fn schools(name: &'static str, is_centred: bool) -> Exact {
     });
 
     let marginals = pair([POSITIVE, SAME], |log_sd, mean| {
-        let school = |i: usize| {
+        let misfits = (0..8).map(|i| {
             let variance = (2.0 * log_sd).exp() + ERRORS[i].powi(2);
             (variance / 100.0).ln() + (EFFECTS[i] - mean).powi(2) / variance
-        };
-        prior(log_sd, mean) - (0..8).map(school).sum::<f64>() / 2.0
+        });
+        schools_prior(log_sd, mean) - misfits.sum::<f64>() / 2.0
     });
     Exact { posterior, marginals }
 }
@@ -288,8 +299,8 @@ fn pumps() -> Exact {
     use posteriors::pump_data::{FAILURES, SHAPE, TIMES};
 
     let rate = marginal(0, POSITIVE, |t| {
-        let pump = |pump: usize| (SHAPE + FAILURES[pump]) * (t.exp() + TIMES[pump]).ln();
-        (0.01 + 10.0 * SHAPE) * t - t.exp() - (0..10).map(pump).sum::<f64>()
+        let terms = (0..10).map(|pump| (SHAPE + FAILURES[pump]) * (t.exp() + TIMES[pump]).ln());
+        (0.01 + 10.0 * SHAPE) * t - t.exp() - terms.sum::<f64>()
     });
     Exact { posterior: posteriors::pumps(), marginals: vec![rate] }
 }

@@ -5,6 +5,7 @@ import math
 import numbers
 import os
 import secrets
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -117,3 +118,11 @@ def memory_bytes() -> int:
             limits.append(int(Path(path).read_text()))
 
     return min(limits)
+
+
+def names(name: str, value: object) -> list[str]:
+    if isinstance(value, str) or not isinstance(value, Sequence):
+        raise TypeError(f"{name} must be a list of names")
+    if not value:
+        raise ValueError(f"{name} must be some of the names, not []")
+    return [str(each) for each in value]

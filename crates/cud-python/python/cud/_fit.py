@@ -1,6 +1,5 @@
 """A sample of a posterior, and what can be asked of it."""
 
-import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,26 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cud import _arviz, _checks, _native, _plot, _tails
+from cud import _arviz, _checks, _native, _old_fits, _plot
 from cud._checks import Floats
 from cud._densities.density import Density, Layout, Source
 from cud._errors import require, warn
 from cud._pickling import Versioned
 from cud._predict import Predictor
+from cud._progress import Bar
 from cud._results import MOST_ROWS, Estimate, Statistics, report, rounded
-
-# Quantiles are found for this many columns at a time, so that Ctrl-C is heard in between.
-_QUANTILE_COLUMNS = 32
 
 _ALL_AT_ONCE = (
     "The function gets all draws at once, along the first axis: "
     "write x[:, 0] for an entry of x, and x.sum(axis=1) for its sum"
 )
-_BEYOND_THE_DRAWS = (
-    "the {} quantile of {} lies beyond the draws, so it may be much further out; take more steps"
-)
-# A function is also tried on these draws alone. The fewest that a fit has are 128.
-_PROBE = slice(32, 128)
 
 
 @dataclass(frozen=True)
@@ -71,48 +63,22 @@ class Diagnostics(Versioned):
 
 
 @dataclass(frozen=True, eq=False)
-class _Sample(Versioned):
-    """Every proposal of every replicate, with its weight. A column is one quantity."""
+class _Labels(Versioned):
+    """How the draws are handed to a user, and the model's data for ArviZ."""
 
     layout: Layout
-    by_name: bool
-    values: Floats
-    weights: Floats
-    # For each replicate and step, the row that the chain stood at.
-    draw_rows: NDArray[np.int64]
-    means: Statistics
-    sds: Statistics
-    ess: Floats
-    r_hat: Floats
-    observed: dict[str, Any]
-    # By probability, the quantiles that the run itself found, for its first columns.
-    quantiles: dict[float, Floats] = field(default_factory=dict)
-    # The rows and the weights by which control variates correct each replicate.
-    corrections: tuple[NDArray[np.uint32], Floats] | None = None
-    # By column, the distribution functions that gradients gave.
-    tables: dict[int, Floats] = field(default_factory=dict)
+    by_name: bool = True
+    observed: dict[str, Any] = field(default_factory=dict)
     constants: dict[str, Any] = field(default_factory=dict)
     data_dims: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    # By ArviZ's names, how each step of each replicate went.
-    steps: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def replicates(self) -> int:
-        return len(self.draw_rows)
 
     def as_given(self, table: Floats) -> Any:
         """A dict of arrays for a model, and one array for a function."""
         return self.layout.split(table) if self.by_name else table
 
-    def density(self, column: int) -> tuple[list[float], list[float]] | None:
-        values = np.ascontiguousarray(self.values[:, column : column + 1])
-        return _native.marginal_density(self, values, self.tables.get(column))
 
-    def quantiles_of(self, first: int, count: int, probabilities: list[float]) -> Floats:
-        """A row for each quantile of each of `count` columns."""
-        columns = np.ascontiguousarray(self.values[:, first : first + count])
-        tables = [self.tables.get(first + at) for at in range(columns.shape[1])]
-        return _native.quantiles(self, columns, tables, probabilities)
+# Pickles of the formats 0 and 1 name this class.
+_Sample = _old_fits.OldSample
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +107,8 @@ class Fit(Versioned):
 
     warnings: list[str]
     diagnostics: Diagnostics
-    _sample: _Sample
+    _rust: _native.Fit
+    _labels: _Labels
     notes: list[str] = field(default_factory=list)
     log_evidence: Estimate | None = None
     _live: _Live | None = None
@@ -150,7 +117,7 @@ class Fit(Versioned):
     @property
     def draws(self) -> Any:
         """The chains' states, as arrays (replicates, steps, ...). A model's come by name."""
-        return self._sample.as_given(self._sample.values[self._sample.draw_rows])
+        return self._labels.as_given(self._rust.values[self._rust.draw_rows])
 
     def summary(self, quantiles: Sequence[float] = (0.025, 0.5, 0.975)) -> Any:
         """A pandas table, with a row for each entry of each variable.
@@ -161,19 +128,20 @@ class Fit(Versioned):
         """
         pandas = require("pandas", "summary")
         probabilities = _checks.probabilities("quantiles", quantiles)
-        labels = [f"{100 * probability:g}%" for probability in probabilities]
-        found = self._quantiles(probabilities)
+        with Bar(False) as bar:
+            labels, table, warnings = self._rust.summary(probabilities, bar)
+        warn(warnings)
 
-        sample = self._sample
-        for row, at in np.argwhere(np.isinf(found.table).any(axis=2))[:1]:
-            warn([_BEYOND_THE_DRAWS.format(labels[at], sample.layout.names()[row])])
+        names = self._rust.layout.names()
+        estimates = self._rust.estimates
+        found = Statistics(table.reshape(len(names), len(labels), 4))
 
         # pandas shows only the ends of a wide table, so what matters most stands there.
-        columns = {"mean": sample.means.value, "sd": sample.sds.value, "mcse": sample.means.error}
+        columns = {name: estimates[name] for name in ("mean", "sd", "mcse")}
         columns |= dict(zip(labels, found.value.T, strict=True))
         columns |= {f"mcse_{label}": found.error[:, at] for at, label in enumerate(labels)}
-        columns |= {"mcse_sd": sample.sds.error, "ess": sample.ess, "r_hat": sample.r_hat}
-        return pandas.DataFrame(columns, index=sample.layout.names())
+        columns |= {name: estimates[name] for name in ("mcse_sd", "ess", "r_hat")}
+        return pandas.DataFrame(columns, index=names)
 
     def expectation(self, g: Callable[[Any], Any]) -> Estimate:
         """Estimate the posterior mean of any function.
@@ -187,12 +155,10 @@ class Fit(Versioned):
         >>> fit.expectation(lambda draws: draws["b"][:, 0] > draws["b"][:, 1])  # doctest: +SKIP
         """
         _checks.function("g", g)
-        sample = self._sample
-        rows = len(sample.values)
+        draws = self._rust.values
+        rows = len(draws)
 
-        frozen = sample.values.view()
-        frozen.flags.writeable = False
-        values = _checks.floats("what g returns", g(sample.as_given(frozen)))
+        values = _checks.floats("what g returns", g(self._labels.as_given(draws)))
         if values.shape[:1] != (rows,) or values.size == 0:
             raise ValueError(
                 f"g must return an array of shape ({rows}, ...), not {values.shape}. {_ALL_AT_ONCE}"
@@ -200,18 +166,12 @@ class Fit(Versioned):
         if not np.isfinite(values).all():
             raise ValueError("g returned a value that is not finite")
 
-        parts = _native.expectations(sample, values.reshape(rows, -1))
-
         def on_rows(table: Floats) -> Floats:
-            return np.asarray(g(sample.as_given(table)), dtype=float).reshape(len(table), -1)
+            return np.asarray(g(self._labels.as_given(table)), dtype=float).ravel()
 
-        tails = _tails.sharpened(on_rows, sample.values, sample.tables, values.reshape(rows, -1))
-        for column, statistic in tails.items():
-            parts["means"][column] = statistic
-        means = Statistics(parts["means"].reshape(*values.shape[1:], 4))
-
-        own_warnings = parts["warnings"]
-        if _mixes_draws(g(sample.as_given(frozen[_PROBE])), values):
+        table, own_warnings, mixes_draws = self._rust.expectation(values.ravel(), on_rows)
+        means = Statistics(table.reshape(*values.shape[1:], 4))
+        if mixes_draws:
             own_warnings.append(f"g's value at one draw depends on other draws. {_ALL_AT_ONCE}")
         warn(own_warnings)
         return Estimate(means.value, means.error, means.interval, self.warnings + own_warnings)
@@ -224,11 +184,8 @@ class Fit(Versioned):
 
         >>> grid, density = fit.density("tau")  # doctest: +SKIP
         """
-        sample = self._sample
-        found = sample.density(sample.layout.column(name))
-        if found is None:
-            raise ValueError(f"{name} has no density: it is mostly one value, or not finite")
-        return np.array(found[0]), np.array(found[1])
+        grid, density = self._rust.density(name)
+        return np.array(grid), np.array(density)
 
     def plot(self, var_names: Sequence[str] | None = None) -> Any:
         """A matplotlib figure of the marginal densities, with their means and 95% intervals.
@@ -236,14 +193,13 @@ class Fit(Versioned):
         Args:
             var_names: Variables, or rows of `summary`. The default is the first 24 rows.
         """
-        sample = self._sample
-        names = sample.layout.names()
-        panels = []
+        names = self._rust.layout.names()
+        means = self._rust.estimates["mean"]
 
-        for column in sample.layout.columns(var_names)[: _plot.most_panels(var_names)]:
-            curve = sample.density(column)
-            ends = Statistics(sample.quantiles_of(column, 1, [0.025, 0.975])).value
-            panels.append(_plot.Panel(names[column], curve, sample.means.value[column], ends))
+        panels = []
+        for column in self._columns(var_names)[: _plot.most_panels(var_names)]:
+            ends = np.array(self._rust.quantiles(column, [0.025, 0.975]))
+            panels.append(_plot.Panel(names[column], self._rust.curve(column), means[column], ends))
         return _plot.figure(panels, len(names) - len(panels) if var_names is None else 0)
 
     def predict(self, table: Any, progress: bool = True) -> Any:
@@ -261,7 +217,7 @@ class Fit(Versioned):
                 "predict needs a fit from cud.regress, and not one that was pickled by a release "
                 "without predict; for any other model, predict from to_arviz()"
             )
-        return self._predictor.predict(table, self._sample, progress)
+        return self._predictor.predict(table, self._rust, progress)
 
     def to_arviz(self, draws: int | None = None, log_likelihood: bool = False) -> Any:
         """The draws as the installed ArviZ takes them, with replicates as chains.
@@ -275,27 +231,27 @@ class Fit(Versioned):
             log_likelihood: Add that of each observation, for `az.loo`. For Stan it is the
                 generated quantity `log_lik`.
         """
-        sample = self._sample
-        layout = sample.layout
+        labels = self._labels
+        layout = labels.layout
         chosen = self._chosen_steps(draws)
-        rows = np.take_along_axis(sample.draw_rows, chosen, axis=1)
+        rows = np.take_along_axis(self._rust.draw_rows, chosen, axis=1)
 
-        arrays = layout.split(sample.values[rows])
+        arrays = layout.split(self._rust.values[rows])
         groups = {
             "posterior": {
                 each.name: arrays[each.name].astype(each.dtype) for each in layout.variables
             },
             "sample_stats": {
                 name: np.take_along_axis(array, chosen, axis=1)
-                for name, array in sample.steps.items()
+                for name, array in self._rust.steps.items()
             },
-            "observed_data": sample.observed,
-            "constant_data": sample.constants,
+            "observed_data": labels.observed,
+            "constant_data": labels.constants,
         }
         if _checks.flag("log_likelihood", log_likelihood):
             groups["log_likelihood"] = self._log_likelihood(groups["posterior"], rows)
 
-        dims = sample.data_dims | {each.name: each.dims for each in layout.variables if each.dims}
+        dims = labels.data_dims | {each.name: each.dims for each in layout.variables if each.dims}
         found, renamings = _arviz.converted(groups, dims, layout.coords)
         warn(renamings)
         return found
@@ -303,9 +259,23 @@ class Fit(Versioned):
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"_live": None}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+
+        if (old := self.__dict__.pop("_sample", None)) is not None:
+            labels = _Labels(old.layout, old.by_name, old.observed, old.constants, old.data_dims)
+            self.__dict__.update(_rust=_old_fits.migrated(self, old), _labels=labels)
+
+    def _columns(self, var_names: Sequence[str] | None) -> list[int]:
+        """Those of these rows of the summary or whole variables, or else all."""
+        layout = self._rust.layout
+        if var_names is None:
+            return list(range(len(layout.names())))
+        return layout.columns(_checks.names("var_names", var_names))
+
     def _chosen_steps(self, draws: int | None) -> NDArray[np.int64]:
         """A row for each replicate."""
-        replicates, steps = self._sample.draw_rows.shape
+        replicates, steps = self._rust.draw_rows.shape
         every = np.tile(np.arange(steps), (replicates, 1))
         if draws is None:
             return every
@@ -315,9 +285,11 @@ class Fit(Versioned):
         shuffled = np.random.default_rng(self.diagnostics.seed).permuted(every, axis=1)
         return np.sort(shuffled[:, :count], axis=1)
 
-    def _log_likelihood(self, posterior: dict[str, Any], rows: NDArray[np.int64]) -> dict[str, Any]:
+    def _log_likelihood(
+        self, posterior: dict[str, Any], rows: NDArray[np.uint32]
+    ) -> dict[str, Any]:
         """Stan's is moved out of `posterior`."""
-        if self._sample.layout.as_in_stan and "log_lik" in posterior:
+        if self._labels.layout.as_in_stan and "log_lik" in posterior:
             return {"log_lik": posterior.pop("log_lik")}
         if self._predictor is not None:
             raise ValueError("cud.regress keeps no data, and so no log_likelihood; use Bambi")
@@ -331,98 +303,54 @@ class Fit(Versioned):
         return {name: each.reshape(rows.shape + each.shape[1:]) for name, each in found.items()}
 
     def __repr__(self) -> str:
-        sample = self._sample
+        names = self._rust.layout.names()
+        estimates = self._rust.estimates
+
         rows = [["", "mean", "sd", "mcse", "ess"]]
-        for at, name in enumerate(sample.layout.names()[:MOST_ROWS]):
-            error = float(sample.means.error[at])
-            mean = rounded(float(sample.means.value[at]), error)
-            sd = f"{sample.sds.value[at]:.4g}"
-            rows.append([name, mean, sd, f"{error:.1e}", f"{sample.ess[at]:.1e}"])
+        for at, name in enumerate(names[:MOST_ROWS]):
+            mean, sd, error, ess = (float(estimates[column][at]) for column in rows[0][1:])
+            rows.append([name, rounded(mean, error), f"{sd:.4g}", f"{error:.1e}", f"{ess:.1e}"])
 
         found = self.diagnostics
         driver = "of NUTS" if found.method == "nuts" else f"on {found.generator}"
         heading = f"Fit from {found.replicates} replicates of {found.steps} steps {driver}"
-        table = report(heading, rows, sample.layout.size, self.warnings)
+        table = report(heading, rows, len(names), self.warnings)
 
         notes = list(self.notes)
-        if sample.layout.size > MOST_ROWS:
+        if len(names) > MOST_ROWS:
             notes.append("summary() has every row")
         return "\n".join([table, *(f"note: {note}" for note in notes)])
 
-    def _quantiles(self, probabilities: list[float]) -> Statistics:
-        """A row for each quantity."""
-        sample = self._sample
-        width = sample.layout.size
-        if not probabilities:
-            return Statistics(np.empty((width, 0, 4)))
 
-        blocks = [
-            sample.quantiles_of(first, _QUANTILE_COLUMNS, probabilities)
-            for first in range(0, width, _QUANTILE_COLUMNS)
-        ]
-        table = np.concatenate(blocks).reshape(width, len(probabilities), 4)
-
-        for at, probability in enumerate(probabilities):
-            if (known := sample.quantiles.get(probability)) is not None:
-                table[: len(known), at] = known
-        return Statistics(table)
+def fit_of_regression(rust: _native.Fit, predictor: Predictor) -> Fit:
+    return _wrapped(rust, _Labels(Layout.of(rust.layout)), None, predictor)
 
 
-def _mixes_draws(on_probe: Any, on_all: Floats) -> bool:
-    """Whether a function gave the probe's draws other values when it saw no others."""
-    alone = np.asarray(on_probe, dtype=float)
-    among_all = on_all[_PROBE]
-    rounding = 1e-5 * np.abs(among_all).max(axis=0)
-
-    return alone.shape != among_all.shape or bool((np.abs(alone - among_all) > rounding).any())
-
-
-def make_fit(parts: dict[str, Any], layout: Layout, seed: int) -> Fit:
-    """From what the native code returns, for variables that come by name."""
-    diagnostics = Diagnostics(**parts["diagnostics"], seed=seed)
-    probabilities, quantiles = parts.get("quantiles", ((), None))
-    sample = _Sample(
-        layout=layout,
-        by_name=True,
-        values=parts["values"].reshape(-1, layout.size),
-        weights=parts["weights"],
-        draw_rows=parts["draw_rows"].reshape(diagnostics.replicates, -1),
-        means=Statistics(parts["means"]),
-        sds=Statistics(parts["sds"]),
-        ess=parts["ess"],
-        r_hat=parts["r_hat"],
-        observed={},
-        steps={
-            name: array.reshape(diagnostics.replicates, -1)
-            for name, array in parts.get("steps", {}).items()
-        },
-        corrections=parts.get("corrections"),
-        tables={at: one for at, one in enumerate(parts.get("tables", ())) if one is not None},
-        quantiles={
-            each: quantiles[at :: len(probabilities)] for at, each in enumerate(probabilities)
-        },
-    )
-    return Fit(parts["warnings"], diagnostics, sample)
-
-
-def make_fit_of_model(parts: dict[str, Any], density: Density, seed: int) -> Fit:
-    """With all that the model adds to it."""
-    fit = make_fit(parts, density.quantities, seed)
-    warnings = density.warnings + fit.warnings
-
-    log_evidence = None
-    if parts["log_evidence"] is not None:
-        warnings += density.source.evidence_doubts()
-        found = Statistics(parts["log_evidence"][0])
-        log_evidence = Estimate(found.value, found.error, found.interval, warnings)
-
-    sample = dataclasses.replace(
-        fit._sample,
-        by_name=density.expand is not None,
+def fit_of_density(
+    density: Density, rust: _native.Fit, points: Floats | None, warm_start: _native.WarmStart
+) -> Fit:
+    """The last three are what `_native.sample` returns."""
+    labels = _Labels(
+        layout=density.quantities,
+        by_name=density.has_names,
         observed=density.observed,
         constants=density.constants,
         data_dims=density.data_dims,
     )
-    points = parts["points"].reshape(-1, density.start.size)
-    live = _Live(density.source, points, parts["warm_start"])
-    return Fit(warnings, fit.diagnostics, sample, [], log_evidence, live)
+
+    rows = rust.values if points is None else points.reshape(-1, density.start.size)
+    return _wrapped(rust, labels, _Live(density.source, rows, warm_start), None)
+
+
+def _wrapped(
+    rust: _native.Fit, labels: _Labels, live: _Live | None, predictor: Predictor | None
+) -> Fit:
+    warnings = rust.warnings
+    diagnostics = Diagnostics(**rust.diagnostics)
+
+    log_evidence = None
+    if rust.log_evidence is not None:
+        found = Statistics(np.array(rust.log_evidence))
+        log_evidence = Estimate(found.value, found.error, found.interval, warnings)
+
+    return Fit(warnings, diagnostics, rust, labels, rust.notes, log_evidence, live, predictor)

@@ -5,7 +5,8 @@ import pickle
 from typing import Any
 
 # A pickle without a version is of format 0, which has the same fields as format 1 or fewer.
-FORMAT = 1
+# From format 2 on, a fit holds the bytes of the Rust fit in place of arrays.
+FORMAT = 2
 _KEY = "__format__"
 
 

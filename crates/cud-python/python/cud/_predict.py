@@ -31,13 +31,13 @@ class Predictor(Versioned):
     # Of each column that was read as numbers. None is for plain ones.
     units: dict[str, str | None]
 
-    def predict(self, data: Any, sample: Any, progress: bool) -> Any:
+    def predict(self, data: Any, fit: _native.Fit, progress: bool) -> Any:
         pandas = require("pandas", "predict")
         table = _tables.table_of("table", data, self.missing, is_new=True)
         self._check_units(table)
 
         with Bar(progress) as bar:
-            parts = _native.predict(table, self.model, self.recipe, sample, sample.values, bar)
+            parts = _native.predict(table, self.model, self.recipe, fit, bar)
         warn(parts["warnings"])
 
         rows = parts["rows"].reshape(-1, len(_COLUMNS))

@@ -1,15 +1,13 @@
 """Regression by formula, from a table or a CSV file."""
 
-import dataclasses
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from cud import _checks, _native, _tables
-from cud._densities.density import Layout, Variable
 from cud._errors import warn
-from cud._fit import Fit, make_fit
+from cud._fit import Fit, fit_of_regression
 from cud._predict import Model, Predictor
 from cud._progress import Bar
 from cud._sample import checked_settings
@@ -81,17 +79,10 @@ def regress(
         named=[] if priors is None else _texts("priors", priors),
     )
     with Bar(progress) as bar:
-        parts = _native.regress(table, model, prior, settings, bar)
+        rust, recipe = _native.regress(table, model, prior, settings, bar)
 
-    recipe = parts["recipe"]
     units = {recipe["columns"][at]: table.unit(at) for at in recipe["numeric"]}
-    fit = make_fit(parts, _layout(parts), settings.seed)
-    fit = dataclasses.replace(
-        fit,
-        warnings=parts["model_warnings"] + fit.warnings,
-        notes=_notes(parts, units),
-        _predictor=Predictor(model, recipe, table.missing, units),
-    )
+    fit = fit_of_regression(rust, Predictor(model, recipe, table.missing, units))
     warn(fit.warnings)
     return fit
 
@@ -118,22 +109,3 @@ def _texts(name: str, values: object) -> list[str]:
     if isinstance(values, (str, dict)) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a list of texts, not {type(values).__name__}")
     return [_text(f"each of {name}", value) for value in values]
-
-
-def _notes(parts: dict[str, Any], units: dict[str, str | None]) -> list[str]:
-    notes = list(parts["notes"])
-    notes += [f"{name} has {count} groups" for name, count in parts["level_counts"]]
-    notes += [f"{name} is counted in {unit}" for name, unit in units.items() if unit]
-    return notes + [f"prior: {line}" for line in parts["prior"]]
-
-
-def _layout(parts: dict[str, Any]) -> Layout:
-    variables = [Variable(name, ()) for name in parts["names"]]
-    coords = {}
-
-    for name, grouping, levels in parts["effects"]:
-        # A column of numbers may be both a term and the groups.
-        label = f"(1 | {name})" if name in parts["names"] else name
-        variables.append(Variable(label, (len(levels),), (f"{grouping}_level",)))
-        coords[f"{grouping}_level"] = levels
-    return Layout(tuple(variables), coords)

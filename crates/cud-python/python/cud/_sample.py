@@ -9,7 +9,7 @@ from cud import _checks, _native
 from cud._densities import function, numpyro, stan
 from cud._densities.density import Density, Source
 from cud._errors import require, warn
-from cud._fit import Fit, make_fit_of_model
+from cud._fit import Fit, fit_of_density
 from cud._progress import Bar
 
 _LEAST_STEPS = 64
@@ -129,15 +129,15 @@ def sample(
             raise TypeError(f"initvals must be a dict of values, not {type(initvals).__name__}")
         _refuse("initvals", warm_start is not None, "a run with its own warm-up")
         density = density._started_at(initvals)
-    options = _Options(
-        initvals is not None, _checks.flag("evidence", evidence), _warmed(warm_start)
-    )
+    evidence = _checks.flag("evidence", evidence)
+    doubts = density.source.evidence_doubts() if evidence else []
+    options = _Options(initvals is not None, evidence, doubts, _warmed(warm_start))
 
     settings.check_memory(density.quantities.size)
     with bar, density.source.running():
         parts = _native.sample(density, settings, options, bar)
 
-    fit = make_fit_of_model(parts, density, settings.seed)
+    fit = fit_of_density(density, *parts)
     warn(fit.warnings)
     return fit
 
@@ -244,6 +244,7 @@ class _Options:
 
     exact_start: bool
     evidence: bool
+    evidence_doubts: list[str]
     warm_start: _native.WarmStart | None
 
 

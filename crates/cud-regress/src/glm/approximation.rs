@@ -11,8 +11,8 @@ use super::coupling::Coupling;
 use super::posterior::{Posterior, Spreads, pull_to_zero, symmetric_products};
 use super::rows::PlacedTerm;
 use super::slopes::Slopes;
-use super::sparse::Pattern;
-use qhmc::lanes::{Lanes, dot};
+use cud_lanes::{Lanes, dot};
+use cud_sparse::Pattern;
 
 /// Each diagonal entry of the information is raised by this part, which bounds the rounding in L.
 const RIDGE: f64 = 1e-10;

@@ -1,8 +1,8 @@
 //! Columns made orthonormal over the rows, so that no unit, offset or collinearity is left in them.
 
 use super::rows::Rows;
+use cud_lanes::{LANES, Lanes};
 use nalgebra::DMatrix;
-use qhmc::lanes::{LANES, Lanes};
 
 /// A column depends on earlier ones when less than this part of the terms that cancel in it is left.
 const DEPENDENT: f64 = 1e-12;

@@ -5,13 +5,13 @@
 //! Columns with a prior of the user's are made orthonormal last, so the default holds given those.
 
 use super::basis::Basis;
+use super::response_scale::ResponseScale;
 use super::rows::{Rows, combination};
-use super::yardstick::Yardstick;
 use crate::prior::Distribution;
+use cud_lanes::Lanes;
 use nalgebra::{DVector, DVectorView};
-use qhmc::lanes::Lanes;
 
-/// The default sd of a multiplier, in the yardstick's scale.
+/// The default sd of a multiplier, in the response's scale.
 const DEFAULT_SD: f64 = 5.0;
 
 pub(super) struct Coefficients {
@@ -43,10 +43,10 @@ impl GivenPrior {
 
 impl Coefficients {
     /// It changes the columns and the offsets of `rows`. If the columns cannot make a constant, it widens
-    /// `yardstick` by what they leave of its centre.
+    /// `response` by what they leave of its centre.
     pub(super) fn new(
         rows: &mut Rows,
-        yardstick: &mut Yardstick,
+        response: &mut ResponseScale,
         priors: &[Option<Distribution>],
         is_flat: bool,
     ) -> Self {
@@ -59,14 +59,14 @@ impl Coefficients {
             let rest = Lanes::splat(1.0) - combination(columns, &of_one);
             rest * rest
         });
-        yardstick.scale = libm::hypot(yardstick.scale, yardstick.centre * unreached.sqrt());
+        response.scale = libm::hypot(response.scale, response.centre * unreached.sqrt());
 
         for (block, columns) in rows.blocks.iter_mut().zip(rows.entries.chunks_exact(rows.width)) {
-            block.offset += combination(columns, &of_one) * yardstick.centre;
+            block.offset += combination(columns, &of_one) * response.centre;
         }
-        let origin = &basis.to_raw * DVector::from_vec(of_one) * yardstick.centre;
+        let origin = &basis.to_raw * DVector::from_vec(of_one) * response.centre;
 
-        let default = if is_flat { 0.0 } else { (DEFAULT_SD * yardstick.scale).powi(-2) };
+        let default = if is_flat { 0.0 } else { (DEFAULT_SD * response.scale).powi(-2) };
         let given = priors.iter().enumerate().filter_map(|(column, &prior)| {
             let factors = basis.to_raw.row(column).iter().copied().collect();
             Some(GivenPrior { column, distribution: prior?, factors, origin: origin[column] })

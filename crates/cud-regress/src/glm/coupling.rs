@@ -6,9 +6,9 @@
 
 use super::coefficients::Coefficients;
 use super::rows::Rows;
-use super::sparse::Pattern;
+use cud_lanes::{LANES, Lanes};
+use cud_sparse::Pattern;
 use nalgebra::DMatrix;
-use qhmc::lanes::{LANES, Lanes};
 
 /// A factorisation may take this many products, this many more for each unknown, and one for each entry of
 /// the rows. A gradient then costs a few times more, which is less than leaving a part out would.

@@ -8,7 +8,7 @@
 use super::basis::Basis;
 use crate::layout::Term;
 use crate::prior::{Distribution, short};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 /// In sds of the columns.
 pub(super) const FAR_ORIGIN: f64 = 10.0;
@@ -52,9 +52,10 @@ impl Covariance {
     ) -> Self {
         let size = term.size();
         let (to_described, described_to_raw) = if given.iter().any(Option::is_some) {
-            let scaled = |i: usize, j: usize| basis.to_raw[(i, j)] / basis.raw_unit(i);
-            let unit = |i: usize, j: usize| if i == j { basis.raw_unit(i) } else { 0.0 };
-            (DMatrix::from_fn(size, size, scaled), DMatrix::from_fn(size, size, unit))
+            let scaled =
+                DMatrix::from_fn(size, size, |i, j| basis.to_raw[(i, j)] / basis.raw_unit(i));
+            let units = DVector::from_fn(size, |i, _| basis.raw_unit(i));
+            (scaled, DMatrix::from_diagonal(&units))
         } else {
             (DMatrix::identity(size, size), basis.to_raw.clone())
         };
@@ -198,11 +199,13 @@ impl Covariance {
     pub(super) fn report(&self, Shape { sds, root, .. }: &Shape, quantities: &mut Vec<f64>) {
         let factor = &self.described_to_raw
             * DMatrix::from_fn(sds.len(), sds.len(), |i, j| sds[i] * root[(i, j)]);
-        let sd = |effect: usize| factor.row(effect).norm();
+        let raw_sds: Vec<f64> = factor.row_iter().map(|row| row.norm()).collect();
 
-        quantities.extend((0..sds.len()).map(sd));
+        quantities.extend(&raw_sds);
         quantities.extend(
-            self.term.pairs().map(|(a, b)| factor.row(a).dot(&factor.row(b)) / (sd(a) * sd(b))),
+            self.term
+                .pairs()
+                .map(|(a, b)| factor.row(a).dot(&factor.row(b)) / (raw_sds[a] * raw_sds[b])),
         );
     }
 
@@ -224,18 +227,25 @@ impl Covariance {
 
     /// A line for each of `names`, which are those of the sds and correlations.
     pub(super) fn describe(&self, names: &[String]) -> Vec<String> {
+        names
+            .iter()
+            .enumerate()
+            .map(|(at, name)| format!("{name} ~ {}", self.prior_of(at)))
+            .collect()
+    }
+
+    fn prior_of(&self, at: usize) -> String {
         let size = self.term.size();
         let is_turned = size > 1 && self.given.iter().all(Option::is_none);
         let proviso = if is_turned { ", with the term's columns made orthogonal" } else { "" };
 
-        let line = |(at, name): (usize, &String)| match self.given[at] {
-            Some(prior) => format!("{name} ~ {prior}"),
+        match self.given[at] {
+            Some(prior) => prior.to_string(),
             None if at < size => {
                 let mean = short(self.scale * self.described_to_raw[(at, at)]);
-                format!("{name} ~ exponential(mean {mean}){proviso}")
+                format!("exponential(mean {mean}){proviso}")
             }
-            None => format!("{name} ~ LKJ(1){proviso}"),
-        };
-        names.iter().enumerate().map(line).collect()
+            None => format!("LKJ(1){proviso}"),
+        }
     }
 }

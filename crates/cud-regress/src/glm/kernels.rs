@@ -2,7 +2,7 @@
 
 use super::rows::Block;
 use super::special::{Mills, ln};
-use qhmc::lanes::{LANES, Lanes};
+use cud_lanes::{LANES, Lanes};
 
 /// ln √(2π).
 const LN_ROOT_2_PI: f64 = 0.918_938_533_204_672_8;

@@ -7,8 +7,8 @@ use super::rows::Rows;
 use super::slopes::Slopes;
 use super::special::{MILLS, digamma};
 use crate::Family;
+use cud_lanes::Lanes;
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use qhmc::lanes::Lanes;
 
 /// Each stage of a pass takes this many blocks. The processor can then overlap their long chains of operations.
 const BLOCKS_AT_ONCE: usize = 16;

@@ -15,15 +15,14 @@ mod influence;
 mod kernels;
 mod likelihood;
 mod posterior;
-mod remote;
+mod response_scale;
 mod rows;
+mod second_mode;
 mod separation;
 mod slopes;
-mod sparse;
 mod special;
 #[cfg(test)]
 mod tests;
-mod yardstick;
 
 pub(crate) use rows::Rows;
 pub(crate) use separation::separation_warning;
@@ -32,6 +31,7 @@ use crate::{Error, Family, Layout, PriorSettings};
 use approximation::Approximation;
 use coupling::Coupling;
 use fearless_simd::Level;
+use mcqmc_replicates::rounds::Soft;
 use posterior::Posterior;
 use qhmc::{Density, Sampler};
 use rayon::prelude::*;
@@ -39,7 +39,7 @@ use std::convert::Infallible;
 
 /// A run tries to bring each coefficient's error below this part of its sd, by rounds of up to this many
 /// nanoseconds.
-const AIM: f64 = 0.004;
+const SOFT_TARGET: f64 = 0.004;
 const LONGEST_FURTHER_ROUND: f64 = 3e10;
 /// Where a gradient takes more nanoseconds than this, a replicate starts with so few steps.
 const COSTLY_GRADIENT: f64 = 3e4;
@@ -131,11 +131,14 @@ impl Glm {
         if is_costly { sampler.with_steps(FEW_STEPS) } else { sampler }
     }
 
-    /// The same, with more steps if the coefficients need them.
-    pub(crate) fn aiming_sampler(&self) -> Sampler {
-        let most_gradients = LONGEST_FURTHER_ROUND / self.gradient_nanoseconds();
+    /// The same, with more replicates or steps if the coefficients need them.
+    pub(crate) fn sampler_with_soft_target(&self) -> Sampler {
+        let most_cost = LONGEST_FURTHER_ROUND / self.gradient_nanoseconds();
 
-        self.sampler().with_aim(self.posterior.rows().fixed, AIM, most_gradients)
+        self.sampler().with_soft_target(
+            SOFT_TARGET,
+            Soft { quantities: self.posterior.rows().fixed, most_cost },
+        )
     }
 
     /// Roughly the least that a run takes on one core.

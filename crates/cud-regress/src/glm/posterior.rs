@@ -6,9 +6,9 @@ use super::coefficients::Coefficients;
 use super::covariance::{Covariance, Shape};
 use super::dispersion::Dispersion;
 use super::likelihood::Likelihood;
+use super::response_scale::ResponseScale;
 use super::rows::{PlacedTerm, Rows};
 use super::slopes::Slopes;
-use super::yardstick::Yardstick;
 use crate::{Error, Family, Layout, PriorSettings};
 use fearless_simd::Level;
 use nalgebra::DMatrix;
@@ -38,15 +38,15 @@ impl Posterior {
         is_flat: bool,
     ) -> Result<Self, Error> {
         let given = settings.given(layout)?;
-        let mut yardstick = Yardstick::new(&rows, family);
-        if yardstick.scale == 0.0 {
+        let mut response = ResponseScale::new(&rows, family);
+        if response.scale == 0.0 {
             return Err(Error::ConstantResponse);
         }
         if family != Family::Gaussian {
             basis::discount_far_rows(&mut rows);
         }
         let coefficients =
-            Coefficients::new(&mut rows, &mut yardstick, &given[..layout.coefficients], is_flat);
+            Coefficients::new(&mut rows, &mut response, &given[..layout.coefficients], is_flat);
 
         let mut covariances = Vec::new();
         for term in &layout.terms {
@@ -55,12 +55,12 @@ impl Posterior {
                 Basis::orthonormalise(&mut rows, layout.coefficients + term.entries.start, &order);
             let scale = settings.group_scale.filter(|_| layout.has_intercept(term));
             let own_given = &given[term.spreads.clone()];
-            covariances.push(Covariance::new(term, basis, scale, yardstick.scale, own_given));
+            covariances.push(Covariance::new(term, basis, scale, response.scale, own_given));
         }
 
         let conjugate = (is_flat || settings.sets_error_variance()).then_some(settings);
         let dispersion = family.dispersion().map(|_| {
-            Dispersion::new(&rows, family, yardstick.scale, given[given.len() - 1], conjugate)
+            Dispersion::new(&rows, family, response.scale, given[given.len() - 1], conjugate)
         });
         Ok(Self {
             likelihood: Likelihood::new(rows, family),

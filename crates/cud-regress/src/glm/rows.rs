@@ -6,8 +6,8 @@
 use crate::family::Outcome;
 use crate::layout::Term;
 use crate::{Error, Layout};
+use cud_lanes::{LANES, Lanes};
 use model_matrix::{Row, SinkError};
-use qhmc::lanes::{LANES, Lanes};
 use std::ops::Range;
 
 const MAX_UNKNOWNS: usize = 10_000;

@@ -6,9 +6,9 @@
 
 use super::Glm;
 use super::rows::{Block, Rows, combination};
+use cud_lanes::Lanes;
 use model_matrix::Design;
 use nalgebra::{DMatrix, DVector};
-use qhmc::lanes::Lanes;
 
 const NEWTON_STEPS: usize = 20;
 /// A step that moves no linear predictor by more than this is the last.

@@ -1,6 +1,6 @@
 //! The special functions of the likelihoods. Those on lanes have no branch, so they vectorise.
 
-use qhmc::lanes::{LANES, Lanes};
+use cud_lanes::{LANES, Lanes};
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, PI, SQRT_2};
 use std::sync::LazyLock;
 

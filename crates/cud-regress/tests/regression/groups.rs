@@ -11,9 +11,9 @@ use std::ops::ControlFlow;
 const OF_QUADRATURE: f64 = 1e-3;
 
 fn assert_means(fit: &Fit<'_>, first: usize, exact: &[f64]) {
-    assert_eq!(fit.warnings, [""; 0]);
+    assert_eq!(fit.named.warnings, [""; 0]);
 
-    for (found, exact) in fit.expectations[first..].iter().zip(exact) {
+    for (found, exact) in fit.named.expectations()[first..].iter().zip(exact) {
         let tolerance = 4.0 * found.mean.standard_error + OF_QUADRATURE * found.sd.value;
         assert!((found.mean.value - exact).abs() < tolerance, "{} for {exact}", found.mean);
         assert!(found.mean.standard_error < 0.01 * found.sd.value);
@@ -24,7 +24,7 @@ fn predict(formula: &str, family: Family, prepared: &Prepared, x: f64, group: f6
     let table = Table::from_columns([("g", Column::numbers([group])), ("x", Column::numbers([x]))]);
     let rows = NewRows::read(&formula.parse().unwrap(), family, &prepared.recipe, &table.unwrap());
 
-    fit(prepared).predict(&rows.unwrap(), &|_| ControlFlow::Continue(())).unwrap().rows[0]
+    rows.unwrap().predict(&fit(prepared).named, &|_| ControlFlow::Continue(())).unwrap().rows[0]
 }
 
 #[test]

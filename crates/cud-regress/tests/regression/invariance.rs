@@ -9,7 +9,7 @@ fn assert_agree(first: &Prepared, second: &Prepared, places: &[usize], factor: f
     let (first, second) = (fit(first), fit(second));
 
     for &at in places {
-        let (one, other) = (first.expectations[at], second.expectations[at]);
+        let (one, other) = (first.named.expectations()[at], second.named.expectations()[at]);
         let error = one.mean.standard_error.hypot(factor * other.mean.standard_error);
         let distance = (one.mean.value - factor * other.mean.value).abs();
         assert!(

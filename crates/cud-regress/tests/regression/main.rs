@@ -4,6 +4,7 @@ mod families;
 mod groups;
 mod invariance;
 mod modes;
+mod stopping;
 
 use cud_regress::{Family, Fit, Prepared, PriorSettings, Settings, prepare};
 use model_matrix::{Column, Table};
@@ -32,7 +33,12 @@ fn priors(texts: &[&str]) -> PriorSettings {
 
 /// At the command's defaults.
 fn fit(prepared: &Prepared) -> Fit<'_> {
-    let settings = Settings { seed: 1, replicates: 16, ..Settings::default() };
+    fit_with_seed(prepared, 1)
+}
+
+fn fit_with_seed(prepared: &Prepared, seed: u64) -> Fit<'_> {
+    let run = cud_fit::Settings { seed, replicates: 16, ..Default::default() };
+    let settings = Settings { run, ..Settings::default() };
 
     prepared.fit(&settings, &|_, _| ControlFlow::Continue(())).unwrap()
 }

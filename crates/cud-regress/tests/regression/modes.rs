@@ -30,7 +30,8 @@ fn the_higher_mode_is_sampled() {
     assert_eq!(prepared.warnings, [""; 0]);
 
     // In the lower mode the slopes hardly vary, and the error variance is about 10.
-    let found = fit(&prepared).expectations;
+    let fit = fit(&prepared);
+    let found = fit.named.expectations();
     let [slopes_sd, error_variance] = [found[3].mean.value, found[4].mean.value];
     assert!((1.0..1.5).contains(&slopes_sd), "{slopes_sd}");
     assert!((0.2..0.4).contains(&error_variance), "{error_variance}");

@@ -1,6 +1,6 @@
 //! A model from a closure, for a chain that needs no type of its own.
 
-use super::model::{Input, Model};
+use crate::{Input, Model};
 
 /// A [`Model`] from its first state, the draws of a step, and the step itself, which returns the `N`
 /// quantities of the new state.

@@ -1,7 +1,8 @@
 //! Starting eight chains of any model, even one that has only a scalar step.
 
-use super::lanes::{LANES, Lane, LaneChain};
+use super::lanes::LaneChain;
 use crate::Model;
+use cud_lanes::{LANES, Lanes};
 use fearless_simd::Level;
 use std::ops::Range;
 
@@ -43,7 +44,7 @@ impl<'a, M: Model> EachLane<'a, M> {
 }
 
 impl<M: Model> LaneChain for EachLane<'_, M> {
-    fn advance(&mut self, _: Level, draws: &mut [Lane], sums: &mut [Lane]) {
+    fn advance(&mut self, _: Level, draws: &mut [Lanes], sums: &mut [Lanes]) {
         // The chains are independent, so taking them in turn lets the processor overlap them.
         for row in draws.chunks_exact(self.draws.len()) {
             for chain in &mut self.chains {

@@ -1,6 +1,6 @@
 //! The result of an [`Experiment`](crate::Experiment).
 
-use crate::sample;
+use mcqmc_replicates::sample;
 
 /// One quantity's estimates from independent replicates.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,11 +1,12 @@
 //! The paper's estimator: one period in joined loops, for each of several shifts.
 
 use super::driver::Source;
-use super::lanes::{LANES, Lane};
 use super::uniforms::{Purpose, Uniforms};
 use super::{each_lane, limits};
-use crate::{Driver, Error, Estimate, Input, Model, error::in_range, quantile};
+use crate::{Driver, Error, Estimate, Input, Model};
+use cud_lanes::{LANES, Lanes};
 use fearless_simd::Level;
+use mcqmc_error::in_range;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -124,7 +125,7 @@ impl Experiment {
             progress(done as f64 / all_steps);
         };
 
-        let averages: Vec<Vec<Lane>> = (0..groups)
+        let averages: Vec<Vec<Lanes>> = (0..groups)
             .into_par_iter()
             .with_max_len(1)
             .map(|group| self.run_group(model, &inputs, group, report))
@@ -157,12 +158,12 @@ impl Experiment {
         let mut chain = each_lane::start(model, inputs.len(), replicates.clone());
 
         let offsets: Vec<f64> = (0..model.quantities()).map(|index| chain.offset(index)).collect();
-        let mut all = vec![Lane::default(); offsets.len()];
+        let mut all = vec![Lanes::default(); offsets.len()];
         let mut values = vec![0.0; offsets.len()];
 
         self.drive(&inputs, replicates.start / LANES, report, |draws, counted| {
             for row in draws.chunks_exact_mut(inputs.len()) {
-                all.fill(Lane::default());
+                all.fill(Lanes::default());
                 chain.advance(self.level, row, &mut all);
                 if !counted {
                     continue;
@@ -196,21 +197,21 @@ impl Experiment {
         inputs: &[Input],
         group: usize,
         report: impl Fn(u64),
-    ) -> Result<Vec<Lane>, Error> {
+    ) -> Result<Vec<Lanes>, Error> {
         let first = group * LANES;
         let mut chain =
             each_lane::start(model, inputs.len(), first..self.replicates.min(first + LANES));
 
         // Summing block by block keeps the rounding error small.
-        let mut totals = vec![Lane::default(); model.quantities()];
+        let mut totals = vec![Lanes::default(); model.quantities()];
         let mut block_sums = totals.clone();
         self.drive(inputs, group, report, |draws, counted| {
-            block_sums.fill(Lane::default());
+            block_sums.fill(Lanes::default());
             chain.advance(self.level, draws, &mut block_sums);
 
             if counted {
                 for (total, sum) in totals.iter_mut().zip(&block_sums) {
-                    total.add_lane(sum);
+                    *total += *sum;
                 }
             }
         })?;
@@ -222,7 +223,7 @@ impl Experiment {
         Ok(totals)
     }
 
-    fn estimate(&self, averages: &[Vec<Lane>], quantity: usize) -> Result<Estimate, Error> {
+    fn estimate(&self, averages: &[Vec<Lanes>], quantity: usize) -> Result<Estimate, Error> {
         let all_lanes = averages.iter().flat_map(|group| group[quantity].0);
         let replicates: Vec<f64> = all_lanes.take(self.replicates).collect();
 
@@ -238,11 +239,11 @@ impl Experiment {
         inputs: &[Input],
         group: usize,
         report: impl Fn(u64),
-        mut take: impl FnMut(&mut [Lane], bool),
+        mut take: impl FnMut(&mut [Lanes], bool),
     ) -> Result<(), Error> {
         let dimension = inputs.len();
         let block_steps = BLOCK_DRAWS.div_ceil(dimension).next_multiple_of(self.steps_per_point);
-        let mut block = vec![Lane::default(); block_steps * dimension];
+        let mut block = vec![Lanes::default(); block_steps * dimension];
 
         for mut phase in self.phases(dimension, group)? {
             let mut steps_left = phase.steps;
@@ -253,7 +254,7 @@ impl Experiment {
                     let steps = block_steps.min(stretch as usize - start);
                     let draws = &mut block[..steps * dimension];
                     phase.uniforms.fill(self.level, draws);
-                    quantile::transform(self.level, inputs, draws);
+                    mcqmc_quantile::transform(self.level, inputs, draws);
                     take(draws, phase.counted);
                 }
 

@@ -1,6 +1,7 @@
 //! The limits on a run, which both estimators check before they start.
 
-use crate::{Error, error::in_range};
+use crate::Error;
+use mcqmc_error::in_range;
 use tausworthe::digital_net::MAX_DIMENSION;
 
 pub(super) const MAX_STEPS_PER_POINT: usize = 64;

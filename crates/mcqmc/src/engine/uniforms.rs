@@ -1,11 +1,13 @@
 //! The uniform numbers of eight replicates.
 
 use super::driver::{Driver, Source};
-use super::lanes::{LANES, Lane};
 use crate::Error;
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use cud_lanes::{LANES, Lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f64x8};
 use rand_mt::Mt;
-use tausworthe::{ClosedPoints, DigitalShift, Points, gf::Field};
+use tausworthe::gf::Field;
+use tausworthe::{ClosedPoints, DigitalShift, Points};
 
 /// The number of distinct outputs of a Mersenne Twister.
 const TWISTER_RANGE: f64 = (1u64 << 32) as f64;
@@ -50,7 +52,7 @@ pub(crate) enum Uniforms {
     Shared {
         rows: Box<Rows>,
         /// For each coordinate of a point, the bits of each lane's shift.
-        shifts: Vec<Lane>,
+        shifts: Vec<Lanes>,
         buffer: Vec<f64>,
     },
     /// In other characteristics each lane has shifted points of its own.
@@ -60,7 +62,7 @@ pub(crate) enum Uniforms {
     },
     Twisters(Vec<Mt>),
     /// The same point at every step.
-    Repeated(Vec<Lane>),
+    Repeated(Vec<Lanes>),
 }
 
 impl Uniforms {
@@ -113,7 +115,7 @@ impl Uniforms {
     }
 
     /// Fills `out`, which holds whole points, with numbers strictly between 0 and 1.
-    pub(crate) fn fill(&mut self, level: Level, out: &mut [Lane]) {
+    pub(crate) fn fill(&mut self, level: Level, out: &mut [Lanes]) {
         match self {
             Self::Shared { rows, shifts, buffer } => {
                 buffer.resize(out.len(), 0.0);
@@ -146,8 +148,8 @@ impl Uniforms {
 }
 
 /// For each coordinate, the 52 bits of each shift, in the place of a fraction's bits.
-fn shift_bits(shifts: &[DigitalShift], width: usize) -> Vec<Lane> {
-    let mut coordinates = vec![Lane::default(); width];
+fn shift_bits(shifts: &[DigitalShift], width: usize) -> Vec<Lanes> {
+    let mut coordinates = vec![Lanes::default(); width];
 
     for (lane, shift) in shifts.iter().enumerate() {
         for (all, z) in coordinates.iter_mut().zip(shift.point()) {
@@ -161,7 +163,7 @@ fn shift_bits(shifts: &[DigitalShift], width: usize) -> Vec<Lane> {
 
 /// The fraction of 1 + u is the 52 bits of u, so this equals `Points::shifted` bit for bit.
 #[inline(always)]
-fn shift_all<S: Simd>(simd: S, points: &[f64], shifts: &[Lane], out: &mut [Lane]) {
+fn shift_all<S: Simd>(simd: S, points: &[f64], shifts: &[Lanes], out: &mut [Lanes]) {
     // Taking off a little less than 1 leaves the midpoint of the last bit's interval.
     const ALMOST_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
     let width = shifts.len();

@@ -1,9 +1,7 @@
 //! Checking and factoring a covariance matrix that a user gives.
 
-use crate::{
-    Error,
-    error::{all_moderate, has_length},
-};
+use crate::Error;
+use mcqmc_error::{all_moderate, has_length};
 use nalgebra::{Cholesky, DMatrix, Dyn};
 
 /// Mirrored entries may differ by this much as correlations, which allows for rounding.

@@ -1,13 +1,12 @@
 //! Gibbs sampling of a multivariate normal distribution.
 
 use super::covariance::factor_covariance;
-use crate::{
-    Error, Input, Model,
-    engine::lanes::{Lane, LaneChain},
-    error::{all_moderate, in_range},
-    fused::Fused,
-};
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use crate::engine::lanes::LaneChain;
+use crate::{Error, Input, Model};
+use cud_lanes::{Fused, Lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f64x8};
+use mcqmc_error::{all_moderate, in_range};
 use nalgebra::DMatrix;
 
 const MAX_DIMENSION: usize = 4096;
@@ -97,7 +96,7 @@ impl Model for GaussianGibbs {
     }
 
     fn in_lanes(&self) -> Option<Box<dyn LaneChain + '_>> {
-        let state = vec![Lane::default(); self.mean.len()];
+        let state = vec![Lanes::default(); self.mean.len()];
 
         Some(Box::new(Samplers { model: self, state }))
     }
@@ -107,12 +106,12 @@ impl Model for GaussianGibbs {
 struct Samplers<'a> {
     model: &'a GaussianGibbs,
     /// The coordinates less their means.
-    state: Vec<Lane>,
+    state: Vec<Lanes>,
 }
 
 impl Samplers<'_> {
     #[inline(always)]
-    fn steps<S: Simd>(&mut self, simd: S, draws: &mut [Lane], sums: &mut [Lane]) {
+    fn steps<S: Simd>(&mut self, simd: S, draws: &mut [Lanes], sums: &mut [Lanes]) {
         let size = self.state.len();
 
         match size {
@@ -130,14 +129,14 @@ impl Samplers<'_> {
                 [a, b, c] => sum_of_products(simd, draws, size, &[a, b, c]),
                 _ => sum_of_products(simd, draws, size, moment),
             };
-            sum.add(total);
+            sum.add_vector(total);
         }
     }
 
     /// [`sweeps`] on a copy of the state whose size is known, so that it can stay in registers.
     #[inline(always)]
-    fn sweeps_in_registers<S: Simd, const SIZE: usize>(&mut self, simd: S, draws: &mut [Lane]) {
-        let mut state = [Lane::default(); SIZE];
+    fn sweeps_in_registers<S: Simd, const SIZE: usize>(&mut self, simd: S, draws: &mut [Lanes]) {
+        let mut state = [Lanes::default(); SIZE];
         state.copy_from_slice(&self.state);
         sweeps(simd, self.model, &mut state, draws);
         self.state.copy_from_slice(&state);
@@ -146,7 +145,7 @@ impl Samplers<'_> {
 
 /// Replaces each row of draws by the coordinates that it leads to.
 #[inline(always)]
-fn sweeps<S: Simd>(simd: S, model: &GaussianGibbs, state: &mut [Lane], draws: &mut [Lane]) {
+fn sweeps<S: Simd>(simd: S, model: &GaussianGibbs, state: &mut [Lanes], draws: &mut [Lanes]) {
     let size = state.len();
     // Cut to their lengths once, so that the loops need no bounds checks.
     let weights = &model.conditionals[..size * size];
@@ -170,7 +169,7 @@ fn sweeps<S: Simd>(simd: S, model: &GaussianGibbs, state: &mut [Lane], draws: &m
 
 /// The sum, over rows of `size` coordinates, of the product of those that `factors` names.
 #[inline(always)]
-fn sum_of_products<S: Simd>(simd: S, rows: &[Lane], size: usize, factors: &[usize]) -> f64x8<S> {
+fn sum_of_products<S: Simd>(simd: S, rows: &[Lanes], size: usize, factors: &[usize]) -> f64x8<S> {
     // Two sums take the rows in turn, so that an addition seldom waits for the last.
     let mut totals = [f64x8::splat(simd, 0.0); 2];
 
@@ -188,7 +187,7 @@ fn sum_of_products<S: Simd>(simd: S, rows: &[Lane], size: usize, factors: &[usiz
 }
 
 #[inline(always)]
-fn product<S: Simd>(simd: S, row: &[Lane], factors: &[usize]) -> f64x8<S> {
+fn product<S: Simd>(simd: S, row: &[Lanes], factors: &[usize]) -> f64x8<S> {
     let mut product = f64x8::splat(simd, 1.0);
     for &k in factors {
         product *= row[k].load(simd);
@@ -198,7 +197,7 @@ fn product<S: Simd>(simd: S, row: &[Lane], factors: &[usize]) -> f64x8<S> {
 }
 
 impl LaneChain for Samplers<'_> {
-    fn advance(&mut self, level: Level, draws: &mut [Lane], sums: &mut [Lane]) {
+    fn advance(&mut self, level: Level, draws: &mut [Lanes], sums: &mut [Lanes]) {
         dispatch!(level, simd => self.steps(simd, draws, sums));
     }
 }

@@ -1,11 +1,11 @@
 //! The waiting times of an M/M/1 queue.
 
-use crate::{
-    Error, Input, Model,
-    engine::lanes::{Lane, LaneChain},
-    error::{LARGEST, in_range},
-};
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use crate::engine::lanes::LaneChain;
+use crate::{Error, Input, Model};
+use cud_lanes::Lanes;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f64x8};
+use mcqmc_error::{LARGEST, in_range};
 
 /// The waiting times of an M/M/1 queue that starts empty, by Lindley's recurrence.
 ///
@@ -60,19 +60,19 @@ impl Model for Queue {
     }
 
     fn in_lanes(&self) -> Option<Box<dyn LaneChain + '_>> {
-        Some(Box::new(Queues { queue: *self, wait: Lane::default() }))
+        Some(Box::new(Queues { queue: *self, wait: Lanes::default() }))
     }
 }
 
 /// Eight queues side by side.
 struct Queues {
     queue: Queue,
-    wait: Lane,
+    wait: Lanes,
 }
 
 impl Queues {
     #[inline(always)]
-    fn steps<S: Simd>(&mut self, simd: S, draws: &[Lane], sum: &mut Lane) {
+    fn steps<S: Simd>(&mut self, simd: S, draws: &[Lanes], sum: &mut Lanes) {
         let mut wait = self.wait.load(simd);
         let mut total = f64x8::splat(simd, 0.0);
 
@@ -87,12 +87,12 @@ impl Queues {
         }
 
         self.wait.store(wait);
-        sum.add(total);
+        sum.add_vector(total);
     }
 }
 
 impl LaneChain for Queues {
-    fn advance(&mut self, level: Level, draws: &mut [Lane], sums: &mut [Lane]) {
+    fn advance(&mut self, level: Level, draws: &mut [Lanes], sums: &mut [Lanes]) {
         dispatch!(level, simd => self.steps(simd, draws, &mut sums[0]));
     }
 }

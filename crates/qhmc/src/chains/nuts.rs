@@ -4,8 +4,8 @@
 //! is the identity in z, so the map does the work of a mass matrix.
 
 use super::target::{DIVERGENT, Phase, Place, Point, Target};
-use crate::lanes::add_multiple;
 use crate::random::Random;
+use cud_lanes::add_multiple;
 use std::rc::Rc;
 
 /// The mean acceptance that the step size is tuned for.

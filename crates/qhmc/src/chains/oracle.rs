@@ -30,12 +30,12 @@ pub(crate) struct Oracle<'a>(&'a RefCell<Mailbox>);
 impl Oracle<'_> {
     /// The log-density at `point`, with its gradient. It is −∞ wherever anything is not finite.
     pub(crate) async fn evaluate(self, point: &[f64], gradient: &mut [f64]) -> f64 {
-        if !crate::lanes::all_finite(point) {
+        if !cud_lanes::all_finite(point) {
             return f64::NEG_INFINITY;
         }
 
         let log_density = self.evaluate_as_given(point, gradient).await;
-        let is_finite = log_density.is_finite() && crate::lanes::all_finite(gradient);
+        let is_finite = log_density.is_finite() && cud_lanes::all_finite(gradient);
         if is_finite { log_density } else { f64::NEG_INFINITY }
     }
 

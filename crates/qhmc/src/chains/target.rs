@@ -1,8 +1,8 @@
 //! The posterior as a chain sees it: in z, through a map.
 
 use super::oracle::Oracle;
-use crate::lanes::dot;
-use crate::map::{Map, Trace};
+use cud_lanes::dot;
+use qhmc_map::{Map, Trace};
 
 /// Exploring lifts the log-density by up to this much, and by half of it at this many sds.
 const LIFT: f64 = 8.0;

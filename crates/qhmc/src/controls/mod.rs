@@ -9,14 +9,14 @@
 
 mod polynomials;
 
-use crate::draws::Draws;
-use crate::lanes::{LANES, Lanes};
-use crate::layers::linear::{self, Linear};
+use cud_lanes::{LANES, Lanes};
 use fearless_simd::dispatch;
-pub use mcqmc::analysis::blend::Corrections;
+pub use mcqmc_replicates::blend::Corrections;
 use nalgebra::{DMatrix, DVector};
 use polynomials::Polynomials;
 pub use polynomials::count;
+use qhmc_map::Draws;
+use qhmc_map::linear::{self, Linear};
 use rayon::prelude::*;
 
 /// Higher degrees rest ever more on the few furthest draws.
@@ -87,7 +87,7 @@ impl Sample<'_> {
             all.rows.extend(halves[1 - replicate % 2].iter().map(|&row| row as u32));
             all.weights.extend(weights[replicate % 2].column(replicate / 2).iter());
         }
-        crate::lanes::all_finite(&all.weights).then_some(all)
+        cud_lanes::all_finite(&all.weights).then_some(all)
     }
 
     pub(crate) fn dimension(&self) -> usize {

@@ -4,9 +4,9 @@
 //! here are products of Hermite's, in coordinates where the posterior is roughly standard normal,
 //! so their controls are nearly uncorrelated.
 
-use crate::lanes::{LANES, Lanes};
-use crate::layers::linear::Linear;
+use cud_lanes::{LANES, Lanes};
 use fearless_simd::{Level, dispatch};
+use qhmc_map::linear::Linear;
 
 /// An earlier product, times the Hermite polynomial of a later coordinate.
 struct Product {
@@ -112,7 +112,8 @@ impl<'a> Polynomials<'a> {
     #[inline(always)]
     fn multiply_out(&mut self) {
         for (i, factors) in self.factors.chunks_exact_mut(self.degree).enumerate() {
-            let (mut before, mut last) = (Lanes::ZERO, Lanes::splat(1.0));
+            let mut before = Lanes::ZERO;
+            let mut last = Lanes::splat(1.0);
 
             // He_k′ = k He_(k−1), and He_k = z He_(k−1) − (k − 1) He_(k−2).
             for (lower, factor) in factors.iter_mut().enumerate() {
@@ -124,7 +125,8 @@ impl<'a> Polynomials<'a> {
         }
 
         for (at, product) in self.products.iter().enumerate() {
-            let (earlier, factor) = (self.terms[product.earlier], self.factors[product.factor]);
+            let earlier = self.terms[product.earlier];
+            let factor = self.factors[product.factor];
             self.terms[at + 1] = Term {
                 value: earlier.value * factor.value,
                 control: earlier.control * factor.value + earlier.value * factor.control,
@@ -136,7 +138,7 @@ impl<'a> Polynomials<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::{Purpose, Random};
+    use crate::random::Purpose;
     use proptest::prelude::*;
 
     proptest! {
@@ -144,7 +146,7 @@ mod tests {
         #[test]
         fn each_control_agrees_with_differences(dimension in 1usize..5, degree in 1usize..6, seed: u64) {
             const STEP: f64 = 1e-4;
-            let mut random = Random::new(seed, Purpose::Sampling, 0);
+            let mut random = Purpose::Sampling.stream(seed, 0);
             let (point, gradient) = (random.normals(dimension), random.normals(dimension));
             let identity = Linear::diagonal(vec![0.0; dimension], vec![1.0; dimension]);
 

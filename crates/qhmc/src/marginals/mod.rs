@@ -17,11 +17,11 @@ mod monotone;
 mod score;
 
 use crate::controls::Sample;
-use crate::draws::Draws;
-use mcqmc::analysis::table::{Node, Table};
-use mcqmc::analysis::{COLUMNS_AT_ONCE, copied_columns};
+use mcqmc_replicates::table::{Node, Table};
+use mcqmc_replicates::{COLUMNS_AT_ONCE, copied_columns};
 use model::{CELLS, Model};
 use monotone::Follower;
+use qhmc_map::Draws;
 use rayon::prelude::*;
 pub(crate) use score::Scorer;
 
@@ -38,11 +38,10 @@ pub(crate) fn tables(sample: Sample<'_>, values: &[f64], earlier: &Draws) -> Vec
     let found = followers.par_chunks(COLUMNS_AT_ONCE).flat_map_iter(|block| {
         let coordinates: Vec<usize> = block.iter().map(|one| one.coordinate).collect();
         let quantities: Vec<usize> = block.iter().map(|one| one.quantity).collect();
-        let of_coordinates = |table: &[f64]| copied_columns(table, dimension, &coordinates);
 
         let [points, scores, earlier_points, earlier_scores] =
             [sample.points, sample.gradients, &earlier.points, &earlier.gradients]
-                .map(of_coordinates);
+                .map(|table| copied_columns(table, dimension, &coordinates));
         let values = copied_columns(values, width, &quantities);
 
         block.iter().enumerate().filter_map(move |(at, follower)| {
@@ -74,6 +73,13 @@ struct Sums {
     upper: f64,
 }
 
+impl Sums {
+    /// The count less ψ′ + ψ s, where F is `share`.
+    fn smooth(self, share: f64) -> f64 {
+        self.count - (1.0 - share) * self.lower - share * self.upper
+    }
+}
+
 /// The rows of all replicates in one cell: the least coordinate, and the range of the quantity, which
 /// is turned to rise with the coordinate.
 #[derive(Clone, Copy)]
@@ -83,6 +89,37 @@ struct Occupants {
     greatest: f64,
 }
 
+/// What one pass over the rows leaves of each cell.
+struct Cells {
+    occupants: [Occupants; CELLS],
+    /// For each replicate.
+    sums: Vec<[Sums; CELLS]>,
+}
+
+impl Cells {
+    fn of(sample: Sample<'_>, column: &Column<'_>, model: &Model, sign: f64) -> Self {
+        let cells = model.cells(column.points);
+        let mut occupants = [Occupants::NOBODY; CELLS];
+        let mut sums = vec![[Sums::default(); CELLS]; sample.replicates];
+
+        for (replicate, sums) in sums.iter_mut().enumerate() {
+            let first = replicate * sample.rows();
+
+            for (row, &cell) in cells.iter().enumerate().skip(first).take(sample.rows()) {
+                let cell = usize::from(cell);
+                let weight = sample.weights[row];
+                let [lower, upper] = model.at(cell, column.points[row]);
+
+                sums[cell].count += weight;
+                sums[cell].lower += weight * (lower.slope + lower.value * column.scores[row]);
+                sums[cell].upper += weight * (upper.slope + upper.value * column.scores[row]);
+                occupants[cell].admit(column.points[row], sign * column.values[row]);
+            }
+        }
+        Self { occupants, sums }
+    }
+}
+
 fn table(
     sample: Sample<'_>,
     column: &Column<'_>,
@@ -90,51 +127,36 @@ fn table(
     follower: &Follower,
 ) -> Option<Table> {
     let sign = if follower.rises { 1.0 } else { -1.0 };
-    let steps: f64 = sample.weights[..sample.rows()].iter().sum();
-    let cells = model.cells(column.points);
-
-    let nobody =
-        Occupants { first: f64::INFINITY, least: f64::INFINITY, greatest: f64::NEG_INFINITY };
-    let mut occupants = [nobody; CELLS];
-    let mut sums = vec![[Sums::default(); CELLS]; sample.replicates];
-    for (replicate, sums) in sums.iter_mut().enumerate() {
-        for (row, &cell) in
-            cells.iter().enumerate().skip(replicate * sample.rows()).take(sample.rows())
-        {
-            let (cell, weight) = (usize::from(cell), sample.weights[row]);
-            let [lower, upper] = model.at(cell, column.points[row]);
-
-            sums[cell].count += weight;
-            sums[cell].lower += weight * (lower.slope + lower.value * column.scores[row]);
-            sums[cell].upper += weight * (upper.slope + upper.value * column.scores[row]);
-            occupants[cell].admit(column.points[row], sign * column.values[row]);
-        }
-    }
+    let Cells { occupants, sums } = Cells::of(sample, column, model, sign);
 
     let occupied: Vec<usize> =
         (0..CELLS).filter(|&cell| occupants[cell].first.is_finite()).collect();
     let is_monotone =
         occupied.array_windows().all(|&[a, b]| occupants[a].greatest < occupants[b].least);
-    if !is_monotone || !crate::lanes::all_finite(column.values) || jumps(&occupants, &occupied) {
+    if !is_monotone || !cud_lanes::all_finite(column.values) || jumps(&occupants, &occupied) {
         return None;
     }
 
     // Each cell's first draw is a node, since the quantity is known there.
+    let steps: f64 = sample.weights[..sample.rows()].iter().sum();
     let splits: Vec<[Sums; CELLS]> = sums.iter().map(split_sums).collect();
-    let node = |&cell: &usize| {
+    let mut nodes = Vec::new();
+
+    for cell in occupied {
         let [lower, upper] = model.at(cell, occupants[cell].first);
         let share = lower.value / (lower.value + upper.value);
+        let of_replicates = splits.iter().map(|own| own[cell]);
 
-        let oriented = |sum: f64| if follower.rises { sum / steps } else { 1.0 - sum / steps };
-        let smooth = |own: Sums| own.count - (1.0 - share) * own.lower - share * own.upper;
-        Node {
+        nodes.push(Node {
             value: sign * occupants[cell].least,
-            smooth: splits.iter().map(|own| oriented(smooth(own[cell]))).collect(),
-            counted: splits.iter().map(|own| oriented(own[cell].count)).collect(),
-        }
-    };
+            smooth: of_replicates
+                .clone()
+                .map(|own| follower.below(own.smooth(share) / steps))
+                .collect(),
+            counted: of_replicates.map(|own| follower.below(own.count / steps)).collect(),
+        });
+    }
 
-    let mut nodes: Vec<Node> = occupied.iter().map(node).collect();
     if !follower.rises {
         nodes.reverse();
     }
@@ -143,15 +165,18 @@ fn table(
 
 /// Whether a rising quantity jumps between two `occupied` cells. A table would bridge the gap.
 fn jumps(occupants: &[Occupants], occupied: &[usize]) -> bool {
-    let slope = |&[a, b]: &[usize; 2]| {
+    let slopes = occupied.array_windows().map(|&[a, b]| {
         (occupants[b].least - occupants[a].least) / (occupants[b].first - occupants[a].first)
-    };
-    let slopes: Vec<f64> = occupied.array_windows().map(slope).collect();
+    });
+    let slopes: Vec<f64> = slopes.collect();
 
     slopes.array_windows().any(|&[before, own, after]| own > JUMP * before.max(after))
 }
 
 impl Occupants {
+    const NOBODY: Self =
+        Self { first: f64::INFINITY, least: f64::INFINITY, greatest: f64::NEG_INFINITY };
+
     #[inline(always)]
     fn admit(&mut self, point: f64, value: f64) {
         // These compile to one instruction each, where `min` takes several.

@@ -4,7 +4,7 @@
 //! gives m. Then A′ + m A = 1 and B′ + m B = −1, so A and B are the probabilities below and above t
 //! over the density at t. Both are kept as a cubic in each cell. A poor guess costs only precision.
 
-use crate::lanes::exp;
+use cud_lanes::exp;
 use fearless_simd::dispatch;
 use nalgebra::{SMatrix, SVector};
 
@@ -51,10 +51,12 @@ impl Model {
     pub(super) fn fit(points: &[f64], scores: &[f64]) -> Option<Self> {
         let mut sorted = points.to_vec();
         let count = points.len();
-        let mut ranked = |rank: usize| *sorted.select_nth_unstable_by(rank, f64::total_cmp).1;
-        let median = ranked(count / 2);
-        let sd = (ranked(count - 1 - count / 6) - ranked(count / 6)) / 2.0;
-        let range = [LAST_RANK, count - 1 - LAST_RANK].map(|rank| (ranked(rank) - median) / sd);
+        let ranks = [count / 2, count - 1 - count / 6, count / 6, LAST_RANK, count - 1 - LAST_RANK];
+        let [median, high, low, first, last] =
+            ranks.map(|rank| *sorted.select_nth_unstable_by(rank, f64::total_cmp).1);
+
+        let sd = (high - low) / 2.0;
+        let range = [first, last].map(|end| (end - median) / sd);
 
         let draws = points.iter().zip(scores).map(|(t, score)| ((t - median) / sd, score * sd));
         let slope = Slope::fit(draws, range).filter(|_| sd.is_normal())?;
@@ -64,10 +66,11 @@ impl Model {
         let mut pieces = [Piece::default(); CELLS];
         for (cell, piece) in pieces.iter_mut().enumerate() {
             let [left, right] = [cell.max(1), (cell + 1).min(CELLS - 1)];
-            let cubic = |side: usize| {
-                hermite(ratios[left][side], ratios[right][side], edge(right) - edge(left), sd)
-            };
-            *piece = Piece { start: median + sd * edge(left), cubics: [cubic(0), cubic(1)] };
+            let width = edge(right) - edge(left);
+
+            piece.start = median + sd * edge(left);
+            piece.cubics =
+                [0, 1].map(|side| hermite(ratios[left][side], ratios[right][side], width, sd));
         }
         Some(Self { median, sd, pieces })
     }
@@ -131,6 +134,18 @@ struct Step {
     mass: f64,
 }
 
+impl Step {
+    /// From A at its start to A at its end.
+    fn onward(a: f64, step: &Self) -> f64 {
+        (a * step.fall + step.mass).min(HUGE)
+    }
+
+    /// From B at its end to B at its start.
+    fn backward(b: f64, step: &Self) -> f64 {
+        ((b + step.mass) / step.fall).min(HUGE)
+    }
+}
+
 fn steps_across(cell: usize, slope: &Slope) -> [Step; STEPS] {
     let width = (edge(cell + 1) - edge(cell)) / STEPS as f64;
 
@@ -151,13 +166,12 @@ fn solve(slope: &Slope) -> [[Ratio; 2]; CELLS] {
     ratios[1][0].value = slope.at(edge(1)).abs().max(LEAST_DECAY).recip();
     ratios[CELLS - 1][1].value = slope.at(edge(CELLS - 1)).abs().max(LEAST_DECAY).recip();
     for cell in 1..CELLS - 1 {
-        let onward = |a: f64, Step { fall, mass }: &Step| (a * fall + mass).min(HUGE);
-        ratios[cell + 1][0].value = crossings[cell - 1].iter().fold(ratios[cell][0].value, onward);
+        ratios[cell + 1][0].value =
+            crossings[cell - 1].iter().fold(ratios[cell][0].value, Step::onward);
     }
     for cell in (1..CELLS - 1).rev() {
-        let backward = |b: f64, Step { fall, mass }: &Step| ((b + mass) / fall).min(HUGE);
         ratios[cell][1].value =
-            crossings[cell - 1].iter().rfold(ratios[cell + 1][1].value, backward);
+            crossings[cell - 1].iter().rfold(ratios[cell + 1][1].value, Step::backward);
     }
 
     for (cell, [lower, upper]) in ratios.iter_mut().enumerate().skip(1) {
@@ -188,17 +202,10 @@ impl Slope {
         products.set_diagonal(&(products.diagonal() * (1.0 + RIDGE)));
         let weights = products.cholesky()?.solve(&moments);
 
-        let tail = |start: f64, inwards: f64| {
-            let value = weights.dot(&terms(start));
-            let slope = (weights.dot(&terms(start + inwards)) - value) / inwards;
-
-            // A tail never turns up.
-            Tail { start, value, slope: slope.min(0.0) }
-        };
         Some(Self {
             weights,
-            lower: tail(range[0], LAST_STRETCH),
-            upper: tail(range[1], -LAST_STRETCH),
+            lower: Tail::new(&weights, range[0], LAST_STRETCH),
+            upper: Tail::new(&weights, range[1], -LAST_STRETCH),
         })
     }
 
@@ -221,6 +228,15 @@ struct Tail {
 }
 
 impl Tail {
+    /// The line through m at `start`, and `inwards` from there.
+    fn new(weights: &Terms, start: f64, inwards: f64) -> Self {
+        let value = weights.dot(&terms(start));
+        let slope = (weights.dot(&terms(start + inwards)) - value) / inwards;
+
+        // A tail never turns up.
+        Self { start, value, slope: slope.min(0.0) }
+    }
+
     fn at(&self, y: f64) -> f64 {
         self.value + self.slope * (y - self.start)
     }

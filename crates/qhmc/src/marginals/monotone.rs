@@ -15,6 +15,13 @@ pub(super) struct Follower {
     pub(super) rises: bool,
 }
 
+impl Follower {
+    /// The probability below a value of the quantity, from that below the coordinate's own value there.
+    pub(super) fn below(&self, of_coordinate: f64) -> f64 {
+        if self.rises { of_coordinate } else { 1.0 - of_coordinate }
+    }
+}
+
 pub(super) fn followers(sample: Sample<'_>, values: &[f64]) -> Vec<Follower> {
     // A row of weight 0 repeats another.
     let likely: Vec<usize> =

@@ -6,12 +6,11 @@
 //! t. So in few dimensions, those with a φ of degree 1 are regressed out.
 
 use super::model::{TERMS, terms};
-use crate::draws::Draws;
-use crate::lanes::dot;
-use crate::layers::linear::{self, Linear};
-use crate::layers::symmetric::Symmetric;
+use cud_lanes::dot;
 use fearless_simd::dispatch;
 use nalgebra::{DMatrix, DVector};
+use qhmc_map::linear::{self, Linear};
+use qhmc_map::{Draws, Symmetric};
 use rayon::prelude::*;
 
 /// Fields cost the cube of the dimension at every draw.

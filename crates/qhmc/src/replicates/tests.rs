@@ -6,10 +6,10 @@
 use super::*;
 use crate::chains::hamiltonian::Fineness;
 use crate::failure::Guarded;
-use crate::layers::linear::Linear;
-use crate::map::tests::arbitrary_map;
 use crate::progress::Monitor;
 use crate::{Density, Weights};
+use qhmc_map::linear::Linear;
+use qhmc_map::testing::arbitrary_map;
 use std::ops::ControlFlow;
 
 const CHAINS: usize = 60_000;
@@ -38,7 +38,7 @@ impl Density for Skewed {
 }
 
 fn exact_draws() -> Vec<Vec<f64>> {
-    let mut random = Random::new(7, Purpose::WarmUp, 0);
+    let mut random = Purpose::WarmUp.stream(7, 0);
     let draw = |_| {
         let x = (-(random.uniform() * random.uniform()).ln()).ln();
         vec![x, x + random.normals(1)[0]]
@@ -62,7 +62,7 @@ fn assert_invariant(starts: &[Vec<f64>], after: impl Fn(usize, fn(&[f64]) -> f64
         let change = |chain: usize| after(chain, function) - function(&starts[chain]);
         let changes: Vec<f64> = (0..CHAINS).map(change).collect();
 
-        let found = mcqmc::Statistic::from_replicates(&changes).unwrap();
+        let found = mcqmc_replicates::Statistic::from_replicates(&changes).unwrap();
         assert!(
             found.value.abs() < MOST_ERRORS * found.standard_error,
             "function {number}: {found}"
@@ -159,7 +159,7 @@ fn nuts_leaves_the_target_invariant() {
     let transition = async |(number, x): &mut (usize, Vec<f64>), oracle: Oracle<'_>| {
         let mut target = Target::new(&map, oracle);
         let mut point = target.point_at(x).await;
-        let mut random = Random::new(1, Purpose::Sampling, *number);
+        let mut random = Purpose::Sampling.stream(1, *number);
 
         let nuts = Nuts { step_size: 0.7, most_doublings: 5 };
         nuts.transition(&mut target, &mut point, &mut random).await;

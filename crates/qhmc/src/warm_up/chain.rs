@@ -4,10 +4,9 @@ use super::start;
 use crate::chains::nuts::{Nuts, Transition};
 use crate::chains::oracle::Oracle;
 use crate::chains::target::{Place, Point, Target};
-use crate::draws::Draws;
-use crate::layers::linear::{self, Linear};
-use crate::map::Map;
 use crate::random::Random;
+use qhmc_map::linear::{self, Linear};
+use qhmc_map::{Draws, Map};
 
 /// On its own, a chain runs in windows of this many transitions, and for at least this many.
 const OWN_WINDOW: Window = Window { transitions: 10, most_doublings: 5 };
@@ -105,7 +104,7 @@ impl Chain {
     pub(super) async fn arrive(&mut self, most_windows: usize, oracle: Oracle<'_>) {
         let dimension = self.scale.len();
         let mut earlier = Draws::new(dimension);
-        let mut is_on_cliff = self.seen.states.len() == 0;
+        let mut is_on_cliff = self.seen.states.is_empty();
         let mut was_rising = true;
         let mut is_slow = false;
 

@@ -5,17 +5,13 @@ use super::start;
 use crate::Error;
 use crate::chains::oracle::{Engine, Oracle};
 use crate::chains::target::Place;
-use crate::draws::Draws;
 use crate::failure::Stop;
 use crate::gradient_check::{self, Probe};
-use crate::lanes::all_finite;
-use crate::layers::{
-    funnel::{self, Bulk},
-    interface::Layer,
-};
-use crate::map::Map;
 use crate::random::{Purpose, Random};
-use std::sync::Arc;
+use cud_lanes::all_finite;
+use mcqmc_replicates::ranks::split_r_hat;
+use qhmc_map::{Draws, Map};
+use rayon::prelude::*;
 
 pub(super) const CHAINS: usize = 8;
 /// The chains are compared after each of these numbers of windows on their own.
@@ -24,12 +20,9 @@ const OWN_WINDOWS: [usize; 4] = [8, 10, 16, 26];
 const NEGLIGIBLE_MASS: f64 = 8.0;
 /// A scale beyond this, for a start of order 1, may mean that a chain has left for infinity.
 const RUNAWAY: f64 = 1e25;
-/// Up to this many coordinates are tried as the hub of a funnel, if their own loss is above this.
-const FUNNEL_CANDIDATES: usize = 12;
-const HUB_MISFIT: f64 = 0.2;
 
 pub(super) struct Crowd<'a> {
-    engine: &'a Engine<'a>,
+    pub(super) engine: &'a Engine<'a>,
     start: &'a [f64],
     pub(super) chains: Vec<Chain>,
 }
@@ -48,7 +41,7 @@ impl<'a> Crowd<'a> {
         }
 
         let mut searches: Vec<(Random, Option<Place>)> =
-            (0..CHAINS).map(|chain| (Random::new(seed, Purpose::WarmUp, chain), None)).collect();
+            (0..CHAINS).map(|chain| (Purpose::WarmUp.stream(seed, chain), None)).collect();
         engine.run(&mut searches, async |(random, found), oracle| {
             *found = start::disperse(origin, random, oracle).await;
         })?;
@@ -111,31 +104,23 @@ impl<'a> Crowd<'a> {
         Ok(Draws::joined(map.dimension, explorers.iter().filter_map(|(.., found)| found.as_ref())))
     }
 
-    /// Tries the coordinates that `map` leaves furthest from normal as the hubs of funnels.
-    pub(super) fn funnels(&self, map: &Map) -> Result<Vec<Arc<dyn Layer>>, Stop> {
-        if map.dimension > funnel::MOST_DIMENSION {
-            return Ok(Vec::new());
-        }
-        let points = self.points();
+    /// The state of the chain with the most mass.
+    pub(super) fn typical(&self) -> &[f64] {
+        &self.best().place.x
+    }
 
-        let in_z = map.pulled_back(&points);
-        let misfits = (in_z.point_matrix() + in_z.gradient_matrix()).column_variance();
-        let mut candidates: Vec<usize> =
-            (0..map.dimension).filter(|&i| misfits[i] > HUB_MISFIT).collect();
-        candidates.sort_by(|&a, &b| misfits[b].total_cmp(&misfits[a]));
-        candidates.truncate(FUNNEL_CANDIDATES);
+    /// For each coordinate, between the chains of the last window.
+    pub(super) fn r_hats(&self) -> Vec<f64> {
+        let states = self.states();
+        let coordinates = (0..states.dimension).into_par_iter();
 
-        let mean = points.point_matrix().column_mean().as_slice().to_vec();
-        let bulk = Bulk { mean, sds: points.sds(), draw: self.best().place.x.clone() };
-        let mut found = [Vec::new()];
-        self.engine.run(&mut found, async |found, oracle| {
-            *found = funnel::find(&bulk, &candidates, oracle).await
-        })?;
-        Ok(std::mem::take(&mut found[0]))
+        coordinates
+            .map(|i| split_r_hat(&states.coordinate(i).collect::<Vec<_>>(), CHAINS))
+            .collect()
     }
 
     /// Of the last window, chain after chain.
-    pub(super) fn states(&self) -> Draws {
+    fn states(&self) -> Draws {
         Draws::joined(self.start.len(), self.chains.iter().map(|chain| &chain.seen.states))
     }
 

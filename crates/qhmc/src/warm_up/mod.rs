@@ -6,17 +6,15 @@
 
 mod chain;
 mod crowd;
+mod learning;
 mod start;
 
 use crate::chains::oracle::Engine;
-use crate::draws::Draws;
 use crate::failure::Stop;
-use crate::layers::linear;
-use crate::learn::{Learned, Learner};
-use crate::map::Map;
 use crate::progress::Stage;
 use chain::Window;
 use crowd::{CHAINS, Crowd};
+use qhmc_map::{Draws, Learned, Learner, Map, Options, Pilot, linear};
 pub(crate) use start::Start;
 
 /// Early trajectories are kept short, since a better map helps more than a longer path.
@@ -91,13 +89,13 @@ impl WarmUp {
 pub(crate) fn run<'a>(
     engine: &'a Engine<'a>,
     start: Start<'a>,
-    learner: &mut Learner<'_>,
+    options: Options,
     seed: u64,
     budget: u64,
 ) -> Result<WarmUp, Stop> {
     let mut crowd = Crowd::new(engine, start, seed, budget)?;
     crowd.check_gradient()?;
-    if learner.is_standard {
+    if options.is_standard {
         let zeros = vec![0.0; start.point.len()];
         let identity = linear::Linear::diagonal(zeros, vec![1.0; start.point.len()]);
         crowd.run(&identity.into(), SETTLING)?;
@@ -110,7 +108,7 @@ pub(crate) fn run<'a>(
     crowd.check_gradient()?;
 
     engine.monitor.begin(Stage::Learning, f64::INFINITY);
-    learn(&mut crowd, learner, map)
+    learn(&mut crowd, options, map)
 }
 
 /// Refits a linear map until no chain is left behind and trajectories no longer shorten.
@@ -135,26 +133,22 @@ fn settle(crowd: &mut Crowd<'_>) -> Result<Map, Stop> {
 }
 
 /// Runs windows and fits the map to each, until the chains agree and another fit is not worth its cost.
-fn learn(
-    crowd: &mut Crowd<'_>,
-    learner: &mut Learner<'_>,
-    linear_map: Map,
-) -> Result<WarmUp, Stop> {
+fn learn(crowd: &mut Crowd<'_>, options: Options, linear_map: Map) -> Result<WarmUp, Stop> {
     let dimension = linear_map.dimension;
-    let transitions = learner.wanted_points(dimension).div_ceil(POINTS_PER_TRANSITION * CHAINS);
+    let transitions = options.wanted_points(dimension).div_ceil(POINTS_PER_TRANSITION * CHAINS);
     let usual =
         Window { transitions: transitions.next_multiple_of(2), most_doublings: LEARNING_DOUBLINGS };
 
     crowd.run(&linear_map, usual)?;
-    if !learner.linear_only {
-        learner.funnels = crowd.funnels(&linear_map)?;
-    }
 
     let plain = trial(crowd, linear_map);
     let mut last = plain.clone();
-    let mut r_hats = crowd.states().r_hats(CHAINS);
+    let mut r_hats = crowd.r_hats();
     let mut draws = crowd.points();
-    let mut learned = learner.learn(&draws, plain.usual_gradients())?;
+
+    let pilot = Pilot { draws: &draws, map: &plain.map, typical: crowd.typical() };
+    let mut learner = Learner::new(options, pilot);
+    let mut learned = learning::learn(&mut learner, crowd.engine, &draws, plain.usual_gradients())?;
 
     let mut window = Window { transitions: (usual.transitions / 2).next_multiple_of(2), ..usual };
     let mut fits = 1;
@@ -168,7 +162,7 @@ fn learn(
         let all_stayed = crowd.run(&learned.map, window)?;
         last = trial(crowd, learned.map.clone());
         if !did_agree || !all_stayed {
-            r_hats = crowd.states().r_hats(CHAINS);
+            r_hats = crowd.r_hats();
             draws = Draws::new(dimension);
         }
         draws.push_all(&crowd.points());
@@ -177,8 +171,8 @@ fn learn(
         }
 
         let loss_before = learned.loss;
-        learned =
-            learner.learn(&with_tails(crowd, &learned.map, usual)?, plain.usual_gradients())?;
+        let points = with_tails(crowd, &learned.map, usual)?;
+        learned = learning::learn(&mut learner, crowd.engine, &points, plain.usual_gradients())?;
         fits += usize::from(agree(&r_hats));
 
         let is_good = learned.loss < GOOD_LOSS * dimension as f64;
@@ -191,7 +185,7 @@ fn learn(
         is_cut_short: crowd.allowance() == 0,
         r_hats,
         learned,
-        draws: draws.thinned(learner.wanted_points(dimension) * 3 / 2),
+        draws: draws.thinned(options.wanted_points(dimension) * 3 / 2),
         plain,
         last,
     })

@@ -2,9 +2,9 @@
 
 use crate::chains::oracle::Oracle;
 use crate::chains::target::Place;
-use crate::lanes::{add_multiple, dot};
-use crate::lbfgs::History;
 use crate::random::Random;
+use cud_lanes::{add_multiple, dot};
+use qhmc_map::History;
 use std::collections::VecDeque;
 
 /// Where the density is not finite at a start, the search tries this many other sizes.

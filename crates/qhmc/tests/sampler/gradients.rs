@@ -25,7 +25,7 @@ impl Density for Scales {
 
 #[test]
 fn quantiles_and_tails_beat_counting_whichever_way_a_quantity_runs() {
-    let cut = quantile::Gamma::new(4.0).unwrap().quantile(0.025);
+    let cut = mcqmc_quantile::Gamma::new(4.0).unwrap().quantile(0.025);
     let fit = Sampler::new().run(&Scales, &[0.0; 4]).unwrap();
     let found = fit.quantiles(&[0.025, 0.975]).unwrap();
     let counted = fit.weights().quantiles(fit.values(), &[0.025, 0.975]).unwrap();
@@ -95,7 +95,7 @@ fn what_lies_beyond_the_draws_has_an_error_that_holds_it() {
     let fit = run(1, normal).unwrap();
     let far = fit.quantiles(&[1e-6]).unwrap()[0][0];
 
-    assert_near(far, quantile::normal(1e-6), 3.0);
+    assert_near(far, mcqmc_quantile::normal(1e-6), 3.0);
     assert_eq!(far.lower, f64::NEG_INFINITY);
     assert!(fit.expectation(|x| f64::from(x[0] > 4.75)).unwrap().mean.covers(1.017e-6));
 }
@@ -148,4 +148,17 @@ fn a_quantity_with_a_jump_has_honest_errors() {
             assert_near(fit.probability_below(0, in_the_gap).unwrap(), 1.0 - PAST_THE_JUMP, 0.001);
         }
     }
+}
+
+#[test]
+fn an_event_that_is_a_threshold_is_as_precise_as_the_table() {
+    let fit = run(3, hierarchy).unwrap();
+    let below = fit.probability_below(0, 1.0).unwrap();
+
+    let above = fit.probability(|x| x[0] > 1.0).unwrap();
+    assert!((above.value + below.value - 1.0).abs() < 1e-9);
+    assert!((above.standard_error / below.standard_error - 1.0).abs() < 1e-6);
+
+    let in_two = fit.probability(|x| x[1] > x[2]).unwrap();
+    assert_near(in_two, 0.5, 0.01);
 }

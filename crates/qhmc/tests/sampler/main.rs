@@ -6,7 +6,6 @@ mod gradients;
 mod warnings;
 mod workflow;
 
-use mcqmc::quantile;
 use qhmc::{Density, Error, Fit, Method, Sampler, Statistic, Warning};
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -102,7 +101,7 @@ fn assert_near(found: Statistic, truth: f64, most_error: f64) {
 #[test]
 fn intervals_cover_means_variances_tails_and_quantiles() {
     const RUNS: u64 = 200;
-    let cut = quantile::Gamma::new(4.0).unwrap().quantile(0.05).ln();
+    let cut = mcqmc_quantile::Gamma::new(4.0).unwrap().quantile(0.05).ln();
     // Γ(4.5) / Γ(4), halved; and the trigamma function at 4.
     let mean_of_normals = 6.5625 * std::f64::consts::PI.sqrt() / 12.0;
     let variance = std::f64::consts::PI.powi(2) / 6.0 - 49.0 / 36.0;
@@ -233,11 +232,7 @@ fn the_draws_are_the_states_of_the_chains() {
 
 #[test]
 fn the_rivals_for_comparison_are_exact_too() {
-    for sampler in [
-        Sampler::new().with_nuts(),
-        Sampler::new().with_random_numbers(),
-        Sampler::new().with_linear_map(),
-    ] {
+    for sampler in [Sampler::new().with_random_numbers(), Sampler::new().with_linear_map()] {
         let fit = sampler.run(&density(3, hierarchy), &[0.0; 3]).unwrap();
         assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION, 0.02);
     }

@@ -45,33 +45,23 @@ class Layout:
     def size(self) -> int:
         return sum(variable.size for variable in self.variables)
 
-    def names(self) -> list[str]:
-        """One for each column, such as `theta[Choate]`."""
-        names = []
-        for variable in self.variables:
-            for labels in itertools.product(*self._labels(variable)):
-                index = ("," if self.as_in_stan else ", ").join(map(str, labels))
-                names.append(f"{variable.name}[{index}]" if labels else variable.name)
-        return names
+    @classmethod
+    def of(cls, native: _native.Layout) -> "Layout":
+        """Of a model whose variables were named in Rust."""
+        variables = []
+        coords: dict[str, list[Any]] = {}
+        for name, axes in native.variables:
+            shape = tuple(length for _, length, _ in axes)
+            dims = tuple(dim for dim, _, _ in axes if dim)
+            variables.append(Variable(name, shape, dims or None))
+            coords |= {dim: labels for dim, _, labels in axes if dim and labels}
 
-    def column(self, name: str) -> int:
-        """The column of one entry, by its name."""
-        columns = self.columns([name])
-        if len(columns) != 1:
-            first = self.names()[columns[0]]
-            raise ValueError(f"{name} has {len(columns)} entries; name one, such as {first!r}")
-        return columns[0]
+        return cls(tuple(variables), coords, native.as_in_stan)
 
-    def columns(self, wanted: Sequence[str] | None) -> list[int]:
-        """The columns of these entries or whole variables, or else all."""
-        names = self.names()
-        if wanted is None:
-            return list(range(len(names)))
-
-        known = {name: [column] for column, name in enumerate(names)}
-        known |= {name: list(part.flat) for name, part in self.split(np.arange(len(names))).items()}
-        chosen = chosen_names(known, wanted, [variable.name for variable in self.variables])
-        return [int(column) for name in chosen for column in known[name]]
+    def native(self) -> _native.Layout:
+        """It names each column, such as `theta[Choate]`, and finds columns by name."""
+        variables = [(variable.name, self._axes(variable)) for variable in self.variables]
+        return _native.Layout(variables, self.as_in_stan)
 
     def split(self, table: Any) -> dict[str, Any]:
         """The arrays by name, from an array whose last axis has the columns."""
@@ -83,24 +73,14 @@ class Layout:
             first += variable.size
         return arrays
 
-    def _labels(self, variable: Variable) -> list[Sequence[Any]]:
-        first = int(self.as_in_stan)
-        labels: list[Sequence[Any]] = [range(first, first + length) for length in variable.shape]
-        for axis, dim in enumerate((variable.dims or ())[: len(labels)]):
-            if len(self.coords.get(dim, ())) == variable.shape[axis]:
-                labels[axis] = self.coords.get(dim, ())
-        return labels
+    def _axes(self, variable: Variable) -> list[tuple[str | None, int, list[str] | None]]:
+        axes = []
+        dims = itertools.chain(variable.dims or (), itertools.repeat(None))
+        for length, dim in zip(variable.shape, dims, strict=False):
+            labels = [str(label) for label in self.coords.get(dim or "", ())]
+            axes.append((dim, length, labels if len(labels) == length else None))
 
-
-@dataclass(frozen=True)
-class StanExpansion:
-    """From a point to the chosen variables of a Stan model, as the native code reads it."""
-
-    model: _native.StanModel
-    # Whether transformed parameters and generated quantities are needed.
-    blocks: tuple[bool, bool]
-    # For each of our columns, its place among Stan's.
-    columns: list[int]
+        return axes
 
 
 class Source(abc.ABC):
@@ -144,9 +124,9 @@ class Density:
 
     source: Source
     start: Floats
-    evaluate: _native.Compiled | _native.StanModel | Callable[[Floats], tuple[Floats, Floats]]
-    # From points to quantities. Without it the quantities are the coordinates, in one array.
-    expand: StanExpansion | Callable[[Floats], Floats] | None
+    evaluate: _native.Compiled | _native.StanPosterior | Callable[[Floats], tuple[Floats, Floats]]
+    # From points to quantities. Stan needs none, and a function's are its coordinates.
+    expand: Callable[[Floats], Floats] | None
     coordinates: Layout
     quantities: Layout
     observed: dict[str, Any] = field(default_factory=dict)
@@ -190,11 +170,16 @@ class Density:
 
     @property
     def coordinate_names(self) -> list[str]:
-        return self.coordinates.names()
+        return self.coordinates.native().names()
 
     @property
-    def quantity_names(self) -> list[str]:
-        return self.quantities.names()
+    def quantity_layout(self) -> _native.Layout:
+        return self.quantities.native()
+
+    @property
+    def has_names(self) -> bool:
+        """Whether its draws come by name, and not as one array."""
+        return self.expand is not None or isinstance(self.evaluate, _native.StanPosterior)
 
     def __repr__(self) -> str:
         names = ", ".join(variable.name for variable in self.quantities.variables)
@@ -246,18 +231,15 @@ def improper_priors(names: Sequence[str]) -> list[str]:
     return [f"{text}; give it a proper one"] if names else []
 
 
-def chosen_names(
-    known: Collection[str], var_names: Sequence[str] | None, shown: Sequence[str] | None = None
-) -> list[str]:
-    """The names that were asked for, or else all. A message lists `shown`, or else all."""
+def chosen_names(known: Collection[str], var_names: Sequence[str] | None) -> list[str]:
+    """The names that were asked for, or else all."""
     if var_names is None:
         return list(known)
-    if isinstance(var_names, str) or not isinstance(var_names, Sequence):
-        raise TypeError("var_names must be a list of names")
 
+    var_names = _checks.names("var_names", var_names)
     unknown = [name for name in var_names if name not in known]
-    if unknown or not var_names:
-        raise ValueError(f"var_names must be some of {list(shown or known)}, not {unknown}")
+    if unknown:
+        raise ValueError(f"var_names must be some of {list(known)}, not {unknown}")
     return list(dict.fromkeys(var_names))
 
 

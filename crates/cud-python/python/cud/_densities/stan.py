@@ -18,7 +18,6 @@ from cud._densities.density import (
     Density,
     Layout,
     Source,
-    StanExpansion,
     Variable,
     check_dimension,
     checked_initvals,
@@ -29,8 +28,6 @@ from cud._errors import require
 Data = Mapping[str, Any] | str | os.PathLike[str] | None
 
 _NEEDED_FOR = "a Stan program"
-# Stan writes the entries of an array as name.1.2.
-_ENTRY = re.compile(r"(.*?)((?:\.\d+)*)")
 _COMMENT = re.compile(r"//.*|/\*(?s:.*?)\*/")
 _DROPS_CONSTANTS = re.compile(r"~|_lup[dm]f")
 # The seed of the block of transformed data, which is stanli's default too.
@@ -58,37 +55,27 @@ class StanSource(Source):
     build: str | None = None
 
     def density(self) -> Density:
-        native = self._opened()
-        coordinates = _split(native.unconstrained_names())
+        model = self._opened()
+        known = [name for name, _ in model.variables().variables]
+        posterior = model.posterior(chosen_names(known, self.var_names))
+
+        coordinates, quantities = posterior.names()
         check_dimension(len(coordinates))
-
-        names = chosen_names(list(_entries(native, (True, True))), self.var_names)
-        blocks, entries = _fewest_blocks(native, names)
-        variables, columns = [], []
-        for name in names:
-            places = entries[name]
-            variables.append(Variable(name, max(places)))
-            columns += [places[index] for index in sorted(places)]
-
         return Density(
             source=self,
             start=np.zeros(len(coordinates)),
-            evaluate=native,
-            expand=StanExpansion(native, blocks, columns),
-            coordinates=Layout(tuple(Variable(_bracketed(name), ()) for name in coordinates)),
-            quantities=Layout(tuple(variables), as_in_stan=True),
+            evaluate=posterior,
+            expand=None,
+            coordinates=Layout(tuple(Variable(name, ()) for name in coordinates)),
+            quantities=Layout.of(quantities),
         )
 
     def start(self, initvals: Mapping[str, Any]) -> Floats:
-        native = self._opened()
-        entries = _entries(native, (False, False))
-        given = checked_initvals(initvals, {name: max(places) for name, places in entries.items()})
+        model = self._opened()
+        shapes = {each.name: each.shape for each in Layout.of(model.parameters()).variables}
 
-        changes = []
-        for name, array in given.items():
-            columns = [entries[name][index] for index in sorted(entries[name])]
-            changes += list(zip(columns, map(float, array.flat), strict=True))
-        return np.array(native.point_with(changes))
+        given = checked_initvals(initvals, shapes).items()
+        return np.array(model.point_with([(name, array.ravel().tolist()) for name, array in given]))
 
     def with_data(self, data: Mapping[str, Any]) -> "StanSource":
         # Stan itself passes over names that it does not know, which would hide a slip.
@@ -111,16 +98,14 @@ class StanSource(Source):
         return ["Stan drops the constants of each ~, so the evidence lacks them; write target +="]
 
     def _opened(self) -> _native.StanModel:
+        data = json.dumps(self.data)
         if self.library is not None:
-            return _native.StanModel(self.library, json.dumps(self.data), self.seed)
+            return _native.StanModel(self.library, None, data, self.seed)
 
-        # One library serves every program, which travels in the data.
         stanli = require("stanli", _NEEDED_FOR)
         is_current = self.translation and self.build == stanli.build_id()
         translation = self.translation if is_current else _translated(stanli, self.code or "", None)
-        program = {"build_id": stanli.build_id(), "mir": translation, "name": "model"}
-        data = json.dumps(self.data | {"__stanli": program})
-        return _native.StanModel(stanli._runtime_lib_path(), data, self.seed)
+        return _native.StanModel(stanli._runtime_lib_path(), translation, data, self.seed)
 
 
 def source(model: Any, data: Data, var_names: Sequence[str] | None) -> StanSource:
@@ -164,8 +149,12 @@ def _text(path: Path) -> str:
 
 
 def _translated(stanli: Any, code: str, folder: Path | None) -> str:
+    folders = [each.resolve() for each in (folder, Path()) if each and "#include" in code]
+    translation = _native.translate_stan(stanli._runtime_lib_path(), code, folders)
+
+    # Some builds of stanli keep their translator in a program of its own.
     try:
-        return str(stanli.stan_to_mir(code, include_paths=folder if "#include" in code else None))
+        return translation or str(stanli.stan_to_mir(code, include_paths=folders or None))
     except RuntimeError as error:
         raise ValueError(str(error)) from None
 
@@ -197,42 +186,3 @@ def _plain(value: Any) -> Any:
     if array.dtype.kind not in "biuf":
         raise TypeError(f"data must hold numbers, not {type(value).__name__} of {array.dtype}")
     return (array.astype(int) if array.dtype.kind == "b" else array).tolist()
-
-
-def _split(names: str) -> list[str]:
-    return names.split(",") if names else []
-
-
-def _parsed(name: str) -> tuple[str, tuple[int, ...]]:
-    """The variable and the index, from 1, of one of Stan's columns."""
-    match = _ENTRY.fullmatch(name)
-    assert match, "the pattern matches any name"
-    return match[1], tuple(int(number) for number in match[2].split(".")[1:])
-
-
-def _bracketed(name: str) -> str:
-    variable, index = _parsed(name)
-    return f"{variable}[{','.join(map(str, index))}]" if index else variable
-
-
-_Entries = dict[str, dict[tuple[int, ...], int]]
-
-
-def _entries(native: _native.StanModel, blocks: tuple[bool, bool]) -> _Entries:
-    """For each variable and each index of it, the place among Stan's columns."""
-    entries: _Entries = {}
-    for place, name in enumerate(_split(native.names(blocks))):
-        variable, index = _parsed(name)
-        entries.setdefault(variable, {})[index] = place
-    return entries
-
-
-def _fewest_blocks(
-    native: _native.StanModel, names: list[str]
-) -> tuple[tuple[bool, bool], _Entries]:
-    """A block that holds none of the wanted variables is not run."""
-    for blocks in [(False, False), (True, False), (True, True)]:
-        entries = _entries(native, blocks)
-        if all(name in entries for name in names):
-            break
-    return blocks, entries

@@ -23,7 +23,7 @@ pub(super) fn write_csv(path: &Path, summary: &Summary, fit: &Fit<'_>) -> Result
         let mut written = Ok(());
         fit.trace(0, &mut |values| {
             if written.is_ok() {
-                written = writer.serialize(values);
+                written = writer.serialize(&values[..summary.parameters.len()]);
             }
         })?;
         written?;

@@ -109,8 +109,7 @@ impl Args {
         let fit = sampling::run(&prepared, &settings)?;
         let predictions = new_rows.map(|rows| sampling::predict(&fit, &rows)).transpose()?;
 
-        let generator = self.sampling.name_of(&settings, &fit);
-        let summary = Summary::new(self.family, &prepared, &fit, predictions, generator);
+        let summary = Summary::new(self.family, &prepared, &fit, predictions)?;
         for warning in fit.prior_warnings.iter().chain(&summary.warnings) {
             say(format_args!("warning: {warning}"));
         }

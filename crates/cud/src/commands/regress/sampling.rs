@@ -3,7 +3,8 @@
 use crate::input;
 use anyhow::{Result, bail, ensure};
 use cud_output::{progress::Progress, stages::Stages};
-use cud_regress::{Fit, Model, NewRows, Numbers, Predictions, Prepared, Settings};
+use cud_regress::{Fit, Model, NewRows, Predictions, Prepared, Settings};
+use mcqmc_replicates::Numbers;
 use qhmc::Stage;
 use std::ops::ControlFlow;
 
@@ -41,16 +42,24 @@ fn target(text: &str) -> Result<f64> {
 
 impl Sampling {
     pub(super) fn settings(&self) -> Result<Settings> {
-        let mut settings = Settings {
-            seed: self.seed,
-            replicates: self.replicates as usize,
-            target: self.target,
+        Ok(Settings {
+            run: self.run_settings()?,
             steps_per_point: self.steps_per_point.map(usize::from),
             burn_in: self.burn_in,
-            ..Settings::default()
-        };
+            keeps_draws: false,
+        })
+    }
 
+    fn run_settings(&self) -> Result<cud_fit::Settings> {
+        let mut settings = cud_fit::Settings {
+            seed: self.seed,
+            replicates: self.replicates as usize,
+            generator_name: self.generator.clone(),
+            target: self.target,
+            ..cud_fit::Settings::default()
+        };
         let Some(name) = &self.generator else { return Ok(settings) };
+
         match name.strip_prefix("iid:").map(str::parse::<u32>) {
             Some(Ok(log2 @ 1..=52)) => {
                 settings.numbers = Numbers::Random;
@@ -60,17 +69,6 @@ impl Sampling {
             None => settings.numbers = Numbers::Generator(input::generator(name)?),
         }
         Ok(settings)
-    }
-
-    /// The name that was given, unless a target or a fall back to NUTS has led to other numbers.
-    pub(super) fn name_of(&self, settings: &Settings, fit: &Fit<'_>) -> String {
-        let plan = fit.plan();
-
-        match (plan.generator, &settings.numbers, &self.generator) {
-            (None, ..) => format!("iid:{}", plan.steps.ilog2()),
-            (Some(used), Numbers::Generator(given), Some(name)) if given == used => name.clone(),
-            (Some(used), ..) => format!("matrix-f4:{}", used.degree()),
-        }
     }
 }
 
@@ -94,5 +92,5 @@ pub(super) fn predict(fit: &Fit<'_>, rows: &NewRows) -> Result<Predictions> {
         ControlFlow::Continue(())
     };
 
-    Ok(fit.predict(rows, &progress)?)
+    Ok(rows.predict(&fit.named, &progress)?)
 }

@@ -1,10 +1,10 @@
 //! What `cud regress` prints, as JSON or as a table.
 
 use anyhow::Result;
+use cud_fit::Diagnostics;
 use cud_output::output;
-use cud_regress::{Family, Fit, Model, Prediction, Predictions, Prepared};
-use mcqmc::Statistic;
-use qhmc::Expectation;
+use cud_regress::{Family, Fit, Model, Prediction, Predictions, Prepared, QUANTILES};
+use qhmc::{Expectation, Statistic};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -75,13 +75,14 @@ pub(super) struct Effect {
 }
 
 impl Parameter {
-    /// `quantiles` are at [`cud_regress::QUANTILES`].
+    /// `quantiles` are at [`QUANTILES`].
     fn new(
         name: &str,
         &Expectation { mean, sd, .. }: &Expectation,
         quantiles: &[Statistic],
     ) -> Self {
-        let (lower, upper) = (quantiles[0], quantiles[2]);
+        let lower = quantiles[0];
+        let upper = quantiles[2];
 
         Self {
             name: name.to_owned(),
@@ -100,7 +101,17 @@ impl Parameter {
     }
 }
 
+impl Effect {
+    fn new(name: &str, Expectation { mean, sd, .. }: &Expectation) -> Self {
+        Self { name: name.to_owned(), mean: mean.value, sd: sd.value, mcse: mean.standard_error }
+    }
+}
+
 impl Estimate {
+    fn of_prediction(Prediction { mean, sd, mcse, lower, upper, .. }: Prediction) -> Self {
+        Self { mean, sd, mcse, lower, upper }
+    }
+
     fn row(&self, name: &str) -> Vec<String> {
         // Enough digits to resolve a hundredth of the sd, however large the mean.
         let digits = ((self.mean.abs() / self.sd).log10() + 3.0).clamp(6.0, 16.0) as usize;
@@ -117,64 +128,56 @@ impl Estimate {
 }
 
 impl Summary {
-    /// `generator` names the numbers that drove the fit.
     pub(super) fn new(
         family: Family,
         prepared: &Prepared,
         fit: &Fit<'_>,
         predictions: Option<Predictions>,
-        generator: String,
-    ) -> Self {
+    ) -> Result<Self> {
+        let Fit { named, prior_warnings, .. } = fit;
         let names = prepared.layout.quantity_names();
-        let found = || names.iter().zip(&fit.expectations);
-        let parameters =
-            found().zip(&fit.quantiles).map(|((name, one), ends)| Parameter::new(name, one, ends));
-        let effects = found().skip(fit.quantiles.len()).map(|(name, one)| Effect {
-            name: name.clone(),
-            mean: one.mean.value,
-            sd: one.sd.value,
-            mcse: one.mean.standard_error,
-        });
+        let found = names.iter().zip(named.expectations());
 
-        let mut warnings = fit.warnings.clone();
-        let mut notes = prepared.notes.clone();
-        let predictions = predictions.map(|found| {
-            notes.extend(found.notes);
-            warnings.extend(found.warnings);
-            let estimate = |Prediction { mean, sd, mcse, lower, upper, .. }| Estimate {
-                mean,
-                sd,
-                mcse,
-                lower,
-                upper,
-            };
-            found.rows.into_iter().map(estimate).collect()
-        });
+        // Quantiles may take a sort, so the effects go without.
+        let quantiles = named.quantiles(0..prepared.layout.names.len(), &QUANTILES)?;
+        let parameters = found
+            .clone()
+            .zip(&quantiles)
+            .map(|((name, one), ends)| Parameter::new(name, one, ends));
+        let effects = found.skip(quantiles.len()).map(|(name, one)| Effect::new(name, one));
 
         let groups = prepared.layout.level_counts().into_iter();
-        let plan = fit.plan();
-        Self {
+        let run = &named.diagnostics;
+
+        let mut summary = Self {
             family: family.name(),
             rows_used: prepared.report.rows_used(),
             rows_dropped: prepared.report.rows_dropped(),
             baselines: prepared.baselines.clone(),
             groups: groups.map(|(name, count)| (name.to_owned(), count)).collect(),
             prior: prepared.prior.clone(),
-            model_warnings: [&prepared.warnings[..], &fit.prior_warnings].concat(),
-            generator,
-            steps: plan.steps,
-            replicates: plan.replicates,
-            steps_per_point: plan.steps_per_point,
-            burn_in: plan.burn_in,
-            lead_in: plan.lead_in,
-            gradients: plan.gradients,
+            model_warnings: [&prepared.warnings[..], prior_warnings].concat(),
+            generator: generator_as_a_flag(run),
+            steps: run.steps,
+            replicates: run.replicates,
+            steps_per_point: run.steps_per_point,
+            burn_in: run.burn_in,
+            lead_in: run.lead_in,
+            gradients: run.gradients,
             parameters: parameters.collect(),
             effects: effects.collect(),
-            predictions,
-            warnings,
+            predictions: None,
+            warnings: named.warnings.clone(),
             is_linear: matches!(prepared.model, Model::Linear(_)),
-            notes,
+            notes: named.notes.clone(),
+        };
+
+        if let Some(Predictions { rows, warnings, notes }) = predictions {
+            summary.predictions = Some(rows.into_iter().map(Estimate::of_prediction).collect());
+            summary.warnings.extend(warnings);
+            summary.notes.extend(notes);
         }
+        Ok(summary)
     }
 
     /// A heading, and then a row for each parameter.
@@ -219,6 +222,15 @@ impl Summary {
             }
             Ok(())
         })
+    }
+}
+
+/// In the form that `--generator` takes.
+fn generator_as_a_flag(run: &Diagnostics) -> String {
+    if run.generator == "iid" {
+        format!("iid:{}", run.steps.ilog2())
+    } else {
+        run.generator.clone()
     }
 }
 

@@ -1,16 +1,18 @@
 //! One face for both kinds of model, so that the rest of the estimator need not tell them apart.
 
 use crate::engine::each_lane;
-use crate::engine::lanes::{LANES, Lane, LaneChain};
+use crate::engine::lanes::LaneChain;
 use crate::{BatchModel, Input, Model};
+use cud_lanes::{LANES, Lanes};
 use fearless_simd::Level;
-use std::{convert::Infallible, ops::Range};
+use std::convert::Infallible;
+use std::ops::Range;
 
 /// The draws and the values of eight replicates over a few steps, each with a row for a step.
 #[derive(Clone, Default)]
 pub(super) struct Block {
-    pub(super) draws: Vec<Lane>,
-    pub(super) values: Vec<Lane>,
+    pub(super) draws: Vec<Lanes>,
+    pub(super) values: Vec<Lanes>,
 }
 
 /// A model of either kind.
@@ -96,7 +98,7 @@ impl Chains<Infallible> for LaneGroups<'_> {
     ) -> Result<(), Infallible> {
         for (group, block) in self.groups.iter_mut().zip(blocks) {
             // A lane chain adds its values to sums, so each step gets sums of its own, from zero.
-            block.values.fill(Lane::default());
+            block.values.fill(Lanes::default());
 
             let draws = block.draws.chunks_exact_mut(self.shape.inputs.len());
             let values = block.values.chunks_exact_mut(self.shape.quantities);

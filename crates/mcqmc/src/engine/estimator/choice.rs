@@ -1,10 +1,11 @@
 //! From what the pilot measured to a plan. `docs/error-bars.md` gives the reasons for these rules.
 
 use super::pilot::{self, Pilot};
-use super::settings::{Estimator, Numbers, USUAL_REPLICATES};
+use super::settings::{Estimator, USUAL_REPLICATES};
 use super::{plan::Plan, report::Warning};
 use crate::Error;
 use crate::engine::limits::MAX_STEPS_PER_POINT;
+use mcqmc_replicates::Numbers;
 use tausworthe::{Generator, digital_net::MAX_DIMENSION};
 
 /// The steps of a replicate, unless they are set.
@@ -49,7 +50,7 @@ impl Estimator {
 
         let needed = settings.least_steps() * 2 * pilot::CHAINS as u64;
         if needed > self.step_budget() {
-            return Err(Error::Budget { budget: self.step_budget(), needed });
+            return Err(Error::small_budget(self.step_budget(), needed));
         }
         Ok(settings)
     }
@@ -167,24 +168,31 @@ impl Estimator {
     /// A warning for each setting made by hand that falls well short of the chain's needs.
     pub(super) fn doubtful_settings(&self, plan: &Plan, pilot: &Pilot) -> Vec<Warning> {
         let mut warnings = Vec::new();
-        let mut warn =
-            |setting, advised| warnings.push(Warning::SettingTooSmall { setting, advised });
 
         if self.burn_in.is_some() && plan.burn_in + plan.lead_in < pilot.settling_steps / 2 {
-            warn("burn-in", pilot.burn_in);
+            warnings.push(Warning::SettingTooSmall { setting: "burn-in", advised: pilot.burn_in });
         }
 
         if let Some(generator) = &plan.generator {
             let advised = self.advised_steps_per_point(pilot, generator.point_count());
             if 2 * plan.steps_per_point <= advised {
-                warn("number of steps for each point", advised as u64);
+                warnings.push(Warning::SettingTooSmall {
+                    setting: "number of steps for each point",
+                    advised: advised as u64,
+                });
             }
             if generator.point_count() < FEW_POINTS && self.needs_many_points(pilot) {
-                warn("number of steps", FEW_POINTS * advised as u64);
+                warnings.push(Warning::SettingTooSmall {
+                    setting: "number of steps",
+                    advised: FEW_POINTS * advised as u64,
+                });
             }
             if self.lead_in.is_some() && pilot.remembered_after(plan.lead_in) > TOO_MUCH_REMEMBERED
             {
-                warn("lead-in", advised_lead_in(pilot));
+                warnings.push(Warning::SettingTooSmall {
+                    setting: "lead-in",
+                    advised: advised_lead_in(pilot),
+                });
             }
         }
 

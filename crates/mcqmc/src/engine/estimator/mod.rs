@@ -2,7 +2,7 @@
 //!
 //! A run has three parts. The [`pilot`] measures the chain on random numbers. From that, [`choice`]
 //! makes a [`Plan`]. Then [`run`] takes fresh replicates under it on closed loops, and hands their
-//! [`tally`] to the [`analysis`](crate::analysis), which gives the [`Report`].
+//! [`tally`] to `mcqmc-replicates`, which gives the [`Report`].
 
 mod chains;
 mod choice;

@@ -3,10 +3,11 @@
 use super::chains::{AnyModel, Single, in_groups};
 use super::progress::Monitor;
 use super::runner::{Runner, Steps};
-use crate::engine::lanes::{LANES, Lane};
 use crate::engine::limits;
 use crate::engine::uniforms::{Purpose, Rows, Uniforms};
-use crate::{Error, Model, RunError, error::in_range};
+use crate::{Error, Model, RunError};
+use cud_lanes::{LANES, Lanes};
+use mcqmc_error::in_range;
 use rayon::prelude::*;
 use std::ops::{ControlFlow, Range};
 use tausworthe::{Closing, Generator};
@@ -87,11 +88,11 @@ impl Plan {
         let mut runner =
             self.start(&model, replicates.clone(), &monitor).map_err(RunError::never_the_models)?;
 
-        let mut sums = vec![Lane::default(); model.shape().quantities];
+        let mut sums = vec![Lanes::default(); model.shape().quantities];
         let mut add = |steps: &Steps<'_>| {
             for row in steps.of_group(0).chunks_exact(model.shape().quantities) {
                 for (sum, value) in sums.iter_mut().zip(row) {
-                    sum.add_lane(value);
+                    *sum += *value;
                 }
             }
         };

@@ -1,7 +1,7 @@
 //! How far a run is.
 
 use crate::Error;
-use crate::analysis::Position;
+use cud_base::monitor::Position;
 
 /// How far a run is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +23,7 @@ impl Progress {
 }
 
 /// Its stages are the rounds, and its work is steps.
-pub(super) type Monitor<'a> = crate::analysis::Monitor<'a, usize>;
+pub(super) type Monitor<'a> = cud_base::monitor::Monitor<'a, usize>;
 
 /// Counts steps just taken, and fails if the run is to stop.
 pub(super) fn count(monitor: &Monitor<'_>, steps: u64) -> Result<(), Error> {

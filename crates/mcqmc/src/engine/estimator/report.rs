@@ -2,7 +2,7 @@
 
 use super::plan::Plan;
 use crate::Statistic;
-use crate::analysis::{Doubt, doubt};
+use mcqmc_replicates::{Doubt, doubt};
 
 /// The answer of an [`Estimator`](crate::Estimator).
 #[derive(Clone, Debug, PartialEq)]

@@ -7,11 +7,11 @@ use super::progress::Monitor;
 use super::report::{Quantity, Report, Warning};
 use super::settings::Estimator;
 use super::tally::{Batches, Tally};
-use crate::analysis::column::{self, Column};
-use crate::analysis::rounds::{self, Replicator, Round, Shortfall};
-use crate::analysis::{Doubt, Summary};
-use crate::engine::lanes::LANES;
 use crate::{Error, RunError};
+use cud_lanes::LANES;
+use mcqmc_replicates::column::{self, Column};
+use mcqmc_replicates::rounds::{self, Replicator, Round, Shortfall};
+use mcqmc_replicates::{Doubt, Summary};
 use std::ops::Range;
 
 /// What all rounds share.
@@ -30,6 +30,10 @@ impl<E: Send> Replicator for Run<'_, E> {
 
     fn steps(plan: &Plan) -> u64 {
         plan.steps
+    }
+
+    fn cost(plan: &Plan) -> f64 {
+        plan.cost() as f64
     }
 
     fn plan_of_size(&self, steps: u64) -> Result<Plan, RunError<E>> {
@@ -69,7 +73,7 @@ impl<E: Send> Replicator for Run<'_, E> {
 impl<E: Send> Run<'_, E> {
     pub(super) fn report(&self) -> Result<Report, RunError<E>> {
         // No number of steps would make the error bar of a chain in trouble mean anything.
-        let target = self.settings.target.filter(|_| self.pilot.trouble.is_none());
+        let target = self.settings.target.filter(|_| self.pilot.trouble.is_none()).map(Into::into);
         let round = rounds::run(self, self.first_plan()?, self.settings.replicates, target)?;
 
         Ok(Report {
@@ -92,7 +96,7 @@ impl<E: Send> Run<'_, E> {
 
         let cost = plan.cost().saturating_mul(self.settings.replicates as u64);
         let needed = cost.saturating_add(self.monitor.now().work);
-        if needed > budget { Err(Error::Budget { budget, needed }) } else { Ok(plan) }
+        if needed > budget { Err(Error::small_budget(budget, needed)) } else { Ok(plan) }
     }
 
     fn column(&self, plan: &Plan, tally: &Tally, quantity: usize) -> Column {
@@ -143,7 +147,7 @@ impl<E: Send> Run<'_, E> {
         for quantity in round.doubted(Doubt::NeverChanged) {
             warnings.push(Warning::NeverChanged { quantity });
         }
-        if let Some(Shortfall { quantity, excess }) = round.shortfall() {
+        if let Some(Shortfall { quantity, excess }) = round.missed_target() {
             warnings.push(Warning::BudgetSpent { quantity, excess });
         }
         warnings

@@ -2,9 +2,9 @@
 
 use super::chains::{AnyModel, Block, Chains, Shape};
 use super::progress::{self, Monitor};
-use crate::engine::lanes::{LANES, Lane};
+use crate::RunError;
 use crate::engine::uniforms::{Purpose, Uniforms};
-use crate::{RunError, quantile};
+use cud_lanes::{LANES, Lanes};
 use fearless_simd::Level;
 use std::ops::Range;
 
@@ -33,7 +33,7 @@ pub(super) struct Steps<'a> {
 
 impl Steps<'_> {
     /// A row for each step, for one group of eight replicates.
-    pub(super) fn of_group(&self, group: usize) -> &[Lane] {
+    pub(super) fn of_group(&self, group: usize) -> &[Lanes] {
         &self.blocks[group].values[..self.count * self.quantities]
     }
 
@@ -57,8 +57,8 @@ impl<'a, E> Runner<'a, E> {
         let block_steps = block_steps.next_multiple_of(steps_per_point);
 
         let block = Block {
-            draws: vec![Lane::default(); block_steps * shape.inputs.len()],
-            values: vec![Lane::default(); block_steps * shape.quantities],
+            draws: vec![Lanes::default(); block_steps * shape.inputs.len()],
+            values: vec![Lanes::default(); block_steps * shape.quantities],
         };
 
         Ok(Self {
@@ -93,7 +93,7 @@ impl<'a, E> Runner<'a, E> {
     /// For each replicate one step's draws from `random`, pushed outwards, to be taken at every step.
     pub(super) fn extreme_draws(&self, random: &mut [Uniforms]) -> Vec<Uniforms> {
         let groups = random.iter_mut().map(|source| {
-            let mut draws = vec![Lane::default(); self.shape.inputs.len()];
+            let mut draws = vec![Lanes::default(); self.shape.inputs.len()];
             source.fill(self.level, &mut draws);
 
             // A tail of probability p goes to 4p³, so one draw in 64 is past 4 sds.
@@ -121,7 +121,7 @@ impl<'a, E> Runner<'a, E> {
             for (source, block) in sources.iter_mut().zip(&mut self.blocks) {
                 let draws = &mut block.draws[..count * self.shape.inputs.len()];
                 source.fill(self.level, draws);
-                quantile::transform(self.level, &self.shape.inputs, draws);
+                mcqmc_quantile::transform(self.level, &self.shape.inputs, draws);
             }
 
             self.chains.advance(self.level, &mut self.blocks, count).map_err(RunError::Model)?;

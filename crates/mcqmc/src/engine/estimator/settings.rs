@@ -1,9 +1,11 @@
 //! The settings of an [`Estimator`], and their limits.
 
 use super::chains::Shape;
-use crate::analysis::rounds::Target;
+use crate::Error;
 use crate::engine::limits;
-use crate::{Error, error::in_range};
+use mcqmc_error::in_range;
+use mcqmc_replicates::Numbers;
+use mcqmc_replicates::rounds::Precision;
 use tausworthe::Generator;
 
 /// The number of replicates unless it is set, and the one for which the rules of `choice` were measured.
@@ -40,19 +42,10 @@ pub struct Estimator {
     pub(super) lead_in: Option<u64>,
     pub(super) origin_lead_in: Option<u64>,
     pub(super) probabilities: Vec<f64>,
-    pub(super) target: Option<Target>,
+    pub(super) target: Option<Precision>,
     pub(super) budget: Option<u64>,
     pub(super) seed: u64,
     pub(super) has_finite_variances: bool,
-}
-
-/// What drives the chain.
-#[derive(Clone, Debug)]
-pub(super) enum Numbers {
-    /// The `matrix-f4` generator that fits the number of steps.
-    Automatic,
-    Generator(Generator),
-    Random,
 }
 
 impl Default for Estimator {
@@ -102,6 +95,12 @@ impl Estimator {
         Self { numbers: Numbers::Random, ..self }
     }
 
+    /// For a caller that holds the choice between the last two.
+    #[doc(hidden)]
+    pub fn with_numbers(self, numbers: Numbers) -> Self {
+        Self { numbers, ..self }
+    }
+
     /// Sets the number of replicates, from 2 to a million. The error falls only as their square
     /// root, so past 32 spend the time on steps.
     pub fn with_replicates(self, replicates: usize) -> Self {
@@ -135,12 +134,12 @@ impl Estimator {
 
     /// Runs until the standard error of every mean is at most this fraction of its quantity's sd.
     pub fn with_target(self, fraction_of_sd: f64) -> Self {
-        Self { target: Some(Target::FractionOfSd(fraction_of_sd)), ..self }
+        Self { target: Some(Precision::FractionOfSd(fraction_of_sd)), ..self }
     }
 
     /// Runs until the standard error of every mean is at most `error`.
     pub fn with_absolute_target(self, error: f64) -> Self {
-        Self { target: Some(Target::Absolute(error)), ..self }
+        Self { target: Some(Precision::Absolute(error)), ..self }
     }
 
     /// Takes at most this many steps in all, over every replicate and the pilot. A run to a target
@@ -165,7 +164,7 @@ impl Estimator {
         if let Some(steps) = self.steps_per_point {
             limits::check_steps_per_point(steps)?;
         }
-        if let Some(Target::FractionOfSd(error) | Target::Absolute(error)) = self.target {
+        if let Some(Precision::FractionOfSd(error) | Precision::Absolute(error)) = self.target {
             in_range("the target", error, f64::MIN_POSITIVE, f64::MAX)?;
         }
 

@@ -4,11 +4,11 @@ use super::chains::{AnyModel, in_groups};
 use super::plan::Plan;
 use super::progress::{self, Monitor};
 use super::runner::Steps;
-use crate::analysis::histogram::{self, Histogram, MAX_SHEETS};
-use crate::analysis::moments::{Extent, Moments, Scale, greater, lesser};
-use crate::engine::lanes::{LANES, Lane};
 use crate::{Error, RunError};
+use cud_lanes::{LANES, Lanes};
 use fearless_simd::dispatch;
+use mcqmc_replicates::histogram::{self, Histogram, MAX_SHEETS};
+use mcqmc_replicates::moments::{Extent, Moments, Scale, greater, lesser};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -108,18 +108,18 @@ struct Sums<'a> {
 
 #[derive(Clone, Copy)]
 struct LaneSums {
-    values: Lane,
-    squares: Lane,
-    least: Lane,
-    greatest: Lane,
+    values: Lanes,
+    squares: Lanes,
+    least: Lanes,
+    greatest: Lanes,
 }
 
 impl LaneSums {
     const EMPTY: Self = Self {
-        values: Lane([0.0; LANES]),
-        squares: Lane([0.0; LANES]),
-        least: Lane([f64::INFINITY; LANES]),
-        greatest: Lane([f64::NEG_INFINITY; LANES]),
+        values: Lanes([0.0; LANES]),
+        squares: Lanes([0.0; LANES]),
+        least: Lanes([f64::INFINITY; LANES]),
+        greatest: Lanes([f64::NEG_INFINITY; LANES]),
     };
 
     #[inline(always)]
@@ -173,8 +173,8 @@ impl<'a> Sums<'a> {
                     }
                 }
 
-                total.values.add_lane(&block.values);
-                total.squares.add_lane(&block.squares);
+                total.values += block.values;
+                total.squares += block.squares;
                 total.least = block.least;
                 total.greatest = block.greatest;
             }

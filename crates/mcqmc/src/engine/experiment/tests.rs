@@ -1,6 +1,7 @@
 //! The draws that an experiment hands its model, and the check that every model in lanes must pass.
 
 use super::*;
+use crate::quantile;
 use tausworthe::{
     DigitalShift, Generator, Scheme,
     gf::{Field, Poly},

@@ -4,7 +4,8 @@
 //! least-squares fit whatever τ² is, so nothing is left but rounding.
 
 use super::Regression;
-use crate::{Error, Input, Model, Report, Statistic, quantile::DRAW_ERROR};
+use crate::{Error, Input, Model, Report, Statistic};
+use mcqmc_quantile::DRAW_ERROR;
 use nalgebra::{DMatrix, DVector};
 
 impl Regression {

@@ -22,7 +22,6 @@
 
 mod chains;
 mod dependence;
-mod histogram;
 mod means;
 mod modes;
 mod observations;
@@ -131,7 +130,7 @@ fn check_rows(rows: f64, spent: f64, n0: f64) -> Result<(), Error> {
     let needed = for_the_mean.max(spent).max(1.0) as u64;
 
     if rows < needed as f64 {
-        return Err(Error::TooFewRows { rows: rows as u64, needed });
+        return Err(Error::too_few_rows(rows as u64, needed));
     }
 
     Ok(())

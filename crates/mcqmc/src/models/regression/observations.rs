@@ -4,19 +4,18 @@
 //! leave it zero, so that RᵀR is always the cross-product of all the rows folded so far.
 
 use super::dependence;
-use crate::{
-    Error,
-    engine::lanes::{LANES, Lane},
-    error::{all_moderate, has_length, in_range},
-};
-use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
+use crate::Error;
+use cud_lanes::{LANES, Lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, dispatch, f64x8};
+use mcqmc_error::{all_moderate, has_length, in_range};
 use nalgebra::DMatrix;
 
 const BLOCK_LANES: usize = 16;
 const BLOCK_ROWS: u64 = (BLOCK_LANES * LANES) as u64;
 
 /// One column of the block. The rows that have not arrived are zero.
-type BlockColumn = [Lane; BLOCK_LANES];
+type BlockColumn = [Lanes; BLOCK_LANES];
 
 /// The rows of a regression, kept only as the triangle R of the QR factorisation of [X y].
 ///
@@ -67,7 +66,7 @@ impl Observations {
         let factor = weight.sqrt();
         let place = (self.rows % BLOCK_ROWS) as usize;
         for (column, &value) in self.pending.iter_mut().zip(row.iter().chain([&response])) {
-            let Lane(values) = &mut column[place / LANES];
+            let Lanes(values) = &mut column[place / LANES];
             values[place % LANES] = factor * value;
         }
         self.rows += 1;
@@ -136,7 +135,7 @@ impl Observations {
 
             *entry -= factor * head;
             for (target, source) in other.iter_mut().zip(&column) {
-                target.add(source.load(simd) * -factor);
+                target.add_vector(source.load(simd) * -factor);
             }
         }
     }

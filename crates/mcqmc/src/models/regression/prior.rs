@@ -1,10 +1,8 @@
 //! The prior of a regression.
 
-use crate::{
-    Error,
-    error::{LARGEST, all_moderate, has_length, in_range},
-    models::covariance::factor_covariance,
-};
+use crate::Error;
+use crate::models::covariance::factor_covariance;
+use mcqmc_error::{LARGEST, all_moderate, has_length, in_range};
 use nalgebra::{DMatrix, DVector};
 
 /// Independent priors β ~ N(b0, B0), or flat, and τ² ~ IG(n0/2, s0/2).

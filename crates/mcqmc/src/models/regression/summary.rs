@@ -1,9 +1,11 @@
 //! Summaries of a regression's posterior, by either estimator.
 
-use super::{Regression, histogram::Histogram};
-use crate::engine::lanes::LANES;
+use super::Regression;
 use crate::{Error, Estimate, Estimator, Experiment, Progress, Report};
-use std::{cell::Cell, ops::ControlFlow};
+use cud_lanes::LANES;
+use mcqmc_replicates::{histogram::Histogram, quantile::Distribution};
+use std::cell::Cell;
+use std::ops::ControlFlow;
 
 /// A second mode of more weight than this cannot be left out.
 const NEGLIGIBLE_MODE: f64 = 1e-3;
@@ -11,6 +13,7 @@ const NEGLIGIBLE_MODE: f64 = 1e-3;
 const FINITE_VARIANCE: f64 = 4.0;
 /// The pass for the quantiles takes about as long as this many groups of the first pass.
 const QUANTILE_PASS_GROUPS: f64 = 1.5;
+const BINS: usize = 1 << 12;
 
 /// The posterior of one parameter, from an [`Experiment`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,11 +122,9 @@ impl Regression {
         experiment: &Experiment,
         progress: impl Fn(f64),
     ) -> Result<(), Error> {
-        let mut histograms = Vec::new();
-        for (parameter, summary) in summaries.iter().enumerate() {
-            let is_variance = parameter == self.columns();
-            histograms.push(Histogram::new(summary.mean, summary.sd, is_variance));
-        }
+        let mut axes: Vec<Axis> = summaries.iter().map(Axis::linear).collect();
+        axes[self.columns()] = Axis::logarithmic(&summaries[self.columns()]);
+        let mut histograms = vec![Histogram::new(BINS, 1); summaries.len()];
 
         let done = Cell::new(0.0);
         let report = |steps: u64| {
@@ -132,16 +133,49 @@ impl Regression {
         };
         let replicates = 0..LANES.min(experiment.replicates());
         experiment.trace_lanes(self, replicates, report, &mut |values| {
-            for (histogram, &value) in histograms.iter_mut().zip(values) {
-                histogram.add(value);
+            for ((histogram, axis), &value) in histograms.iter_mut().zip(&axes).zip(values) {
+                histogram.add(&[axis.standardised(value)], 1, 0);
             }
         })?;
 
-        for (summary, histogram) in summaries.iter_mut().zip(histograms) {
-            summary.lower = histogram.quantile(0.025);
-            summary.upper = histogram.quantile(0.975);
+        for ((summary, histogram), axis) in summaries.iter_mut().zip(histograms).zip(axes) {
+            let pooled = histogram.pooled();
+            summary.lower = axis.in_units(pooled.value_at(0.025));
+            summary.upper = axis.in_units(pooled.value_at(0.975));
         }
         Ok(())
+    }
+}
+
+/// How a parameter's values are standardised for its histogram.
+struct Axis {
+    is_logarithmic: bool,
+    centre: f64,
+    scale: f64,
+}
+
+impl Axis {
+    fn linear(&Summary { mean, sd, .. }: &Summary) -> Self {
+        Self { is_logarithmic: false, centre: mean, scale: sd.max(f64::MIN_POSITIVE) }
+    }
+
+    /// For τ², whose sd on few rows is far wider than its bulk.
+    fn logarithmic(&Summary { mean, sd, .. }: &Summary) -> Self {
+        let scale = libm::log1p(sd / mean).max(f64::MIN_POSITIVE);
+
+        Self { is_logarithmic: true, centre: libm::log(mean), scale }
+    }
+
+    fn standardised(&self, value: f64) -> f64 {
+        let value = if self.is_logarithmic { libm::log(value) } else { value };
+
+        (value - self.centre) / self.scale
+    }
+
+    fn in_units(&self, standardised: f64) -> f64 {
+        let value = self.centre + self.scale * standardised;
+
+        if self.is_logarithmic { libm::exp(value) } else { value }
     }
 }
 

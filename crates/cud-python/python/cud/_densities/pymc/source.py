@@ -228,7 +228,7 @@ class PyMCSource(Source):
             for variable in model.free_RVs
             if type(model.rvs_to_transforms.get(variable)).__name__ == "CircularTransform"
         ]
-        return coordinates.columns(circular) if circular else []
+        return coordinates.native().columns(circular) if circular else []
 
     @contextlib.contextmanager
     def _data_in_model(self) -> Iterator[None]:

@@ -3,10 +3,11 @@
 //! The tests use ranks, so that neither a heavy tail nor a far start can swamp them. Correlations are
 //! taken about the mean of all chains, so that chains which stay apart show as a long memory.
 
-use crate::analysis::{moments::Scale, ranks::centred as centred_ranks};
 use crate::engine::estimator::runner::Runner;
 use crate::engine::uniforms::Uniforms;
 use crate::{Error, RunError};
+use mcqmc_replicates::moments::Scale;
+use mcqmc_replicates::ranks::centred as centred_ranks;
 
 /// The pilot follows this many chains, however many replicates the run has.
 pub(crate) const CHAINS: usize = 32;

@@ -6,9 +6,9 @@
 
 use super::epoch::CHAINS;
 use crate::RunError;
-use crate::analysis::moments::Scale;
 use crate::engine::estimator::runner::{Runner, Steps};
 use crate::engine::uniforms::{Purpose, Uniforms};
+use mcqmc_replicates::moments::Scale;
 
 /// Chains this close, in sds, have met.
 const MET: f64 = 1e-9;

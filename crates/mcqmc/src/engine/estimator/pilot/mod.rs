@@ -15,9 +15,9 @@ use super::chains::AnyModel;
 use super::progress::Monitor;
 use super::runner::Runner;
 use crate::RunError;
-use crate::analysis::moments::Scale;
 use crate::engine::uniforms::Purpose;
 use epoch::{Epoch, FORGOTTEN, SNAPSHOTS};
+use mcqmc_replicates::moments::Scale;
 use meeting::Meeting;
 
 /// A fixed start is seldom typical, so this many steps come before the first epoch.

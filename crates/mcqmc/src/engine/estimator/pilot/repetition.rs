@@ -6,9 +6,9 @@
 
 use super::epoch::CHAINS;
 use crate::RunError;
-use crate::analysis::moments::Scale;
 use crate::engine::estimator::runner::Runner;
 use crate::engine::uniforms::Purpose;
+use mcqmc_replicates::moments::Scale;
 
 /// Each chain is tried on this many sets of draws.
 const TRIALS: usize = 2;

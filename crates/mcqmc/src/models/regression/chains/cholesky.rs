@@ -25,8 +25,9 @@
 
 use super::super::whitened::Whitened;
 use super::triangle::{Triangle, row_start};
-use crate::{engine::lanes::Lane, fused::Fused};
-use fearless_simd::{Simd, f64x8, prelude::*};
+use cud_lanes::{Fused, Lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x8};
 
 /// So many entries of a column are found together. They share the loads of the pivot's row, and
 /// none waits for another.
@@ -37,7 +38,7 @@ pub(super) struct Cholesky {
     /// The slope and the intercept in r of each entry of P, and in row k those of (r − 1) pull.
     entries: Triangle<2>,
     /// Room for C, with the reciprocals of its diagonal, and below it one more row for the solution.
-    factor: Vec<Lane>,
+    factor: Vec<Lanes>,
 }
 
 impl Cholesky {
@@ -53,12 +54,12 @@ impl Cholesky {
             }
         });
 
-        Self { entries, factor: vec![Lane::default(); row_start(k) + k] }
+        Self { entries, factor: vec![Lanes::default(); row_start(k) + k] }
     }
 
     /// Replaces the normal draws by γ, for r = `ratio`.
     #[inline(always)]
-    pub(super) fn draw<S: Simd>(&mut self, ratio: f64x8<S>, draws: &mut [Lane]) {
+    pub(super) fn draw<S: Simd>(&mut self, ratio: f64x8<S>, draws: &mut [Lanes]) {
         let k = draws.len();
         self.factorise(ratio, k);
 
@@ -129,7 +130,12 @@ impl Cholesky {
 ///
 /// It leaves γ in `draws`, in the original order.
 #[inline(always)]
-fn substitute_back<S: Simd>(simd: S, triangle: &[Lane], solution: &mut [Lane], draws: &mut [Lane]) {
+fn substitute_back<S: Simd>(
+    simd: S,
+    triangle: &[Lanes],
+    solution: &mut [Lanes],
+    draws: &mut [Lanes],
+) {
     let k = draws.len();
 
     for (i, draw) in (0..k).rev().zip(draws.iter_mut()) {

@@ -21,12 +21,11 @@ mod series;
 mod triangle;
 
 use super::whitened::Whitened;
-use crate::{
-    engine::lanes::{LANES, Lane, LaneChain},
-    fused::Fused,
-};
+use crate::engine::lanes::LaneChain;
 use cholesky::Cholesky;
-use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use cud_lanes::{Fused, LANES, Lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f64x8};
 use series::Series;
 use triangle::Triangle;
 
@@ -35,7 +34,7 @@ pub(super) struct Chains<'a> {
     posterior: &'a Whitened,
     prior: Prior,
     /// Each chain's τ², which is all that one step hands to the next.
-    variance: Lane,
+    variance: Lanes,
 }
 
 enum Prior {
@@ -51,21 +50,21 @@ struct Normal {
     cholesky: Cholesky,
     series: Series,
     /// Room for a second γ, when some lanes need the series and some the factorisation.
-    spare: Vec<Lane>,
+    spare: Vec<Lanes>,
 }
 
 /// Where a step adds its values, and their squares if there is room.
 struct Sums<'a> {
-    values: &'a mut [Lane],
-    squares: &'a mut [Lane],
+    values: &'a mut [Lanes],
+    squares: &'a mut [Lanes],
 }
 
 impl Sums<'_> {
     #[inline(always)]
     fn add<S: Simd>(&mut self, quantity: usize, value: f64x8<S>) {
-        self.values[quantity].add(value);
+        self.values[quantity].add_vector(value);
         if let Some(square) = self.squares.get_mut(quantity) {
-            square.add(value * value);
+            square.add_vector(value * value);
         }
     }
 }
@@ -78,14 +77,14 @@ impl<'a> Chains<'a> {
             Prior::Normal(Box::new(Normal::new(posterior)))
         };
 
-        Self { posterior, prior, variance: Lane([posterior.variance; LANES]) }
+        Self { posterior, prior, variance: Lanes([posterior.variance; LANES]) }
     }
 
     /// Takes one step for each row of `draws`.
     ///
     /// `sums` has a place for each of the k + 1 quantities, and may have as many for their squares.
     #[inline(always)]
-    fn steps<S: Simd>(&mut self, simd: S, draws: &mut [Lane], sums: &mut [Lane]) {
+    fn steps<S: Simd>(&mut self, simd: S, draws: &mut [Lanes], sums: &mut [Lanes]) {
         let posterior = self.posterior;
         let k = posterior.centre.len();
         let (values, squares) = sums.split_at_mut(k + 1);
@@ -120,7 +119,7 @@ impl<'a> Chains<'a> {
 fn draw_flat<S: Simd>(
     basis: &Triangle<1>,
     relative: f64x8<S>,
-    draws: &mut [Lane],
+    draws: &mut [Lanes],
     sums: &mut Sums<'_>,
 ) -> f64x8<S> {
     let simd = relative.token();
@@ -154,14 +153,14 @@ impl Normal {
             basis_and_data,
             cholesky: Cholesky::new(posterior),
             series: Series::new(posterior),
-            spare: vec![Lane::default(); k],
+            spare: vec![Lanes::default(); k],
         }
     }
 
     /// Replaces the normal draws by γ. Each lane's way depends on that lane alone, so that a
     /// replicate has the same bits among any others.
     #[inline(always)]
-    fn draw<S: Simd>(&mut self, relative: f64x8<S>, draws: &mut [Lane]) {
+    fn draw<S: Simd>(&mut self, relative: f64x8<S>, draws: &mut [Lanes]) {
         let simd = relative.token();
         let served = self.series.serves(relative);
         let is_mixed = served.any_true() && !served.all_true();
@@ -189,7 +188,7 @@ impl Normal {
         &self,
         simd: S,
         pull: &[f64],
-        coordinates: &[Lane],
+        coordinates: &[Lanes],
         sums: &mut Sums<'_>,
     ) -> f64x8<S> {
         let mut excess = f64x8::splat(simd, 0.0);
@@ -205,7 +204,7 @@ impl Normal {
 }
 
 impl LaneChain for Chains<'_> {
-    fn advance(&mut self, level: Level, draws: &mut [Lane], sums: &mut [Lane]) {
+    fn advance(&mut self, level: Level, draws: &mut [Lanes], sums: &mut [Lanes]) {
         dispatch!(level, simd => self.steps(simd, draws, sums));
     }
 

@@ -10,9 +10,11 @@
 //! The terms shrink as powers of |δ| ‖A‖, and the series serves only while the first that is left
 //! out is as small as the rounding errors of a factorisation.
 
-use super::{super::whitened::Whitened, triangle::Triangle};
-use crate::{engine::lanes::Lane, fused::Fused};
-use fearless_simd::{Simd, f64x8, mask64x8, prelude::*};
+use super::super::whitened::Whitened;
+use super::triangle::Triangle;
+use cud_lanes::{Fused, Lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x8, mask64x8};
 use nalgebra::DMatrix;
 
 /// The powers of δA that are kept, after the power 0.
@@ -60,7 +62,7 @@ impl Series {
 
     /// Replaces the normal draws by γ.
     #[inline(always)]
-    pub(super) fn draw<S: Simd>(&self, relative: f64x8<S>, draws: &mut [Lane]) {
+    pub(super) fn draw<S: Simd>(&self, relative: f64x8<S>, draws: &mut [Lanes]) {
         let simd = relative.token();
         let delta = relative - 1.0;
         let spread = relative.sqrt();
@@ -135,8 +137,8 @@ mod tests {
             };
 
             let series = Series::new(&posterior);
-            let relative = Lane(std::array::from_fn(|lane| 1.0 + series.reach * (lane as f64 - 3.5) / 3.6));
-            let mut by_series: Vec<Lane> = numbers[50..][..k].iter().map(|&z| Lane([z; 8])).collect();
+            let relative = Lanes(std::array::from_fn(|lane| 1.0 + series.reach * (lane as f64 - 3.5) / 3.6));
+            let mut by_series: Vec<Lanes> = numbers[50..][..k].iter().map(|&z| Lanes([z; 8])).collect();
             let mut by_factoring = by_series.clone();
 
             dispatch!(Level::baseline(), simd => {

@@ -1,7 +1,8 @@
 //! Lower triangles, stored row after row with no gaps.
 
-use crate::{engine::lanes::Lane, fused::Fused};
-use fearless_simd::{Simd, f64x8, prelude::*};
+use cud_lanes::{Fused, Lanes};
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f64x8};
 
 /// `COUNT` triangles of one size, with their entries side by side.
 pub(super) struct Triangle<const COUNT: usize> {
@@ -29,7 +30,7 @@ impl<const COUNT: usize> Triangle<COUNT> {
         &self,
         simd: S,
         i: usize,
-        vector: &[Lane],
+        vector: &[Lanes],
     ) -> [f64x8<S>; COUNT] {
         let mut sums = [f64x8::splat(simd, 0.0); COUNT];
 

@@ -1,0 +1,52 @@
+//! Letting the stages of the map call the run's density.
+
+use crate::Error;
+use crate::chains::oracle::Engine;
+use crate::failure::Stop;
+use qhmc_map::{Draws, Interrupted, Learned, Learner, Posterior};
+use std::cell::Cell;
+
+/// As [`Learner::learn`], with the run's own errors.
+pub(super) fn learn(
+    learner: &mut Learner,
+    engine: &Engine<'_>,
+    draws: &Draws,
+    run_gradients: f64,
+) -> Result<Learned, Stop> {
+    let posterior = OfEngine { engine, stop: Cell::new(None) };
+
+    let learned = learner.learn(draws, &posterior, run_gradients);
+    learned.map_err(|Interrupted| posterior.stop.take().unwrap_or(Error::Cancelled))
+}
+
+struct OfEngine<'a> {
+    engine: &'a Engine<'a>,
+    /// Why an evaluation was interrupted.
+    stop: Cell<Option<Stop>>,
+}
+
+impl Posterior for OfEngine<'_> {
+    fn evaluate(
+        &self,
+        points: &[f64],
+        log_densities: &mut [f64],
+        gradients: &mut [f64],
+    ) -> Result<(), Interrupted> {
+        let dimension = self.engine.density.dimension();
+        let rows = points.chunks_exact(dimension).zip(gradients.chunks_exact_mut(dimension));
+        let mut rows: Vec<_> = rows.zip(log_densities).collect();
+
+        let outcome =
+            self.engine.run(&mut rows, async |((point, gradient), log_density), oracle| {
+                **log_density = oracle.evaluate(point, gradient).await;
+            });
+        outcome.map_err(|stop| {
+            self.stop.set(Some(stop));
+            Interrupted
+        })
+    }
+
+    fn keep_going(&self) -> bool {
+        self.engine.monitor.count(0)
+    }
+}
