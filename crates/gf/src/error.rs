@@ -61,6 +61,20 @@ pub enum Error {
         /// The length given.
         found: usize,
     },
+
+    /// A text is not a polynomial.
+    #[error("character {position} of the polynomial: expected {expected}")]
+    #[non_exhaustive]
+    Parse {
+        /// Counted from 1.
+        position: usize,
+        /// What could have stood there.
+        expected: &'static str,
+    },
+
+    /// Every polynomial divides zero.
+    #[error("the zero polynomial has no factorisation")]
+    ZeroHasNoFactors,
 }
 
 /// Refuses a `length` above `limit`.

@@ -7,6 +7,8 @@ const MAX_IDENTITY_SIZE: usize = 1 << 14;
 
 /// A dense matrix over a [`Field`], with at least one row and one column.
 ///
+/// The operators `+`, `-` and `*` panic if the fields or the shapes do not fit.
+///
 /// ```
 /// use gf::{Field, Matrix};
 ///
@@ -125,8 +127,32 @@ impl Matrix {
 
     /// The number of independent rows.
     pub fn rank(&self) -> usize {
-        let pivot_columns = reduce(self.field, &mut self.to_rows());
-        pivot_columns.len()
+        reduce(self.field, &mut self.to_rows()).pivot_columns.len()
+    }
+
+    /// The determinant of a square matrix.
+    pub fn determinant(&self) -> Result<u8, Error> {
+        self.require_square()?;
+
+        let Reduction { pivot_columns, scale } = reduce(self.field, &mut self.to_rows());
+        Ok(if pivot_columns.len() == self.columns { scale } else { 0 })
+    }
+
+    /// A basis of the column vectors that this matrix takes to zero.
+    pub fn null_space(&self) -> Vec<Vec<u8>> {
+        let mut rows = self.to_rows();
+        let pivot_columns = reduce(self.field, &mut rows).pivot_columns;
+        let free_columns =
+            (0..self.columns).filter(|column| pivot_columns.binary_search(column).is_err());
+
+        let basis = free_columns.map(|free| {
+            let mut vector = unit_vector(self.columns, free);
+            for (row, &pivot) in rows.iter().zip(&pivot_columns) {
+                vector[pivot] = self.field.neg(row[free]);
+            }
+            vector
+        });
+        basis.collect()
     }
 
     /// The inverse of a square matrix.
@@ -138,7 +164,7 @@ impl Matrix {
         let identity = Self::identity(self.field, size)?;
         let mut rows: Vec<_> =
             self.rows().zip(identity.rows()).map(|(left, right)| [left, right].concat()).collect();
-        let pivot_columns = reduce(self.field, &mut rows);
+        let pivot_columns = reduce(self.field, &mut rows).pivot_columns;
         if pivot_columns.last() != Some(&(size - 1)) {
             return Err(Error::NotInvertible);
         }
@@ -160,10 +186,20 @@ impl Matrix {
         // With v, Av, A²v, … as columns, the first d are independent, where d is the rank.
         // Reduction leaves in the next column the coefficients that make A^d v from them.
         let mut rows = Self::from_rows(self.field, orbit)?.transposed().to_rows();
-        let degree = reduce(self.field, &mut rows).len();
+        let degree = reduce(self.field, &mut rows).pivot_columns.len();
 
         let lower_coefficients = rows[..degree].iter().map(|row| self.field.neg(row[degree]));
         Ok(Poly::trimmed(self.field, lower_coefficients.chain([1]).collect()))
+    }
+
+    pub(crate) fn plus_multiple(&self, other: &Self, factor: u8) -> Result<Self, Error> {
+        self.field.same_as(other.field)?;
+        same_length(self.columns, other.columns)?;
+        same_length(self.row_count(), other.row_count())?;
+
+        let mut sum = self.clone();
+        self.field.add_scaled(&mut sum.entries, &other.entries, factor);
+        Ok(sum)
     }
 
     fn require_square(&self) -> Result<(), Error> {
@@ -195,14 +231,22 @@ fn dot(field: Field, left: &[u8], right: &[u8]) -> u8 {
     left.iter().zip(right).fold(0, |sum, (&a, &b)| field.add(sum, field.mul(a, b)))
 }
 
-/// Brings the rows to reduced echelon form, and returns the pivot columns.
-fn reduce(field: Field, rows: &mut [Vec<u8>]) -> Vec<usize> {
+struct Reduction {
+    pivot_columns: Vec<usize>,
+    /// What the row operations have divided the determinant by.
+    scale: u8,
+}
+
+/// Brings the rows to reduced echelon form.
+fn reduce(field: Field, rows: &mut [Vec<u8>]) -> Reduction {
+    let mut scale = 1;
     let mut pivot_columns = Vec::new();
 
     for column in 0..rows[0].len() {
         let rank = pivot_columns.len();
         let Some(found) = (rank..rows.len()).find(|&i| rows[i][column] != 0) else { continue };
         rows.swap(rank, found);
+        scale = field.mul(if found == rank { scale } else { field.neg(scale) }, rows[rank][column]);
 
         // The pivot is lifted out so that the other rows can change. An empty row holds its place.
         let mut pivot = std::mem::take(&mut rows[rank]);
@@ -219,7 +263,7 @@ fn reduce(field: Field, rows: &mut [Vec<u8>]) -> Vec<usize> {
         rows[rank] = pivot;
         pivot_columns.push(column);
     }
-    pivot_columns
+    Reduction { pivot_columns, scale }
 }
 
 #[cfg(test)]

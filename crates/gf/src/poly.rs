@@ -1,15 +1,17 @@
 //! Polynomials and their basic arithmetic.
 
 use crate::{Error, Field, error::at_most, exponent::bits_from_top};
-use std::{cmp::Ordering, fmt, ops};
+use std::{cmp::Ordering, fmt};
 
 /// The most digits of a Laurent series, which take 256 MiB.
 const MAX_LAURENT_DIGITS: usize = 1 << 28;
+/// A product takes the square of the degree, which here is under a second.
+pub(crate) const MAX_POWER_DEGREE: usize = 1 << 14;
 
 /// A polynomial over a [`Field`].
 ///
-/// Polynomials over one field are ordered by their value at x = b. The operators `+`, `-` and `*`
-/// panic if the fields differ.
+/// Polynomials over one field are ordered by their value at x = b. The operators `+`, `-`, `*`, `/`
+/// and `%` take owned values and references alike. They panic if the fields differ, or the divisor is 0.
 ///
 /// ```
 /// use gf::{Field, Poly};
@@ -159,7 +161,7 @@ impl Poly {
     /// The product with `other`, reduced modulo `modulus`.
     pub fn mul_mod(&self, other: &Self, modulus: &Self) -> Result<Self, Error> {
         self.field.same_as(other.field)?;
-        (self * other).remainder(modulus)
+        self.product(other).remainder(modulus)
     }
 
     /// The power `exponent`, reduced modulo `modulus`.
@@ -189,68 +191,55 @@ impl Poly {
         Ok(digits)
     }
 
-    fn plus_multiple(&self, other: &Self, factor: u8) -> Self {
+    /// The power `exponent`, if its degree is at most 2^14.
+    pub fn pow(&self, exponent: u64) -> Result<Self, Error> {
+        let degree = self.degree().unwrap_or(0);
+        at_most(
+            degree.saturating_mul(exponent.try_into().unwrap_or(usize::MAX)),
+            MAX_POWER_DEGREE,
+        )?;
+
+        let mut power = Self::one(self.field);
+        for bit_is_set in bits_from_top(exponent) {
+            power = power.product(&power);
+            if bit_is_set {
+                power = power.product(self);
+            }
+        }
+        Ok(power)
+    }
+
+    /// The formal derivative.
+    pub fn derivative(&self) -> Self {
+        let prime = self.field.characteristic() as usize;
+        let terms = self.coefficients.iter().enumerate().skip(1);
+
+        let scaled =
+            terms.map(|(power, &coefficient)| self.field.mul(coefficient, (power % prime) as u8));
+        Self::trimmed(self.field, scaled.collect())
+    }
+
+    pub(crate) fn plus_multiple(&self, other: &Self, factor: u8) -> Self {
         assert_eq!(self.field, other.field, "polynomials over different fields");
 
         let mut sum = self.coefficients.clone();
         sum.resize(sum.len().max(other.coefficients.len()), 0);
         self.field.add_scaled(&mut sum, &other.coefficients, factor);
+
         Self::trimmed(self.field, sum)
     }
-}
 
-impl ops::Add for &Poly {
-    type Output = Poly;
-
-    fn add(self, other: Self) -> Poly {
-        self.plus_multiple(other, 1)
-    }
-}
-
-impl ops::Sub for &Poly {
-    type Output = Poly;
-
-    fn sub(self, other: Self) -> Poly {
-        self.plus_multiple(other, self.field.neg(1))
-    }
-}
-
-/// The same operator where the left side is owned, as the result of another one is.
-macro_rules! by_value {
-    ($operator:ident, $method:ident) => {
-        impl ops::$operator<Poly> for Poly {
-            type Output = Poly;
-
-            fn $method(self, other: Poly) -> Poly {
-                ops::$operator::$method(&self, &other)
-            }
-        }
-
-        impl ops::$operator<&Poly> for Poly {
-            type Output = Poly;
-
-            fn $method(self, other: &Poly) -> Poly {
-                ops::$operator::$method(&self, other)
-            }
-        }
-    };
-}
-
-by_value!(Add, add);
-by_value!(Sub, sub);
-by_value!(Mul, mul);
-
-impl ops::Mul for &Poly {
-    type Output = Poly;
-
-    fn mul(self, other: Self) -> Poly {
+    pub(crate) fn product(&self, other: &Self) -> Self {
         assert_eq!(self.field, other.field, "polynomials over different fields");
 
         let mut product = vec![0; self.coefficients.len() + other.coefficients.len()];
-        for (shift, &factor) in self.coefficients.iter().enumerate() {
+        for (shift, &factor) in
+            self.coefficients.iter().enumerate().filter(|&(_, &factor)| factor != 0)
+        {
             self.field.add_scaled(&mut product[shift..], &other.coefficients, factor);
         }
-        Poly::trimmed(self.field, product)
+
+        Self::trimmed(self.field, product)
     }
 }
 
