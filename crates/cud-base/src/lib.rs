@@ -10,3 +10,5 @@ pub mod range;
 pub mod seed;
 #[doc(hidden)]
 pub mod simd;
+#[doc(hidden)]
+pub mod whole;

@@ -35,6 +35,24 @@ cud_base::error_with_range! {
         /// The progress callback asked to stop.
         #[error("the work was cancelled")]
         Cancelled,
+
+        /// A coordinate's weight is negative or not finite. Coordinates count from 0.
+        #[error("the weight of coordinate {0} must be finite and not negative; they count from 0")]
+        Weight(usize),
+
+        /// A figure of merit is past what an `f64` holds.
+        #[error("the figure of merit overflows; take fewer coordinates, or smaller weights")]
+        Overflow,
+
+        /// Interlacing would leave some coordinates over.
+        #[error("{dimension} coordinates cannot be interlaced {factor} at a time")]
+        #[non_exhaustive]
+        Interlacing {
+            /// Those of the net.
+            dimension: usize,
+            /// How many were to make one.
+            factor: usize,
+        },
     }
 }
 

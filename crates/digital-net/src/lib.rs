@@ -2,21 +2,27 @@
 //!
 //! ## The items
 //!
-//! Start from [`DigitalNet`] and [`NetFile`].
+//! Start from [`DigitalNet`] and [`NetFile`]. [`NetPoints`] are its points, and [`PolynomialLattice`] searches for one.
 
 mod cost;
 mod digits;
 mod error;
 mod format;
+mod lattice;
+mod merit;
 mod net;
 mod points;
+mod sequences;
 mod t_value;
 mod walk;
 
 pub use error::Error;
 pub use format::NetFile;
 pub use gf;
+pub use lattice::PolynomialLattice;
+pub use merit::Projection;
 pub use net::DigitalNet;
+pub use points::{NetPoints, Scramble};
 pub use t_value::TValues;
 
 /// The most columns that a generating matrix may have.

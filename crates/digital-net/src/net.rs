@@ -132,6 +132,23 @@ impl DigitalNet {
         }
     }
 
+    /// Makes one coordinate of each `factor` successive ones, by taking a digit from each in turn
+    /// (Dick 2007). For a smooth integrand the error can then fall as N^−`factor`. It keeps at most
+    /// [`MAX_DIGITS`] digits.
+    pub fn interlaced(&self, factor: usize) -> Result<Self, Error> {
+        if !self.dimension.is_multiple_of(factor) {
+            return Err(Error::Interlacing { dimension: self.dimension, factor });
+        }
+
+        let matrices: Vec<Matrix> = self.matrices().collect();
+        let coordinates = matrices.chunks(factor).map(|components| {
+            let rows = (0..self.digits())
+                .flat_map(|digit| components.iter().filter_map(move |one| one.rows().nth(digit)));
+            Matrix::from_rows(self.field(), rows.take(MAX_DIGITS))
+        });
+        Self::new(coordinates.collect::<Result<_, _>>()?)
+    }
+
     /// The same points, in the same order, as a net over F2. The base must be a power of 2.
     pub fn to_base_two(&self) -> Result<Self, Error> {
         let field = self.field();
@@ -139,7 +156,7 @@ impl DigitalNet {
             return Err(Error::NotBinary(field.order()));
         }
 
-        let matrices = self.matrices().map(|matrix| binary_matrix(&matrix));
+        let matrices = self.matrices().map(|matrix| over_prime_field(&matrix));
         Self::new(matrices.collect::<Result<_, _>>()?)
     }
 }
@@ -184,35 +201,28 @@ fn multiplication_matrix(q: &Poly, p: &Poly, degree: usize) -> Result<Matrix, Er
     Ok(Matrix::from_rows(p.field(), columns)?.transposed())
 }
 
-/// A matrix over F_(2^e) as one over F2. Multiplying by an entry is linear in the bits of a digit,
-/// so each entry becomes a block of e × e bits.
-fn binary_matrix(matrix: &Matrix) -> Result<Matrix, Error> {
+/// A matrix over F_(p^e) as one over F_p. Multiplying by an entry is linear in the base-p digits of an
+/// element, so each entry becomes a block of e × e.
+pub(crate) fn over_prime_field(matrix: &Matrix) -> Result<Matrix, Error> {
     let field = matrix.field();
-    let width = field.order().ilog2();
+    let prime = field.characteristic();
+    let units: Vec<u8> =
+        (0..field.order().ilog(prime)).map(|place| prime.pow(place) as u8).collect();
 
-    // Rows run from the most significant bit down.
+    // Rows run from the most significant digit down, and columns from the index's lowest up.
     let mut rows = Vec::new();
     for row in matrix.rows() {
-        for bit in (0..width).rev() {
-            rows.push(binary_row(field, row, bit));
+        let images: Vec<u8> = row
+            .iter()
+            .flat_map(|&entry| units.iter().map(move |&unit| field.mul(entry, unit)))
+            .collect();
+
+        for unit in units.iter().rev() {
+            rows.push(images.iter().map(|image| image / unit % prime as u8).collect::<Vec<u8>>());
         }
     }
 
-    Ok(Matrix::from_rows(Field::new(2)?, rows)?)
-}
-
-/// What each bit of an index, from the lowest up, adds to one bit of the digit that `row` makes.
-fn binary_row(field: Field, row: &[u8], output_bit: u32) -> Vec<u8> {
-    let width = field.order().ilog2();
-
-    let mut bits = Vec::new();
-    for &entry in row {
-        for input_bit in 0..width {
-            let product = field.mul(entry, 1 << input_bit);
-            bits.push((product >> output_bit) & 1);
-        }
-    }
-    bits
+    Ok(Matrix::from_rows(Field::new(prime)?, rows)?)
 }
 
 #[cfg(test)]

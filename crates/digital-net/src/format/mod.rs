@@ -106,15 +106,8 @@ impl NetFile {
             .map(|component| self.component(component, first_column + degree))
             .collect::<Result<Vec<_>, _>>()?;
 
-        let mut rows = Vec::new();
-        for digit in 0..components[0].row_count() {
-            for component in &components {
-                if let Some(row) = component.rows().nth(digit) {
-                    rows.push(&row[first_column..][..degree]);
-                }
-            }
-        }
-
+        let interlaced = DigitalNet::new(components)?.interlaced(self.interlacing)?;
+        let rows = interlaced.stored[0].rows().map(|row| &row[first_column..][..degree]);
         Ok(Matrix::from_rows(self.field, rows)?)
     }
 

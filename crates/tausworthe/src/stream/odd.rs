@@ -90,7 +90,7 @@ impl Batched {
             self.prime.append_digits(&mut values, part);
         }
         for (word, value) in self.words.iter_mut().zip(values) {
-            *word = whole_number(value * self.last_digit_unit);
+            *word = cud_base::whole::to_whole(value * self.last_digit_unit);
         }
 
         self.states.copy_from_slice(next_states);
@@ -165,14 +165,6 @@ impl Prime {
             }
         }
     }
-}
-
-/// `value as u64` for a whole number below 2^52, in operations that every vector unit has.
-#[inline(always)]
-fn whole_number(value: f64) -> u64 {
-    const TWO_TO_52: f64 = (1u64 << 52) as f64;
-
-    (value + TWO_TO_52).to_bits() - TWO_TO_52.to_bits()
 }
 
 /// `state` and those that follow it, one in each lane.
