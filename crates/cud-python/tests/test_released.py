@@ -58,6 +58,8 @@ def test_a_released_fit_still_answers_new_questions():
     assert list(fit.to_arviz().posterior["side"].values) == ["left", "right"]
 
 
+# The release that wrote the linear fit of twelve rows gave this warning too.
+@pytest.mark.filterwarnings("ignore:heavy tails in column 0 of g")
 @pytest.mark.parametrize("path", sorted(RELEASES.glob("*/pickles/*.answers.json")), ids=name_of)
 def test_a_released_fit_gives_the_answers_that_it_gave(path):
     expected = json.loads(path.read_text())

@@ -198,7 +198,7 @@ def test_only_bambis_own_offsets_are_left_out():
     bambi = pytest.importorskip("bambi")
     table = pd.DataFrame({"y": [1.0, 3, 2, 5] * 3, "time_offset": range(12), "g": list("abc") * 4})
 
-    names = cud.compile(bambi.Model("y ~ time_offset + (1 | g)", table)).quantity_names
+    names = cud.compile(bambi.Model("y ~ time_offset + (1 | g)", table)).quantity_layout.names()
     assert [name for name in names if "_offset" in name] == ["time_offset"]
 
 
