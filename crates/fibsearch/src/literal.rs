@@ -3,11 +3,7 @@
 //! The unit of work is a numbered block of pairs: a small subtree at the foot of the Fibonacci
 //! tree, or the draws from one stream of the seed. Checkpoints count on what each block holds.
 
-use crate::{
-    Error, Ranked,
-    fibonacci::Pair,
-    ranking::{Ranking, korobov_net},
-};
+use crate::{Error, fibonacci::Pair, ranking::Ranking};
 use gf::{Field, Poly, UnitGroup, packed::Packing, with_packing};
 use rand_xoshiro::rand_core::Rng;
 use std::{collections::HashSet, sync::OnceLock};
@@ -137,13 +133,9 @@ impl Literal {
             return;
         }
 
-        // Over F2 the search asks only for t = 0 at s = 2, which every Fibonacci pair has.
-        if self.field.order() > 2 && !korobov_net(&p, &q, 3).t_value_at_most(0) {
-            return;
+        if ranking.question.bound.admits(&p, &q) {
+            ranking.add(1, ranking.candidate(p, q));
         }
-
-        let candidate = ranking.t_values_if_good(&p, &q).map(|t_values| Ranked { t_values, p, q });
-        ranking.add(1, candidate);
     }
 
     fn unpack<P: Packing>(&self, packing: P, vector: P::Vector) -> Poly {

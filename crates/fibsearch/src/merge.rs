@@ -1,6 +1,9 @@
 //! The merging of shards.
 
-use crate::{Checkpoint, Error, Outcome, Search, ranking::Ranking};
+use crate::{
+    Checkpoint, Error, Outcome, Search,
+    ranking::{Judge, Ranking},
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Checkpoint {
@@ -8,16 +11,21 @@ impl Checkpoint {
     pub fn check_same_search(&self, other: &Self) -> Result<(), Error> {
         // Any index will do, if this search has a shard with it.
         let shard = other.search.shard.min(self.search.shards - 1);
-        let expected = Search { shard, ..self.search };
+        let search = Search { shard, ..self.search };
 
-        if expected != other.search || self.split_depth != other.split_depth {
+        let is_same_question = search == other.search && self.ranked_by == other.ranked_by;
+        if !is_same_question || self.split_depth != other.split_depth {
             return Err(Error::Mismatch {
-                expected: describe(expected, self.split_depth),
-                found: describe(other.search, other.split_depth),
+                expected: self.describe_split(search),
+                found: other.describe_split(other.search),
             });
         }
 
         Ok(())
+    }
+
+    fn describe_split(&self, search: Search) -> String {
+        format!("{}, split at depth {}", describe(search, self.ranked_by()), self.split_depth)
     }
 
     /// The outcome of the whole search, from all its shards. A shard given twice counts once.
@@ -42,7 +50,8 @@ impl Checkpoint {
             }
         }
 
-        let ranking = Ranking::new(first.search.top);
+        // Each generator brings its score, so nothing is judged again.
+        let ranking = Ranking::new(&first.search, Judge::BuiltIn);
         for outcome in outcomes.values() {
             ranking.add_outcome(outcome);
         }
@@ -51,10 +60,12 @@ impl Checkpoint {
     }
 }
 
-fn describe(search: Search, split_depth: usize) -> String {
-    format!("{search}, split at depth {split_depth}")
+pub(crate) fn describe(search: Search, ranked_by: Option<&str>) -> String {
+    match ranked_by {
+        Some(name) => format!("{search}, with the figure {name:?}"),
+        None => search.to_string(),
+    }
 }
-
 fn check_none_missing(shards: &[Checkpoint], count: u32) -> Result<(), Error> {
     let given: BTreeSet<u32> = shards.iter().map(|shard| shard.search.shard).collect();
     let missing: Vec<u32> = (0..count).filter(|index| !given.contains(index)).collect();

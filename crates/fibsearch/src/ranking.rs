@@ -1,22 +1,25 @@
-//! Steps 6 to 8 of Algorithm 1: ranking generators by their t-values.
+//! Steps 6 to 8 of Algorithm 1: ranking generators, by their t-values or by a figure of merit.
 
-use crate::Error;
-use digital_net::DigitalNet;
+use crate::{
+    Error, Rank, Search,
+    own_figure::Figure,
+    question::{Question, leading_digits},
+};
 use gf::Poly;
 use std::{
     collections::BTreeSet,
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-/// Generators are ranked by their t-values for s = 1 to this, the paper's s_max.
+/// By default, generators are ranked by their t-values for s = 1 to this, the paper's s_max.
 pub const RANKED_DIMENSIONS: usize = 20;
 
-/// A maximal-period generator and its t-values. The order is the ranking: by t-values from s = 1
-/// up, with ties broken by p and then q.
+/// A maximal-period generator and its t-values. The order is the ranking of its search.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Ranked {
-    /// The t-values for s = 1 to [`RANKED_DIMENSIONS`].
+    pub(crate) score: Score,
+    /// The t-values for s = 1 to [`Search::dimension`].
     pub t_values: Vec<usize>,
     /// The modulus.
     pub p: Poly,
@@ -24,13 +27,53 @@ pub struct Ranked {
     pub q: Poly,
 }
 
+/// What is compared first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Score {
+    /// Nothing comes before the t-values.
+    Level,
+    /// The t-values past the dimension of the bound.
+    LaterTValues(Vec<usize>),
+    /// The bits of a figure, changed so that they sort as the figures do.
+    Figure(i64),
+}
+
+impl Score {
+    pub(crate) fn of_t_values(question: Question, t_values: &[usize]) -> Self {
+        match question.bounded_t_values() {
+            0 => Self::Level,
+            bounded => Self::LaterTValues(t_values[bounded..].to_vec()),
+        }
+    }
+
+    pub(crate) fn of_figure(figure: f64) -> Self {
+        // One NaN, which sorts last, and one zero.
+        let figure = if figure.is_nan() { f64::NAN.abs() } else { figure + 0.0 };
+
+        Self::Figure(mirror_negatives(figure.to_bits() as i64))
+    }
+}
+
+/// The bits of negative floats sort backwards. This is its own inverse.
+fn mirror_negatives(bits: i64) -> i64 {
+    if bits < 0 { bits ^ i64::MAX } else { bits }
+}
+
 impl Ranked {
+    /// The figure of merit by which it was ranked; None for [`Rank::T`].
+    pub fn figure(&self) -> Option<f64> {
+        match self.score {
+            Score::Figure(bits) => Some(f64::from_bits(mirror_negatives(bits) as u64)),
+            _ => None,
+        }
+    }
+
     /// The step size σ, with q = x^σ modulo p.
     pub fn sigma(&self) -> Result<u64, Error> {
         Ok(self.q.log_mod(&self.p)?)
     }
 
-    /// Whether this ranks before every generator with these t-values and this p, whatever its q.
+    /// Whether, by t-values alone, this ranks before every generator with these t-values and this p, whatever its q.
     pub(crate) fn beats_all_with(&self, t_values: &[usize], p: &Poly) -> bool {
         (self.t_values.as_slice(), &self.p) < (t_values, p)
     }
@@ -46,16 +89,33 @@ pub struct Outcome {
     pub best: Vec<Ranked>,
 }
 
-/// The net of a generator's overlapping tuples, to m digits.
-pub(crate) fn korobov_net(p: &Poly, q: &Poly, dimension: usize) -> DigitalNet {
-    let degree = p.coefficients().len() - 1;
-    DigitalNet::korobov(p, q, dimension, degree).expect("a search has a degree below 64")
+/// Who ranks the generators.
+pub(crate) enum Judge {
+    /// The [`Rank`] of the search.
+    BuiltIn,
+    Own {
+        name: String,
+        figure: Figure,
+    },
+    /// All are kept, without their t-values.
+    Nobody,
+}
+
+impl Judge {
+    pub(crate) fn own_name(&self) -> Option<&str> {
+        match self {
+            Self::Own { name, .. } => Some(name),
+            _ => None,
+        }
+    }
 }
 
 /// The count and the best generators so far, shared between threads. The order of arrival changes
 /// how much work is saved, and nothing else.
 pub(crate) struct Ranking {
     top: usize,
+    pub(crate) question: Question,
+    pub(crate) judge: Judge,
     found: Mutex<Found>,
 }
 
@@ -66,8 +126,48 @@ struct Found {
 }
 
 impl Ranking {
-    pub(crate) fn new(top: usize) -> Self {
-        Self { top, found: Mutex::default() }
+    pub(crate) fn new(search: &Search, judge: Judge) -> Self {
+        let top = if matches!(judge, Judge::Nobody) { usize::MAX } else { search.top };
+
+        Self { top, question: search.question, judge, found: Mutex::default() }
+    }
+
+    /// Whether generators with the same t-values are told apart only by p and q.
+    pub(crate) fn is_by_t_values(&self) -> bool {
+        self.top == 0 || (matches!(self.judge, Judge::BuiltIn) && self.question.rank == Rank::T)
+    }
+
+    /// (p, q) with its score, unless it is too poor for the list.
+    pub(crate) fn candidate(&self, p: Poly, q: Poly) -> Option<Ranked> {
+        let figure = match &self.judge {
+            _ if self.top == 0 => return None,
+            Judge::Nobody => {
+                return Some(Ranked { score: Score::Level, t_values: Vec::new(), p, q });
+            }
+            Judge::BuiltIn => self.question.figure(&p, &q),
+            Judge::Own { figure, .. } => Some(figure(&p, &q)),
+        };
+
+        let Some(score) = figure.map(Score::of_figure) else {
+            let t_values = self.t_values_if_good(&p, &q)?;
+            return Some(Ranked {
+                score: Score::of_t_values(self.question, &t_values),
+                t_values,
+                p,
+                q,
+            });
+        };
+
+        if self.worst().is_some_and(|worst| worst.score < score) {
+            return None;
+        }
+        let t_values = leading_digits(&p, &q, self.question.dimension).t_values().collect();
+        Some(Ranked { score, t_values, p, q })
+    }
+
+    /// Empties the list.
+    pub(crate) fn take_best(&self) -> BTreeSet<Ranked> {
+        std::mem::take(&mut self.lock().best)
     }
 
     fn lock(&self) -> MutexGuard<'_, Found> {
@@ -86,12 +186,13 @@ impl Ranking {
             return None;
         }
 
-        let mut remaining = korobov_net(p, q, RANKED_DIMENSIONS).t_values();
-        let mut t_values = Vec::new();
+        let mut remaining = leading_digits(p, q, self.question.dimension).t_values();
+        let bounded = self.question.bounded_t_values();
+        let mut t_values: Vec<usize> = remaining.by_ref().take(bounded).collect();
 
         // The first t-value that differs from the worst generator's decides between the two.
         if let Some(worst) = self.worst() {
-            for bound in worst.t_values {
+            for &bound in &worst.t_values[bounded..] {
                 let t_value = remaining.next_at_most(bound)?;
                 t_values.push(t_value);
 

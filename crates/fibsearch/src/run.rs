@@ -3,9 +3,11 @@
 use crate::{
     Checkpoint, Error, Method, Outcome, Search,
     literal::{Literal, Sample},
-    ranking::Ranking,
+    merge::describe,
+    ranking::{Judge, Ranking},
     two_ended::{Prefix, Survivors, Walk},
 };
+use gf::Poly;
 use rayon::prelude::*;
 use std::{
     fmt, iter,
@@ -74,9 +76,24 @@ impl Slice {
 impl Search {
     /// Searches to the end.
     pub fn run(&self) -> Outcome {
-        let mut run = self.start();
-        run.advance(Duration::MAX);
-        run.outcome()
+        self.start().finish()
+    }
+
+    /// Every (p, q) that qualifies, unranked, in an order that is the same in each run.
+    ///
+    /// They are found as they are asked for, on one thread. A random search may repeat one.
+    pub fn survivors(&self) -> impl Iterator<Item = (Poly, Poly)> + Send + use<> {
+        let mut run = Run::new(*self, Judge::Nobody, None);
+
+        let by_unit = iter::from_fn(move || {
+            if run.position.finished {
+                return None;
+            }
+
+            run.advance(Duration::ZERO);
+            Some(run.ranking.take_best())
+        });
+        by_unit.flatten().map(|found| (found.p, found.q))
     }
 
     /// As [`Search::run`]. `progress` is told the part that is done, about ten times a second, and
@@ -99,31 +116,40 @@ impl Search {
 
     /// Prepares a search that advances in slices of time.
     pub fn start(&self) -> Run {
-        Run::new(*self, None)
+        Run::new(*self, Judge::BuiltIn, None)
     }
 
     /// Goes on from a checkpoint of this same search.
     pub fn resume(&self, checkpoint: &Checkpoint) -> Result<Run, Error> {
-        if checkpoint.search() != *self {
-            return Err(Error::Mismatch {
-                expected: self.to_string(),
-                found: checkpoint.search().to_string(),
-            });
-        }
-
-        Ok(Run::new(*self, Some(checkpoint)))
+        Run::resume(*self, Judge::BuiltIn, checkpoint)
     }
 }
 
 impl Run {
-    fn new(search: Search, from: Option<&Checkpoint>) -> Self {
+    pub(crate) fn resume(search: Search, judge: Judge, from: &Checkpoint) -> Result<Self, Error> {
+        if from.search != search || from.ranked_by() != judge.own_name() {
+            return Err(Error::Mismatch {
+                expected: describe(search, judge.own_name()),
+                found: describe(from.search, from.ranked_by()),
+            });
+        }
+
+        Ok(Self::new(search, judge, Some(from)))
+    }
+
+    pub(crate) fn finish(mut self) -> Outcome {
+        self.advance(Duration::MAX);
+        self.outcome()
+    }
+
+    pub(crate) fn new(search: Search, judge: Judge, from: Option<&Checkpoint>) -> Self {
         let units = Units::new(&search, from);
         let work_expected = units.work_of_all_shards() / f64::from(search.shards);
 
         let mut run = Self {
             search,
             units,
-            ranking: Ranking::new(search.top),
+            ranking: Ranking::new(&search, judge),
             position: Position::default(),
             work_done: 0,
             work_expected,
@@ -184,6 +210,7 @@ impl Run {
 
         Checkpoint {
             search: self.search,
+            ranked_by: self.ranking.judge.own_name().map(str::to_owned),
             split_depth,
             units_done: self.position.units_done,
             work_done: self.work_done,

@@ -1,6 +1,6 @@
 //! The settings of a search.
 
-use crate::{Error, error::in_range, two_ended};
+use crate::{Bound, Error, Rank, error::in_range, question::Question, two_ended};
 use gf::Field;
 use std::fmt;
 
@@ -20,7 +20,8 @@ const RANDOM_PAIR_COST: f64 = 300.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// The two-ended walk. Over F2 and for degree 1, where it does not apply, this is `Literal`.
+    /// The two-ended walk. It finds t = 0 at s = 3, so under a looser bound, over F2 and for degree 1
+    /// this is `Literal`.
     TwoEnded,
     /// The paper's Algorithm 1, on each of the (b(b − 1))^m pairs.
     Literal,
@@ -41,7 +42,7 @@ impl Method {
     }
 }
 
-/// The settings of a search for the maximal-period generators with t = 0 at s = 3.
+/// The settings of a search for maximal-period generators, by default those with t = 0 at s = 3.
 ///
 /// ```
 /// use fibsearch::{Search, gf::Field};
@@ -58,6 +59,7 @@ pub struct Search {
     pub(crate) method: Method,
     pub(crate) shard: u32,
     pub(crate) shards: u32,
+    pub(crate) question: Question,
 }
 
 impl Search {
@@ -68,7 +70,9 @@ impl Search {
         in_range("degree", degree as u64, least, most.into())?;
 
         // `with_method` falls back on Algorithm 1 where the walk does not apply.
-        let search = Self { field, degree, top: 1, method: Method::TwoEnded, shard: 0, shards: 1 };
+        let question = Question::of_the_paper(field);
+        let search =
+            Self { field, degree, top: 1, method: Method::TwoEnded, shard: 0, shards: 1, question };
         Ok(search.with_method(Method::TwoEnded))
     }
 
@@ -78,9 +82,44 @@ impl Search {
         Ok(Self { top, ..self })
     }
 
+    /// Keeps the generators whose t-value at s = 3 is at most `t`.
+    ///
+    /// As in the paper, the candidates are those with t = 0 at s = 2.
+    pub fn with_max_t(self, t: usize) -> Result<Self, Error> {
+        self.with_max_t_at(t, Bound::PERFECT_TRIPLES.dimension)
+    }
+
+    /// The same at s = `dimension`, which is at most 1024.
+    pub fn with_max_t_at(self, t: usize, dimension: usize) -> Result<Self, Error> {
+        self.asking(Question { bound: Bound { t, dimension }, ..self.question })
+    }
+
+    /// Ranks in up to `dimension` dimensions in place of 20: at most 1024, or 120 for P2 and WAFOM.
+    pub fn with_dimension(self, dimension: usize) -> Result<Self, Error> {
+        self.asking(Question { dimension, ..self.question })
+    }
+
+    /// Ranks by another figure. [`Search::ranked_by`] takes one of your own.
+    pub fn with_rank(self, rank: Rank) -> Result<Self, Error> {
+        self.asking(Question { rank, ..self.question })
+    }
+
+    pub(crate) fn asking(self, question: Question) -> Result<Self, Error> {
+        question.check(self.field, self.degree)?;
+
+        Ok(Self { question, ..self }.with_method(self.method))
+    }
+
+    pub(crate) fn asks_as_the_paper(&self) -> bool {
+        self.question == Question::of_the_paper(self.field)
+    }
+
     /// Uses another method.
     pub fn with_method(self, method: Method) -> Self {
-        let walk_applies = self.field.order() > 2 && self.degree > 1;
+        let Bound { t, dimension } = self.question.bound;
+        let has_perfect_triples = t == 0 && dimension >= Bound::PERFECT_TRIPLES.dimension;
+        let walk_applies = has_perfect_triples && self.field.order() > 2 && self.degree > 1;
+
         if method == Method::TwoEnded && !walk_applies {
             return Self { method: Method::Literal, ..self };
         }
@@ -112,7 +151,23 @@ impl Search {
         self.method
     }
 
-    /// A rough count of the steps that this shard takes, each of about ten nanoseconds.
+    /// Which generators qualify.
+    pub fn bound(&self) -> Bound {
+        self.question.bound
+    }
+
+    /// What ranks them, unless [`Search::ranked_by`] replaces it.
+    pub fn rank(&self) -> Rank {
+        self.question.rank
+    }
+
+    /// The dimensions that the ranking looks at.
+    pub fn dimension(&self) -> usize {
+        self.question.dimension
+    }
+
+    /// A rough count of the steps that this shard takes to find its generators, each of about ten
+    /// nanoseconds. Ranking them by another figure than t comes on top.
     pub fn cost(&self) -> f64 {
         let base = f64::from(self.field.order());
         let pair_cost = if base == 2.0 { BINARY_PAIR_COST } else { LITERAL_PAIR_COST };
@@ -134,9 +189,13 @@ impl Search {
 
 impl fmt::Display for Search {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { field, degree, top, method, shard, shards } = self;
+        let Self { field, degree, top, method, shard, shards, question } = self;
 
         write!(f, "base {}, degree {degree}, top {top}, ", field.order())?;
+        if !self.asks_as_the_paper() {
+            write!(f, "{question}, ")?;
+        }
+
         match method {
             Method::TwoEnded => write!(f, "two-ended")?,
             Method::Literal => write!(f, "literal")?,

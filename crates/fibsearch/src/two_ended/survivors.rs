@@ -7,10 +7,15 @@
 //! Those members can be counted without being listed. Each symmetry is an isomorphism of the
 //! residue fields, so it keeps the orders of the multiples of q, and takes x to some αx + γ. The
 //! count is therefore a product: of the mirror images, the αx + γ that generate, and the multiples
-//! of q that generate. Members are listed only if their t-values are good enough for the ranking.
+//! of q that generate. Members are listed only if their t-values are good enough for the ranking,
+//! or if another figure ranks them.
 
 use super::symmetry::Symmetry;
-use crate::{Ranked, fibonacci::x_plus, ranking::Ranking};
+use crate::{
+    Bound, Ranked,
+    fibonacci::x_plus,
+    ranking::{Ranking, Score},
+};
 use gf::{Field, Poly, UnitGroup};
 use std::collections::BTreeMap;
 
@@ -37,6 +42,11 @@ impl Survivors {
     pub(crate) fn examine(&self, word: &[u8], split_depth: usize, ranking: &Ranking) {
         let MonicPair { p, q } = self.pair(word);
 
+        let bound = ranking.question.bound;
+        if bound != Bound::PERFECT_TRIPLES && !bound.admits(&p, &q) {
+            return;
+        }
+
         let multipliers = self.generating_multiples(&q, &p).len();
         if multipliers == 0 {
             return;
@@ -49,10 +59,16 @@ impl Survivors {
 
         let images = self.images_by_prefix(word, split_depth);
         let mut candidates = Vec::new();
-        if let Some(t_values) = ranking.t_values_if_good(&p, &q) {
+        if !ranking.is_by_t_values() {
+            let members = images.values().flat_map(|image| self.members(image, |_| true));
+            candidates.extend(members.filter_map(|(p, q)| ranking.candidate(p, q)));
+        } else if let Some(t_values) = ranking.t_values_if_good(&p, &q) {
             let worst = ranking.worst();
-            for image in images.values() {
-                self.list_members(image, &t_values, worst.as_ref(), &mut candidates);
+            let may_enter =
+                |p: &Poly| !worst.as_ref().is_some_and(|worst| worst.beats_all_with(&t_values, p));
+
+            for (p, q) in images.values().flat_map(|image| self.members(image, may_enter)) {
+                candidates.push(Ranked { score: Score::Level, t_values: t_values.clone(), p, q });
             }
         }
 
@@ -84,29 +100,23 @@ impl Survivors {
         images
     }
 
-    /// Adds the generators among the affine images of `word`, except where `worst` beats them all.
-    fn list_members(
-        &self,
-        word: &[u8],
-        t_values: &[usize],
-        worst: Option<&Ranked>,
-        candidates: &mut Vec<Ranked>,
-    ) {
+    /// The generators (p, q) among the affine images of `word`, for each p that is `wanted`.
+    fn members(&self, word: &[u8], wanted: impl Fn(&Poly) -> bool) -> Vec<(Poly, Poly)> {
+        let mut members = Vec::new();
+
         for alpha in self.field.elements().skip(1) {
             for gamma in self.field.elements() {
                 let MonicPair { p, q } = self.pair(&self.affine_image(word, alpha, gamma));
-
-                let beaten = worst.is_some_and(|worst| worst.beats_all_with(t_values, &p));
-                if beaten || self.group.is_generator(&Poly::x(self.field), &p) != Ok(true) {
+                if !wanted(&p) || self.group.is_generator(&Poly::x(self.field), &p) != Ok(true) {
                     continue;
                 }
 
                 for scale in self.generating_multiples(&q, &p) {
-                    let t_values = t_values.to_vec();
-                    candidates.push(Ranked { t_values, p: p.clone(), q: q.scaled(scale) });
+                    members.push((p.clone(), q.scaled(scale)));
                 }
             }
         }
+        members
     }
 
     /// x → αx + γ takes each a_k to αa_k + γ, and each c_k to α²c_k.
