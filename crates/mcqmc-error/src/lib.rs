@@ -31,6 +31,9 @@ cud_base::error_with_range! {
         /// Overlapping points would hand the chain each value several times.
         #[error("overlapping points cannot drive a chain")]
         OverlappingPoints,
+        /// A driving sequence cannot be built, or cannot drive this chain.
+        #[error("the driving sequence does not fit: {0}")]
+        Sequence(String),
         /// A chain produced an infinite value or NaN.
         #[error("quantity {0} did not stay finite")]
         NotFinite(usize),

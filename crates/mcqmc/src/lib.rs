@@ -4,11 +4,14 @@
 //!
 //! Start from [`Chain`] or [`Model`], and [`Estimator`]. A [`BatchModel`] takes many replicates at once, and
 //! may fail. [`GaussianGibbs`], [`Queue`] and [`regression`] are the paper's models, and [`Experiment`] its estimator.
+//! [`paper`] puts any of the [`sequences`], or your own, through its experiments.
 
 mod engine;
 mod error;
 mod models;
+pub mod paper;
 pub mod quantile;
+pub mod sequences;
 
 pub use engine::chain::Chain;
 pub use engine::driver::Driver;

@@ -54,7 +54,7 @@ impl Setup {
     }
 
     fn queue_on_matrix_generators(&self, criterion: &mut Criterion) -> Result<()> {
-        let queue = models::queue()?;
+        let queue = models::queue();
         let replicates = 8;
 
         for degree in [6, 8, 10] {
@@ -69,7 +69,7 @@ impl Setup {
     }
 
     fn gaussian(&self, criterion: &mut Criterion) -> Result<()> {
-        self.measure_model(criterion, "gaussian/lanes", &self.one_thread, &models::gaussian()?);
+        self.measure_model(criterion, "gaussian/lanes", &self.one_thread, &models::gaussian());
 
         let own = OwnGibbs::new();
         self.measure_model(criterion, "gaussian/own-model", &self.one_thread, &own);
@@ -89,7 +89,7 @@ impl Setup {
     }
 
     fn queue(&self, criterion: &mut Criterion) -> Result<()> {
-        self.measure_model(criterion, "queue/lanes", &self.one_thread, &models::queue()?);
+        self.measure_model(criterion, "queue/lanes", &self.one_thread, &models::queue());
 
         let service = black_box(Exp::new(1.0)?);
         let gap = black_box(Exp::new(0.5)?);

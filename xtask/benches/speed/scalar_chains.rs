@@ -117,7 +117,7 @@ pub(crate) struct ScalarBoston {
 
 impl ScalarBoston {
     pub(crate) fn new() -> Result<Self> {
-        let rows = models::boston_rows()?;
+        let rows: Vec<_> = models::boston_tracts()?.iter().map(models::boston_row).collect();
         let gamma = Gamma::new((N0 + rows.len() as f64) / 2.0)?;
 
         let mut gram = Matrix::zeros();

@@ -7,7 +7,7 @@ use super::fixtures::ExpectedCell;
 use crate::models;
 use anyhow::Result;
 use cud_output::progress::Progress;
-use mcqmc::{Driver, Estimate, Experiment, Model};
+use mcqmc::{Driver, Estimate, paper};
 use std::{cell::RefCell, collections::HashMap, rc::Rc};
 use tausworthe::Scheme;
 
@@ -37,6 +37,14 @@ pub(super) enum Problem {
 }
 
 impl Problem {
+    pub(super) fn of_the_library(self) -> Result<paper::Problem> {
+        Ok(match self {
+            Self::Gaussian => paper::Problem::gaussian(),
+            Self::Queue => paper::Problem::queue(),
+            Self::Boston => paper::Problem::boston(&models::boston_tracts()?)?,
+        })
+    }
+
     /// The values of log2 N.
     fn sizes(self, effort: Effort) -> Vec<u32> {
         match (self, effort) {
@@ -125,12 +133,7 @@ impl Context {
         let mut sizes = problem.sizes(self.effort);
         sizes.retain(|log2_n| scheme == Scheme::Loops || log2_n.is_multiple_of(2));
 
-        let runs = plan_runs(&sizes, scheme)?;
-        let cells = match problem {
-            Problem::Gaussian => sweep_gaussian(runs)?,
-            Problem::Queue => sweep_queue(runs)?,
-            Problem::Boston => sweep_boston(runs)?,
-        };
+        let cells = sweep(&problem.of_the_library()?, plan_runs(&sizes, scheme)?)?;
 
         self.done.borrow_mut().insert((problem, scheme), Rc::clone(&cells));
         Ok(cells)
@@ -163,50 +166,8 @@ fn plan_runs(sizes: &[u32], scheme: Scheme) -> Result<Vec<Run>> {
     Ok(runs)
 }
 
-/// Something that a model estimates.
-struct Quantity {
-    name: String,
-    /// Without a true value, the error is measured by the variance.
-    truth: Option<f64>,
-}
-
-impl Quantity {
-    fn squared_error(&self, estimate: &Estimate) -> f64 {
-        match self.truth {
-            Some(truth) => estimate.rmse(truth).powi(2),
-            None => estimate.variance(),
-        }
-    }
-}
-
-const NO_BURN_IN: u64 = 0;
-
-fn sweep_gaussian(runs: Vec<Run>) -> Result<Cells> {
-    let quantities = models::MOMENTS
-        .map(|(name, _coordinates, truth)| Quantity { name: name.to_owned(), truth: Some(truth) });
-    sweep(&models::gaussian()?, &quantities, NO_BURN_IN, runs)
-}
-
-fn sweep_queue(runs: Vec<Run>) -> Result<Cells> {
-    let queue = models::queue()?;
-    let wait = Quantity { name: "queue".to_owned(), truth: Some(queue.mean_wait()) };
-    sweep(&queue, &[wait], NO_BURN_IN, runs)
-}
-
-fn sweep_boston(runs: Vec<Run>) -> Result<Cells> {
-    let quantities: Vec<Quantity> = (0..models::BOSTON_PARAMETERS)
-        .map(|index| Quantity { name: models::boston_parameter(index), truth: None })
-        .collect();
-    sweep(&models::boston()?, &quantities, models::BURN_IN, runs)
-}
-
 /// Does every run, each with the library's default seed.
-fn sweep(
-    model: &impl Model,
-    quantities: &[Quantity],
-    burn_in: u64,
-    runs: Vec<Run>,
-) -> Result<Cells> {
+fn sweep(problem: &paper::Problem, runs: Vec<Run>) -> Result<Cells> {
     let total_steps: f64 = runs.iter().map(|run| run.driver.steps() as f64).sum();
     let mut steps_done = 0.0;
     let progress = Progress::new("  sampling");
@@ -214,15 +175,11 @@ fn sweep(
     let mut cells = Vec::new();
     for Run { sequence, log2_n, driver, shifts } in runs {
         let steps = driver.steps() as f64;
-        let experiment = Experiment::new(driver).with_replicates(shifts).with_burn_in(burn_in);
-        let estimates = experiment.run_with_progress(model, |part| {
-            progress.update((steps_done + part * steps) / total_steps)
-        })?;
+        let report = |part: f64| progress.update((steps_done + part * steps) / total_steps);
+        let found = problem.clone().with_replicates(shifts).run_with_progress(driver, report)?;
         steps_done += steps;
 
-        for (estimate, quantity) in estimates.into_iter().zip(quantities) {
-            let squared_error = quantity.squared_error(&estimate);
-            let quantity = quantity.name.clone();
+        for paper::Cell { quantity, estimate, squared_error, .. } in found {
             cells.push(Cell { sequence, log2_n, quantity, estimate, squared_error });
         }
     }

@@ -1,6 +1,7 @@
 //! The source of the numbers in an [`Experiment`](crate::Experiment).
 
-use crate::Error;
+use crate::{Error, sequences::DrivingSequence};
+use std::{fmt, panic::AssertUnwindSafe, sync::Arc};
 use tausworthe::{Generator, Scheme};
 
 /// Where a chain's uniform numbers come from, and how many steps it takes.
@@ -11,6 +12,23 @@ pub struct Driver(pub(crate) Source);
 pub(crate) enum Source {
     Generator(Generator, Scheme),
     Twister { steps: u64 },
+    Own(Shared),
+}
+
+/// A `Driver` is unwind safe, and only ever reads its sequence.
+#[derive(Clone)]
+pub(crate) struct Shared(Arc<AssertUnwindSafe<Box<dyn DrivingSequence>>>);
+
+impl Shared {
+    pub(crate) fn sequence(&self) -> &dyn DrivingSequence {
+        self.0.0.as_ref()
+    }
+}
+
+impl fmt::Debug for Shared {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a sequence of {} steps", self.sequence().steps())
+    }
 }
 
 /// The default generator, `matrix-f4:7`.
@@ -31,7 +49,12 @@ impl Driver {
         Ok(Self::new(Generator::named(name)?))
     }
 
-    /// Uses another scheme, which must not be the overlapping one. Random numbers ignore it.
+    /// Any other sequence: one of [`sequences`](crate::sequences), or your own.
+    pub fn of(sequence: impl DrivingSequence + 'static) -> Self {
+        Self(Source::Own(Shared(Arc::new(AssertUnwindSafe(Box::new(sequence))))))
+    }
+
+    /// Uses another scheme, which must not be the overlapping one. Only a generator has one.
     pub fn with_scheme(self, scheme: Scheme) -> Result<Self, Error> {
         if scheme == Scheme::Overlap {
             return Err(Error::OverlappingPoints);
@@ -39,7 +62,7 @@ impl Driver {
 
         match self.0 {
             Source::Generator(generator, _) => Ok(Self(Source::Generator(generator, scheme))),
-            Source::Twister { .. } => Ok(self),
+            Source::Twister { .. } | Source::Own(_) => Ok(self),
         }
     }
 
@@ -48,11 +71,12 @@ impl Driver {
         Self(Source::Twister { steps })
     }
 
-    /// N: the number of points of the generator, or of steps on random numbers.
+    /// N: the number of points of the generator, or of steps on other numbers.
     pub fn steps(&self) -> u64 {
         match &self.0 {
             Source::Generator(generator, _) => generator.point_count(),
             Source::Twister { steps } => *steps,
+            Source::Own(shared) => shared.sequence().steps(),
         }
     }
 }

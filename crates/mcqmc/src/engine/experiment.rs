@@ -1,7 +1,8 @@
 //! The paper's estimator: one period in joined loops, for each of several shifts.
 
 use super::driver::Source;
-use super::uniforms::{Purpose, Uniforms};
+use super::own_uniforms::OwnUniforms;
+use super::uniforms::{Purpose, Rows, Uniforms};
 use super::{each_lane, limits};
 use crate::{Driver, Error, Estimate, Input, Model};
 use cud_lanes::{LANES, Lanes};
@@ -48,10 +49,15 @@ pub struct Experiment {
 }
 
 /// Successive steps on one source of numbers.
-struct Phase {
-    uniforms: Uniforms,
+struct Phase<'a> {
+    numbers: Numbers<'a>,
     steps: u64,
     counted: bool,
+}
+
+enum Numbers<'a> {
+    BuiltIn(Uniforms),
+    Own(OwnUniforms<'a>),
 }
 
 impl Experiment {
@@ -90,7 +96,7 @@ impl Experiment {
     pub fn with_steps_per_point(self, steps: usize) -> Self {
         match self.driver.0 {
             Source::Twister { .. } => self,
-            Source::Generator(..) => Self { steps_per_point: steps, ..self },
+            Source::Generator(..) | Source::Own(_) => Self { steps_per_point: steps, ..self },
         }
     }
 
@@ -253,7 +259,11 @@ impl Experiment {
                 for start in (0..stretch as usize).step_by(block_steps) {
                     let steps = block_steps.min(stretch as usize - start);
                     let draws = &mut block[..steps * dimension];
-                    phase.uniforms.fill(self.level, draws);
+                    match &mut phase.numbers {
+                        Numbers::BuiltIn(uniforms) => uniforms.fill(self.level, draws),
+                        Numbers::Own(uniforms) => uniforms.fill(draws)?,
+                    }
+
                     mcqmc_quantile::transform(self.level, inputs, draws);
                     take(draws, phase.counted);
                 }
@@ -267,20 +277,46 @@ impl Experiment {
     }
 
     /// The burn-in, if there is one, and then the period.
-    fn phases(&self, dimension: usize, group: usize) -> Result<Vec<Phase>, Error> {
+    fn phases(&self, dimension: usize, group: usize) -> Result<Vec<Phase<'_>>, Error> {
         let first = (group * LANES) as u64;
         let mut phases = Vec::new();
 
         if self.burn_in > 0 {
             let uniforms = Uniforms::random(Purpose::BurnIn, self.seed, first..);
-            phases.push(Phase { uniforms, steps: self.burn_in, counted: false });
+            phases.push(Phase {
+                numbers: Numbers::BuiltIn(uniforms),
+                steps: self.burn_in,
+                counted: false,
+            });
         }
 
-        let width = dimension * self.steps_per_point;
-        let uniforms = Uniforms::driving(&self.driver, width, self.seed, first)?;
-        phases.push(Phase { uniforms, steps: self.steps(), counted: true });
+        let numbers = self.driving(dimension * self.steps_per_point, first)?;
+        phases.push(Phase { numbers, steps: self.steps(), counted: true });
 
         Ok(phases)
+    }
+
+    /// What the driver gives the replicates from `first` on, in points of `width` values.
+    fn driving(&self, width: usize, first: u64) -> Result<Numbers<'_>, Error> {
+        Ok(match &self.driver.0 {
+            Source::Twister { .. } => {
+                Numbers::BuiltIn(Uniforms::random(Purpose::Driving, self.seed, first..))
+            }
+            Source::Generator(generator, scheme) => {
+                let rows = Rows::Joined(generator.points(width, *scheme)?);
+                Numbers::BuiltIn(Uniforms::shifted(
+                    rows,
+                    generator.field(),
+                    width,
+                    self.seed,
+                    first,
+                )?)
+            }
+            Source::Own(shared) => {
+                let end = (first + LANES as u64).min(self.replicates as u64);
+                Numbers::Own(OwnUniforms::new(shared.sequence(), width, self.seed, first..end)?)
+            }
+        })
     }
 }
 

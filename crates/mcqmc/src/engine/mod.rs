@@ -9,4 +9,5 @@ pub(crate) mod experiment;
 pub(crate) mod lanes;
 mod limits;
 pub(crate) mod model;
+mod own_uniforms;
 pub(crate) mod uniforms;

@@ -1,6 +1,5 @@
 //! The uniform numbers of eight replicates.
 
-use super::driver::{Driver, Source};
 use crate::Error;
 use cud_lanes::{LANES, Lanes};
 use fearless_simd::prelude::*;
@@ -66,22 +65,6 @@ pub(crate) enum Uniforms {
 }
 
 impl Uniforms {
-    /// What `driver` gives the replicates from `first` on, in points of `width` values.
-    pub(crate) fn driving(
-        driver: &Driver,
-        width: usize,
-        seed: u64,
-        first: u64,
-    ) -> Result<Self, Error> {
-        match &driver.0 {
-            Source::Twister { .. } => Ok(Self::random(Purpose::Driving, seed, first..)),
-            Source::Generator(generator, scheme) => {
-                let rows = Rows::Joined(generator.points(width, *scheme)?);
-                Self::shifted(rows, generator.field(), width, seed, first)
-            }
-        }
-    }
-
     /// Unshifted `rows` with points of `width` values, under the shifts of the replicates from
     /// `first` on.
     pub(crate) fn shifted(
