@@ -63,6 +63,12 @@ impl Progress {
         self
     }
 
+    /// [`Progress::update`], as the callback of work that could be cancelled.
+    pub fn go_on(&self, done: f64) -> std::ops::ControlFlow<()> {
+        self.update(done);
+        std::ops::ControlFlow::Continue(())
+    }
+
     /// Reports the part of the work that is done, from 0 to 1.
     pub fn update(&self, done: f64) {
         let elapsed = self.start.elapsed().as_secs_f64();

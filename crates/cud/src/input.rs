@@ -1,7 +1,8 @@
 //! Opening users' files: their text, and the generator or net that an argument stands for.
 
 use anyhow::{Context, Result, bail, ensure};
-use digital_net::NetFile;
+use cud_output::output;
+use digital_net::{DigitalNet, NetFile};
 use std::{fs::File, io::Read, path::Path};
 use tausworthe::Generator;
 
@@ -39,10 +40,41 @@ pub(crate) enum Source {
     Net(NetFile),
 }
 
+impl Source {
+    /// The first `dimension` coordinates. `degree` is the flag `--degree`, which cuts a file's net short.
+    pub(crate) fn net(&self, dimension: usize, degree: Option<usize>) -> Result<DigitalNet> {
+        self.check_degree(degree)?;
+
+        Ok(match self {
+            Self::Generator(generator) => generator.net(dimension)?,
+            Self::Net(file) => file.net(dimension, degree)?,
+        })
+    }
+
+    pub(crate) fn check_degree(&self, asked: Option<usize>) -> Result<()> {
+        match self {
+            Self::Generator(generator) => {
+                let degree = generator.degree();
+                let fits = asked.is_none_or(|asked| asked == degree);
+                ensure!(fits, "--degree is for net files; this generator's is {degree}");
+            }
+            Self::Net(file) => ensure!(
+                asked.is_some() || file.degree().is_some(),
+                "direction numbers do not fix the number of points; give --degree"
+            ),
+        }
+        Ok(())
+    }
+}
+
 /// A name of the catalogue comes before a file of the same name.
 pub(crate) fn source(argument: &str) -> Result<Source> {
-    let unknown_name = match Generator::named(&argument.to_lowercase()) {
-        Ok(generator) => return Ok(Source::Generator(generator)),
+    let name = argument.to_lowercase();
+    let unknown_name = match Generator::named(&name) {
+        Ok(generator) => {
+            note_if_alias(&name);
+            return Ok(Source::Generator(generator));
+        }
         Err(error) => error,
     };
 
@@ -54,6 +86,17 @@ pub(crate) fn source(argument: &str) -> Result<Source> {
 
     let text = read_text(path)?;
     parse_source(&text).with_context(|| argument.to_owned())
+}
+
+/// An alias bears Harase's name on a generator that he did not publish.
+fn note_if_alias(name: &str) {
+    let entry = tausworthe::catalogue().into_iter().find(|entry| entry.name() == name);
+
+    if let Some(proper) = entry.and_then(|entry| entry.alias_of()) {
+        output::say(format_args!(
+            "note: {name} is not in Harase's paper; it is {proper}, from this project's own search"
+        ));
+    }
 }
 
 fn parse_source(text: &str) -> Result<Source> {
@@ -76,6 +119,6 @@ fn has_assignment(line: &str) -> bool {
 pub(crate) fn generator(argument: &str) -> Result<Generator> {
     match source(argument)? {
         Source::Generator(generator) => Ok(generator),
-        Source::Net(_) => bail!("{argument} is a net file, and only `cud tvalue` reads those"),
+        Source::Net(_) => bail!("{argument} is a net file, and this needs a generator"),
     }
 }

@@ -11,8 +11,8 @@ cud_base::error_with_range! {
         /// The net cannot be built.
         #[error(transparent)]
         Net(#[from] digital_net::Error),
-        /// The parameters do not give the period b^m − 1.
-        #[error("the period is not maximal: {0}")]
+        /// The parameters lack what the period b^m − 1 rests on.
+        #[error("{0}")]
         ShortPeriod(&'static str),
         /// The catalogue has no such name.
         #[error("no generator is named {name:?}; the names are {known}")]

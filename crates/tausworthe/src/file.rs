@@ -219,6 +219,8 @@ low_digits = [
             (format!("{TAUSWORTHE}sigma = 7"), "q is not x^sigma"),
             (format!("{TAUSWORTHE}sigma = 3"), "the period is not maximal"),
             (format!("{TAUSWORTHE}sigma = 23"), "the step size must be from 1 to 14"),
+            (TAUSWORTHE.replace("[3, 1, 1]", "[1, 2, 1]"), "p is not primitive"),
+            (TAUSWORTHE.replace("[3, 1, 1]", "[1, 2, 2]"), "p is not monic"),
             (TAUSWORTHE.replace("degree = 2", "degree = 3"), "does not fit"),
             (TAUSWORTHE.replace("[3, 1, 1]", "[4, 1, 1]"), "4 is not an element"),
             (MATRIX.replace("[1, 2]", "[1, 0]"), "not primitive"),

@@ -82,11 +82,18 @@ impl Generator {
         check_digits(digits, degree, most_digits(field))?;
         in_range("degree of q", q.degree().unwrap_or(0) as u64, 0, degree as u64 - 1)?;
 
+        if p.coefficients().last() != Some(&1) {
+            return Err(Error::ShortPeriod("p is not monic: its last coefficient must be 1"));
+        }
         if !p.is_primitive()? {
-            return Err(Error::ShortPeriod("p is not a monic primitive polynomial"));
+            return Err(Error::ShortPeriod(
+                "p is not primitive, which a Tausworthe generator needs",
+            ));
         }
         if !UnitGroup::new(field, degree)?.is_generator(q, p)? {
-            return Err(Error::ShortPeriod("q is not x^σ with σ prime to b^m − 1"));
+            return Err(Error::ShortPeriod(
+                "the period is not maximal: q is not x^σ with σ prime to b^m − 1",
+            ));
         }
 
         // These take the polynomial X to the digits of X / p and qX / p: one output and the next.
@@ -114,7 +121,7 @@ impl Generator {
         let annihilator = transition.annihilator(&first_state(degree))?;
         if annihilator.degree() != Some(degree) || !annihilator.is_primitive()? {
             return Err(Error::ShortPeriod(
-                "the characteristic polynomial of the matrix is not primitive",
+                "the period is not maximal: the characteristic polynomial of the matrix is not primitive",
             ));
         }
 
@@ -138,7 +145,7 @@ impl Generator {
         // Taking a step also checks the length and the digits. Only zero leads to zero.
         let next_state = self.transition().apply(state)?;
         if next_state.iter().all(|&digit| digit == 0) {
-            return Err(Error::ShortPeriod("the start is zero"));
+            return Err(Error::ShortPeriod("the period is not maximal: the start is zero"));
         }
 
         let parameters = Parameters { start: state.to_vec(), ..Parameters::clone(&self.0) };

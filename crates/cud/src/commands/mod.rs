@@ -8,7 +8,9 @@ mod construct;
 mod export;
 mod list;
 mod merge;
+mod merit;
 mod multiplicity;
+mod net;
 mod points;
 mod regress;
 mod search;
@@ -20,6 +22,7 @@ mod tvalue;
 mod generator_file;
 mod outcome;
 mod size;
+mod weights;
 
 use anyhow::Result;
 
@@ -30,6 +33,8 @@ pub(crate) enum Command {
     Points(points::Args),
     Regress(Box<regress::Args>),
     Tvalue(tvalue::Args),
+    Merit(merit::Args),
+    Net(net::Args),
     Export(export::Args),
     Search(search::Args),
     Merge(merge::Args),
@@ -46,6 +51,8 @@ impl Command {
             Self::Points(args) => args.run(),
             Self::Regress(args) => args.run(),
             Self::Tvalue(args) => args.run(),
+            Self::Merit(args) => args.run(),
+            Self::Net(args) => args.run(),
             Self::Export(args) => args.run(),
             Self::Search(args) => args.run(),
             Self::Merge(args) => args.run(),

@@ -4,7 +4,7 @@ use super::generator_file;
 use crate::shards::Shard;
 use anyhow::{Context, Result};
 use cud_output::output;
-use fibsearch::{Method, Outcome, Ranked, Search};
+use fibsearch::{Bound, Method, Outcome, Ranked, Search};
 use serde::Serialize;
 use std::{
     io::{self, Write},
@@ -78,6 +78,8 @@ struct Report<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     shard: Option<String>,
     best: Vec<Best<'a>>,
+    #[serde(skip)]
+    bound: Bound,
 }
 
 impl<'a> Report<'a> {
@@ -95,6 +97,7 @@ impl<'a> Report<'a> {
             draws,
             shard: is_part.then(|| shard.to_string()),
             best: outcome.best.iter().map(Best::new).collect(),
+            bound: search.bound(),
         }
     }
 
@@ -119,9 +122,9 @@ impl<'a> Report<'a> {
             write!(out, "hits in {draws} draws, repeats included, on ")?;
         }
 
-        // Over F2 no generator has t = 0 at s = 3, so the search asks for less.
-        let dimension = if self.base == 2 { 2 } else { 3 };
-        writeln!(out, "maximal-period generators with t = 0 at s = {dimension}")
+        let Bound { t, dimension, .. } = self.bound;
+        let relation = if t == 0 { "=" } else { "<=" };
+        writeln!(out, "maximal-period generators with t {relation} {t} at s = {dimension}")
     }
 }
 
@@ -133,6 +136,9 @@ struct Best<'a> {
     /// None where the discrete logarithm is out of reach.
     sigma: Option<u64>,
     t_values: &'a [usize],
+    /// Only where a figure of merit ranks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    figure: Option<f64>,
 }
 
 impl<'a> Best<'a> {
@@ -142,6 +148,7 @@ impl<'a> Best<'a> {
             q: ranked.q.coefficients(),
             sigma: ranked.sigma().ok(),
             t_values: &ranked.t_values,
+            figure: ranked.figure(),
         }
     }
 
@@ -154,6 +161,9 @@ impl<'a> Best<'a> {
         writeln!(out, "{rank:<3} p      {}", output::spaced(self.p))?;
         writeln!(out, "    q      {}", output::spaced(self.q))?;
         writeln!(out, "    sigma  {sigma}")?;
+        if let Some(figure) = self.figure {
+            writeln!(out, "    figure {figure}")?;
+        }
         writeln!(out, "    t      {}", output::spaced(self.t_values))
     }
 }

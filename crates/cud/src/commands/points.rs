@@ -1,13 +1,14 @@
-//! `cud points`: driving points for a chain in another language, plain or in closed loops.
+//! `cud points`: driving points for a chain in another language, plain or in closed loops; or the points of a net.
 
 use crate::{
-    input,
+    input::{self, Source},
     values::{self, Encoding},
 };
 use anyhow::{Context, Result, ensure};
-use tausworthe::{ClosedPoints, Closing, Points};
+use digital_net::{DigitalNet, NetPoints};
+use tausworthe::{ClosedPoints, Closing, Generator, Points};
 
-/// Print the N driving points of a chain, one step a row
+/// Print the N driving points of a chain, one step a row; or the points of a net
 #[derive(clap::Args)]
 #[command(after_help = "\
 Replicates follow one another, with the same number of rows each. Run the chain once on each,
@@ -17,12 +18,16 @@ For an error bar that holds, give --closed. A row is then a weight, 0 or 1, and 
 one step. Take every step, and average the chain's values with the weights. The lead-in should
 be long enough for the chain to forget, and K about as long as it remembers.
 
+A net's points are for plain integrals. In their own order they must not drive a chain.
+
 Examples:
   cud points matrix-f4:6 --dim 2 --closed --steps-per-point 4 --replicates 32 > points.csv
-  cud points harase-f4:8 --dim 15 --seed 7 --format npy > points.npy")]
+  cud points harase-f4:8 --dim 15 --seed 7 --format npy > points.npy
+  cud points net.txt --dim 5 --scramble nested --replicates 8 > points.csv")]
 pub(crate) struct Args {
-    /// A name from `cud list`, or a generator file
-    generator: String,
+    /// A name from `cud list`, a generator file or a net file
+    #[arg(value_name = "GENERATOR|NETFILE")]
+    source: String,
     /// The number of values that one step of the chain takes
     #[arg(long, value_name = "S")]
     dim: usize,
@@ -41,6 +46,12 @@ pub(crate) struct Args {
     /// How to write the points
     #[arg(long, value_enum, default_value_t = Encoding::Csv)]
     format: Encoding,
+    /// How each replicate is randomised; a generator takes only a shift
+    #[arg(long, value_enum, default_value_t = Scramble::Shift, conflicts_with = "no_shift", help_heading = "Nets")]
+    scramble: Scramble,
+    /// Use the first B^M points of a net file [default: all; direction numbers need it]
+    #[arg(long, value_name = "M", help_heading = "Nets")]
+    degree: Option<usize>,
     /// Run each loop after a lead-in of its own last points, and write a weight before each row
     #[arg(long, help_heading = "Closed loops")]
     closed: bool,
@@ -87,11 +98,31 @@ impl From<Scheme> for tausworthe::Scheme {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Scramble {
+    /// A random digital shift
+    Shift,
+    /// A random linear scramble, and then a shift
+    Linear,
+    /// Owen's nested scramble
+    Nested,
+}
+
+impl From<Scramble> for digital_net::Scramble {
+    fn from(scramble: Scramble) -> Self {
+        match scramble {
+            Scramble::Shift => Self::Shift,
+            Scramble::Linear => Self::Linear,
+            Scramble::Nested => Self::Nested,
+        }
+    }
+}
+
 /// The rows of one replicate.
-#[derive(Clone)]
 enum Rows {
     Plain(Points),
     Closed(ClosedPoints),
+    Net(NetPoints),
 }
 
 impl Rows {
@@ -99,6 +130,7 @@ impl Rows {
         match self {
             Self::Plain(points) => points.remaining(),
             Self::Closed(points) => points.remaining(),
+            Self::Net(points) => points.remaining(),
         }
     }
 
@@ -107,6 +139,7 @@ impl Rows {
         match self {
             Self::Plain(points) => points.fill(out),
             Self::Closed(points) => points.fill_weighted(out),
+            Self::Net(points) => points.fill(out),
         }
     }
 }
@@ -117,16 +150,48 @@ impl Args {
             !self.no_shift || self.replicates == 1,
             "without a shift all replicates would be the same"
         );
-        let generator = input::generator(&self.generator)?;
+        let source = input::source(&self.source)?;
+        source.check_degree(self.degree)?;
+
+        match &source {
+            Source::Generator(generator) => self.print_generator(generator),
+            Source::Net(_) => self.print_net(&source.net(self.dim, self.degree)?),
+        }
+    }
+
+    fn print_generator(&self, generator: &Generator) -> Result<()> {
+        ensure!(
+            self.scramble == Scramble::Shift,
+            "a generator takes only a shift; to scramble its net, write it with `cud export` first"
+        );
 
         if self.closed {
             let points = generator.closed_points(self.dim, self.closing())?;
-            self.print(&Rows::Closed(points), 1 + self.dim)
+            self.print(1 + self.dim, |replicate| match self.no_shift {
+                true => Ok(Rows::Closed(points.clone())),
+                false => Ok(Rows::Closed(points.clone().randomly_shifted(self.seed, replicate)?)),
+            })
         } else {
             let scheme = self.scheme.unwrap_or(Scheme::Loops);
             let points = generator.points(self.dim, scheme.into())?;
-            self.print(&Rows::Plain(points), self.dim)
+            self.print(self.dim, |replicate| match self.no_shift {
+                true => Ok(Rows::Plain(points.clone())),
+                false => Ok(Rows::Plain(points.clone().randomly_shifted(self.seed, replicate)?)),
+            })
         }
+    }
+
+    fn print_net(&self, net: &DigitalNet) -> Result<()> {
+        ensure!(
+            !self.closed && self.scheme.is_none(),
+            "{} is a net file, and --closed and --scheme need a generator",
+            self.source
+        );
+
+        self.print(self.dim, |replicate| match self.no_shift {
+            true => Ok(Rows::Net(net.unscrambled()?)),
+            false => Ok(Rows::Net(net.scrambled(self.scramble.into(), self.seed, replicate)?)),
+        })
     }
 
     fn closing(&self) -> Closing {
@@ -137,38 +202,27 @@ impl Args {
             .with_origin_lead_in(self.origin_lead_in.unwrap_or(self.lead_in))
     }
 
-    /// Prints each replicate of `unshifted`, whose rows have `columns` values.
-    fn print(&self, unshifted: &Rows, columns: usize) -> Result<()> {
-        let all_rows = unshifted.remaining().checked_mul(self.replicates);
+    /// Prints the rows of each replicate, which have `columns` values.
+    fn print(&self, columns: usize, rows_of: impl Fn(u64) -> Result<Rows>) -> Result<()> {
+        let mut replicate = 0;
+        let mut rows = rows_of(replicate)?;
+
+        let all_rows = rows.remaining().checked_mul(self.replicates);
         let all_rows = all_rows
             .filter(|rows| rows.checked_mul(columns as u64).is_some())
             .context("the output would hold more than 2^64 values")?;
 
-        let mut replicate = 0;
-        let mut rows = self.rows_of(unshifted, replicate)?;
         values::print(self.format, all_rows, Some(columns), |mut block| {
             while !block.is_empty() {
                 if rows.remaining() == 0 {
                     replicate += 1;
-                    rows = self.rows_of(unshifted, replicate)?;
+                    rows = rows_of(replicate)?;
                 }
 
                 let written = rows.write(block);
                 block = &mut block[written * columns..];
             }
             Ok(())
-        })
-    }
-
-    /// The rows from their start, under the shift of a replicate if there are shifts.
-    fn rows_of(&self, unshifted: &Rows, replicate: u64) -> Result<Rows> {
-        if self.no_shift {
-            return Ok(unshifted.clone());
-        }
-
-        Ok(match unshifted.clone() {
-            Rows::Plain(points) => Rows::Plain(points.randomly_shifted(self.seed, replicate)?),
-            Rows::Closed(points) => Rows::Closed(points.randomly_shifted(self.seed, replicate)?),
         })
     }
 }

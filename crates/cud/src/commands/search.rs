@@ -5,7 +5,7 @@
 
 use super::{outcome::Printing, size::Size};
 use crate::shards::{self, Shard};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use cud_output::{output, progress::Progress};
 use fibsearch::{Method, Run, Search};
 use std::{
@@ -21,13 +21,14 @@ const LATER_SLICE: Duration = Duration::from_secs(1);
 /// The time of one of the steps that [`Search::cost`] counts.
 const SECONDS_A_STEP: f64 = 1e-8;
 
-/// Count and rank the maximal-period generators with t = 0 at s = 3
+/// Count and rank the maximal-period generators with t = 0 at s = 3, or under a bound of yours
 #[derive(clap::Args)]
 #[command(after_help = "\
 Over F2, where there are none, it asks for t = 0 at s = 2. Coefficients run from degree 0 up.
 
 Examples:
   cud search --base 4 --degree 12 --top 3 -o best.toml
+  cud search --base 2 --degree 16 --max-t 3 --rank wafom --dim 8
   cud search --base 4 --degree 18 --out runs            # run it again to resume
   cud search --base 4 --degree 22 --out runs --shard 0/100")]
 pub(crate) struct Args {
@@ -36,6 +37,15 @@ pub(crate) struct Args {
     /// How many of the best generators to print
     #[arg(long, value_name = "K", default_value_t = 1)]
     top: usize,
+    /// Keep the generators with t <= T at s = 3; above 0 this takes the far slower Algorithm 1
+    #[arg(long, value_name = "T")]
+    max_t: Option<usize>,
+    /// What makes a generator better; lower is, and t-values break ties
+    #[arg(long, value_enum, default_value_t = Rank::T)]
+    rank: Rank,
+    /// Rank in up to S dimensions
+    #[arg(long, value_name = "S", default_value_t = fibsearch::RANKED_DIMENSIONS)]
+    dim: usize,
     /// Keep a checkpoint in this directory, and resume from it
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -59,6 +69,32 @@ pub(crate) struct Args {
     seed: u64,
     #[command(flatten)]
     printing: Printing,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Rank {
+    /// The t-values one by one, from s = 4 on
+    T,
+    /// The sum of the t-values of pairs, over the lags below S
+    Pairs,
+    /// P2 with weights of 1
+    P2,
+    /// The Walsh figure of merit
+    Wafom,
+    /// The sum of the resolution gaps
+    Resolution,
+}
+
+impl From<Rank> for fibsearch::Rank {
+    fn from(rank: Rank) -> Self {
+        match rank {
+            Rank::T => Self::T,
+            Rank::Pairs => Self::Pairs,
+            Rank::P2 => Self::P2,
+            Rank::Wafom => Self::Wafom,
+            Rank::Resolution => Self::Resolution,
+        }
+    }
 }
 
 impl Args {
@@ -98,9 +134,15 @@ impl Args {
 
         let search = Search::new(self.size.base, self.size.degree)?
             .with_top(self.top)?
-            .with_method(method)
+            .with_dimension(self.dim)?
+            .with_rank(self.rank.into())?
             .with_shard(shard.index, shard.count)?;
-        Ok(search)
+
+        let bounded = match self.max_t {
+            Some(t) => search.with_max_t(t)?,
+            None => search,
+        };
+        Ok(bounded.with_method(method))
     }
 
     /// Does the work that is left, a slice at a time.
@@ -159,6 +201,12 @@ fn check_no_other_search(folder: &Path, search: &Search) -> Result<()> {
     let Shard { index, count } = Shard::of(search);
     let is_same = Shard::of(&other).count == count && other.with_shard(index, count)? == *search;
 
+    if let Some(name) = checkpoint.ranked_by() {
+        bail!(
+            "{} holds a search by the figure {name:?}; choose another directory",
+            folder.display()
+        );
+    }
     ensure!(
         is_same,
         "{} holds another search ({other}); choose another directory",

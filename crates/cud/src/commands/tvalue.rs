@@ -1,11 +1,10 @@
 //! `cud tvalue`: the exact t-values of a generator or of a net file.
 
 use crate::input::{self, Source};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 use cud_output::{output, progress::Progress};
 use digital_net::{DigitalNet, NetFile};
 use serde::Serialize;
-use tausworthe::Generator;
 
 const DEFAULT_DIMENSION: usize = fibsearch::RANKED_DIMENSIONS;
 
@@ -47,9 +46,12 @@ struct Report {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let net = match input::source(&self.source)? {
-            Source::Generator(generator) => self.net_of_generator(&generator)?,
-            Source::Net(file) => self.net_of_file(&file)?,
+        let source = input::source(&self.source)?;
+        source.check_degree(self.degree).with_context(|| self.source.clone())?;
+
+        let net = match (&source, self.dim) {
+            (Source::Net(file), None) => self.as_much_as_is_quick(file)?,
+            _ => source.net(self.dim.unwrap_or(DEFAULT_DIMENSION), self.degree)?,
         };
 
         let t_values = t_values_with_progress(&net);
@@ -58,26 +60,7 @@ impl Args {
         if self.json { output::print_json(&report) } else { print_text(&report) }
     }
 
-    fn net_of_generator(&self, generator: &Generator) -> Result<DigitalNet> {
-        let degree = generator.degree();
-        if let Some(asked) = self.degree {
-            ensure!(asked == degree, "--degree is for net files; this generator's is {degree}");
-        }
-
-        Ok(generator.net(self.dim.unwrap_or(DEFAULT_DIMENSION))?)
-    }
-
-    fn net_of_file(&self, file: &NetFile) -> Result<DigitalNet> {
-        ensure!(
-            self.degree.is_some() || file.degree().is_some(),
-            "{}: direction numbers do not fix the number of points; give --degree",
-            self.source
-        );
-
-        if let Some(dimension) = self.dim {
-            return Ok(file.net(dimension, self.degree)?);
-        }
-
+    fn as_much_as_is_quick(&self, file: &NetFile) -> Result<DigitalNet> {
         let available = file.dimension();
         let net = file.net(available.min(QUICK_DIMENSION), self.degree)?;
         let is_quick = net.dimension() == available && expected_seconds(&net) < QUICK_SECONDS;

@@ -6,6 +6,7 @@ mod families;
 mod generators;
 mod groups;
 mod misleading_tables;
+mod nets;
 mod outputs;
 mod predictions;
 mod regress;
