@@ -40,6 +40,31 @@ const COMPARISONS: &[Comparison] = &[
         baseline: "t-values/f4-ranks",
     },
     Comparison {
+        job: "nested scramble in base 2, beside sobol_burley by fours",
+        tuned: "net-points/nested-2",
+        baseline: "net-points/burley-4d",
+    },
+    Comparison {
+        job: "nested scramble in base 4, beside sobol_burley by fours",
+        tuned: "net-points/nested-4",
+        baseline: "net-points/burley-4d",
+    },
+    Comparison {
+        job: "linear scramble in base 4, beside sobol_burley by fours",
+        tuned: "net-points/linear-4",
+        baseline: "net-points/burley-4d",
+    },
+    Comparison {
+        job: "linear scramble in base 4, beside base 3",
+        tuned: "net-points/linear-4",
+        baseline: "net-points/linear-3",
+    },
+    Comparison {
+        job: "nested scramble in base 4, beside base 3",
+        tuned: "net-points/nested-4",
+        baseline: "net-points/nested-3",
+    },
+    Comparison {
         job: "search, beside the literal Algorithm 1",
         tuned: "search/one-thread",
         baseline: "search/literal",

@@ -4,6 +4,7 @@
 //! `src/bench.rs` too.
 
 mod chains;
+mod net_points;
 mod nets;
 mod output;
 mod quantiles;
@@ -29,6 +30,7 @@ fn main() -> Result<()> {
 
     output::all(&mut criterion)?;
     nets::all(&mut criterion)?;
+    net_points::all(&mut criterion)?;
     chains::all(&mut criterion)?;
     quantiles::all(&mut criterion)
 }

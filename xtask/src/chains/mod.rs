@@ -1,5 +1,6 @@
 //! Small chains whose stationary distributions are known exactly.
 
+mod censored;
 mod few_rows;
 mod gaussian;
 mod metropolis;
@@ -8,7 +9,10 @@ mod probit;
 mod pumps;
 mod quadrature;
 mod queue;
+mod schools;
+pub mod split;
 
+pub use censored::Censored;
 pub use few_rows::FewRows;
 pub use gaussian::{Autoregression, CorrelatedGibbs};
 pub use metropolis::Banana;
@@ -16,6 +20,7 @@ pub use others::{Independence, Ising, Slice};
 pub use probit::Probit;
 pub use pumps::Pumps;
 pub use queue::Lindley;
+pub use schools::EightSchools;
 
 use mcqmc::{Error, Estimate, Estimator, Experiment, Input, Model, Report};
 

@@ -1,14 +1,12 @@
 //! `matrix-f4` beside the published generators, on chains that had no part in its design.
 
 use super::rivals::{HYBRID, PUBLISHED, generator};
-use crate::chains::{
-    Banana, Independence, Ising, Probit, Problem, Pumps, Slice, Start, squared_error,
-};
+use crate::chains::{Problem, Start, split, squared_error};
 use crate::reproduce::{
     experiments::{Context, OURS, RANDOM},
     findings::{Findings, extremes, geometric_mean, row},
 };
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use mcqmc::{Estimator, Report, Statistic};
 
 const SEQUENCES: [&str; 6] = [RANDOM, PUBLISHED[0], PUBLISHED[1], PUBLISHED[2], HYBRID, OURS];
@@ -21,17 +19,6 @@ const STEPS_PER_POINT: usize = 2;
 const GROUP: usize = 32;
 /// The claim of docs/matrix-generators.md: never more than this many times a rival's squared error.
 const WORST_LOSS: f64 = 1.5;
-
-fn problems() -> Result<Vec<Problem>> {
-    Ok(vec![
-        Problem::new("Poisson–gamma", Pumps::new()?),
-        Problem::new("probit", Probit::small_trial().context("no fit")?),
-        Problem::new("slice sampler", Slice),
-        Problem::new("independence sampler", Independence),
-        Problem::new("Ising ring", Ising::default()),
-        Problem::new("Metropolis–Hastings", Banana),
-    ])
-}
 
 /// One sequence on one problem at one size.
 struct Score {
@@ -104,7 +91,9 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
     let mut converges = Vec::new();
     let mut leads = Vec::new();
 
-    for problem in problems()?.into_iter().filter(|one| one.is_cheap() || !context.is_quick()) {
+    for problem in
+        split::held_out()?.into_iter().filter(|one| one.is_cheap() || !context.is_quick())
+    {
         let scores = scores(&problem, sizes)?;
         record(&mut findings, &problem, &scores);
 
