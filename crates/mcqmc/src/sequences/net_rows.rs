@@ -6,12 +6,12 @@ use mcqmc_error::in_range;
 use rand::seq::SliceRandom;
 use tausworthe::digital_net::{self, DigitalNet, Scramble};
 
-/// Each running replicate holds its own order, of four bytes a point.
-const MAX_POINTS: u64 = 1 << 24;
+/// Each running replicate holds all its values, in up to 32 MiB. That fits every size in the paper.
+const MAX_VALUES: f64 = (1 << 22) as f64;
 
 /// Drives each step by one point of a net, which is scrambled anew for each replicate.
 ///
-/// A chain takes the first coordinates of the net, which may have up to 2^24 points.
+/// A chain takes the first coordinates of the net, and up to 2^22 values in all.
 #[derive(Clone, Debug)]
 pub struct NetRows {
     net: DigitalNet,
@@ -30,7 +30,7 @@ impl NetRows {
     /// depends on the one before it. This is here to show by how much it fails.
     pub fn in_order(net: DigitalNet, scramble: Scramble) -> Result<Self, Error> {
         let points = libm::pow(net.field().order().into(), net.degree() as f64);
-        in_range("the number of points", points, 1.0, MAX_POINTS as f64)?;
+        in_range("the number of points", points, 1.0, MAX_VALUES)?;
 
         Ok(Self { net, scramble, points: points.round() as u32, is_permuted: false })
     }
@@ -49,10 +49,13 @@ impl DrivingSequence for NetRows {
             1.0,
             self.net.dimension() as f64,
         )?;
+        let count = f64::from(self.points) * dimension as f64;
+        in_range("the points times the draws of a step", count, 1.0, MAX_VALUES)?;
 
         let coordinates: Vec<usize> = (0..dimension).collect();
         let net = self.net.projection(&coordinates).map_err(of_net)?;
-        let points = net.scrambled(self.scramble, seed, index).map_err(of_net)?;
+        let mut values = vec![0.0; count as usize];
+        net.scrambled(self.scramble, seed, index).map_err(of_net)?.fill(&mut values);
 
         let mut order: Vec<u32> = (0..self.points).collect();
         if self.is_permuted {
@@ -60,8 +63,9 @@ impl DrivingSequence for NetRows {
             order.shuffle(&mut cud_base::seed::stream(seed, !index));
         }
 
-        let point = move |row: u32| points.point(row.into()).expect("the net has this point");
-        Ok(Box::new(order.into_iter().flat_map(point)))
+        let places =
+            order.into_iter().flat_map(move |row| (row as usize * dimension..).take(dimension));
+        Ok(Box::new(places.map(move |place| values[place])))
     }
 }
 
