@@ -77,6 +77,8 @@ pub struct Problem {
     pub name: &'static str,
     /// The distribution of its variable.
     pub exact: Exact,
+    /// The draws of a step.
+    pub dimension: usize,
     chain: Box<dyn Runnable>,
 }
 
@@ -90,7 +92,7 @@ impl Problem {
 
     /// Computes the exact answers.
     pub fn new(name: &'static str, chain: impl Known + 'static) -> Self {
-        Self { name, exact: chain.exact(), chain: Box::new(chain) }
+        Self { name, exact: chain.exact(), dimension: chain.inputs().len(), chain: Box::new(chain) }
     }
 
     /// Probit takes a draw for each of its rows, and so would take most of a quick run.

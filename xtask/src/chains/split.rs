@@ -11,8 +11,9 @@ use anyhow::{Context, Result};
 /// Anything may be tried on these.
 pub fn for_design() -> Result<Vec<Problem>> {
     Ok(vec![
-        Problem::new("eight schools", EightSchools::new(2.0, 50.0)?),
-        Problem::new("censored normal", Censored(5)),
+        // Of five priors and eight numbers of censored values, `matrix-f4:7` lost most on these.
+        Problem::new("eight schools", EightSchools::new(3.0, 200.0)?),
+        Problem::new("censored normal", Censored(1)),
         Problem::new("correlated Gibbs", CorrelatedGibbs(0.7)),
         Problem::new("autoregression", Autoregression(0.7)),
         Problem::new("queue", Lindley(0.5)),

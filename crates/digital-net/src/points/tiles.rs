@@ -11,7 +11,7 @@ use gf::Matrix;
 
 /// Words are handled this many at a time.
 pub(super) const CHUNK: usize = 64;
-/// A tile has at least this many words, if the net does. In the benchmark, twice as many gained nothing.
+/// A tile has at least this many words, if the net does. That is four chunks, to spread the step to the next tile.
 const LEAST_WORDS: usize = 256;
 
 /// Words that are added digit by digit in base p.

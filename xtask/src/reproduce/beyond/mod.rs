@@ -2,6 +2,7 @@
 
 mod closed_boston;
 mod coverage;
+mod culprits;
 mod f3_settled;
 mod f4_tree;
 mod holdout;
@@ -9,6 +10,10 @@ mod matrix_family;
 mod matrix_variance;
 mod new_counts;
 mod rivals;
+mod scores;
+mod sequences;
+mod ties;
+mod uneven;
 
 use super::findings::Item;
 
@@ -40,5 +45,16 @@ pub(super) const ITEMS: &[Item] = &[
         title: "matrix-f4 on problems that had no part in its design",
         run: holdout::run,
     },
+    Item {
+        name: "sequences",
+        title: "Other driving sequences on the paper's problems",
+        run: sequences::run,
+    },
+    Item {
+        name: "ties",
+        title: "Figures of merit among generators whose t-values tie",
+        run: ties::run,
+    },
+    Item { name: "uneven", title: "Where matrix-f4:7 loses, and why", run: uneven::run },
     Item { name: "coverage", title: "Error bars against exact answers", run: coverage::run },
 ];
