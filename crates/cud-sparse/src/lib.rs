@@ -4,7 +4,8 @@
 
 #![allow(missing_docs)]
 
+mod graph;
 mod pattern;
 
 #[doc(hidden)]
-pub use pattern::Pattern;
+pub use {graph::Graph, pattern::Pattern};

@@ -79,6 +79,16 @@ impl Pattern {
         self.starts.len() - 1
     }
 
+    /// The row of each entry.
+    pub fn rows(&self) -> &[u32] {
+        &self.rows
+    }
+
+    /// Where each column begins, and last the number of entries.
+    pub fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
     pub fn products(&self) -> usize {
         self.products.iter().map(Vec::len).sum()
     }

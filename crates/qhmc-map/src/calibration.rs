@@ -7,8 +7,9 @@
 //! the gradients in bins, integrate, and match quantiles with the normal.
 
 use crate::draws::Draws;
-use crate::layers::splines::{Spline, Splines};
+use crate::layers::splines::Splines;
 use crate::stage::{Fitted, Interrupted, Material, Stage};
+use crate::transport;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -22,9 +23,6 @@ const LEAST_BINS: usize = 10;
 /// Beyond this, the log-density is taken to fall at least this steeply, so that it has an integral.
 const TAIL_START: f64 = 2.5;
 const LEAST_TAIL_SLOPE: f64 = 0.3;
-/// The density is integrated on a grid of this step, until it is e^−`DEPTH` of its value at 0.
-const GRID_STEP: f64 = 0.02;
-const DEPTH: f64 = 45.0;
 
 /// One coordinate of a draw, or the mean of a bin of them.
 #[derive(Clone, Copy)]
@@ -57,7 +55,9 @@ fn splines(in_z: &Draws) -> Splines {
     scores.sort_by(|(_, a), (_, b)| b.misfit.total_cmp(&a.misfit));
     scores.truncate(MOST_COORDINATES);
 
-    Splines(scores.iter().filter_map(|(coordinate, score)| score.spline(*coordinate)).collect())
+    let spline =
+        |(coordinate, score): &(usize, Score)| transport::spline(*coordinate, 1.0, |z| score.at(z));
+    Splines(scores.iter().filter_map(spline).collect())
 }
 
 /// The sizes of the bins of `count` sorted draws.
@@ -112,49 +112,4 @@ impl Score {
         let inwards = -z.signum();
         inwards * (inwards * gradient).max(LEAST_TAIL_SLOPE)
     }
-
-    /// The mass beyond each point of the grid, from 0 outwards on the side of `sign`.
-    fn masses_beyond(&self, sign: f64) -> Vec<f64> {
-        let mut log_density = 0.0;
-        let mut masses = Vec::new();
-
-        while log_density > -DEPTH {
-            let middle = sign * GRID_STEP * (masses.len() as f64 + 0.5);
-            let change = sign * GRID_STEP * self.at(middle);
-            masses.push(libm::exp(log_density + change / 2.0));
-            log_density += change;
-        }
-
-        for cell in (1..masses.len()).rev() {
-            masses[cell - 1] += masses[cell];
-        }
-        masses
-    }
-
-    /// The function that takes a standard normal to this marginal. None if its numbers overflow.
-    fn spline(&self, coordinate: usize) -> Option<Spline> {
-        let left = self.masses_beyond(-1.0);
-        let right = self.masses_beyond(1.0);
-        let total = left[0] + right[0];
-
-        let quantile = |normal: f64| {
-            let below = total * libm::erfc(-normal * std::f64::consts::FRAC_1_SQRT_2) / 2.0;
-            let above = total * libm::erfc(normal * std::f64::consts::FRAC_1_SQRT_2) / 2.0;
-            if below < left[0] {
-                -distance_with(&left, below)
-            } else {
-                distance_with(&right, above)
-            }
-        };
-        Spline::new(coordinate, 0.0, 1.0, quantile)
-    }
-}
-
-/// How far out the mass beyond has fallen to `mass`.
-fn distance_with(masses_beyond: &[f64], mass: f64) -> f64 {
-    let cell = masses_beyond.partition_point(|&beyond| beyond >= mass).max(1) - 1;
-    let Some(&next) = masses_beyond.get(cell + 1) else { return f64::NAN };
-
-    let share = libm::log(masses_beyond[cell] / mass) / libm::log(masses_beyond[cell] / next);
-    GRID_STEP * (cell as f64 + share)
 }

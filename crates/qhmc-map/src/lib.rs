@@ -27,14 +27,16 @@ mod stage;
 #[cfg(any(test, feature = "testing"))]
 #[doc(hidden)]
 pub mod testing;
+#[doc(hidden)]
+pub mod transport;
 
 #[doc(hidden)]
 pub use {
     draws::Draws,
     flow::effort::nominal_time,
-    layers::{interface::Layer, linear, symmetric::Symmetric},
+    layers::{interface::Layer, linear, splines::Splines, symmetric::Symmetric},
     lbfgs::History,
     learner::{Learned, Learner, Options, Pilot},
     map::{Map, Trace},
-    stage::{Fitted, Interrupted, Material, Posterior, Stage},
+    stage::{Fitted, Interrupted, Material, Posterior, PulledBack, Stage},
 };

@@ -35,7 +35,7 @@ impl Map {
 
     pub fn hubs(&self) -> Vec<usize> {
         let mut hubs = Vec::new();
-        for hub in self.layers.iter().filter_map(|layer| layer.hub()) {
+        for hub in self.layers.iter().flat_map(|layer| layer.hubs()) {
             if !hubs.contains(&hub) {
                 hubs.push(hub);
             }

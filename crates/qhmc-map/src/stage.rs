@@ -48,9 +48,9 @@ pub trait Stage {
 }
 
 /// A posterior in the z of a map.
-pub(crate) struct PulledBack<'a> {
-    pub(crate) posterior: &'a dyn Posterior,
-    pub(crate) map: &'a Map,
+pub struct PulledBack<'a> {
+    pub posterior: &'a dyn Posterior,
+    pub map: &'a Map,
 }
 
 impl Posterior for PulledBack<'_> {

@@ -74,7 +74,7 @@ pub struct Diagnostics {
     pub loss: f64,
     /// The coordinates that shift and scale the others in the change of variables.
     pub hubs: Vec<usize>,
-    /// The largest R-hat of any coordinate between the warm-up's chains.
+    /// The largest R-hat of any coordinate between the warm-up's chains. It is 1 if the warm-up ran none.
     pub warm_up_r_hat: f64,
     /// The gradients before the first replicate.
     pub warm_up_gradients: u64,

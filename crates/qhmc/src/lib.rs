@@ -1,7 +1,7 @@
 //! Expectations under a smooth log-density with one mode, with error bars. The errors are usually far
 //! smaller than those of plain averages of NUTS, for the same gradients.
 //!
-//! Describe the posterior as a [`Density`], and hand it to a [`Sampler`]. It warms up with NUTS,
+//! Describe the posterior as a [`Density`], and hand it to a [`Sampler`]. From the Hessian or from NUTS, it
 //! learns a change of variables that makes the posterior nearly normal, and then runs Hamiltonian
 //! Monte Carlo on very uniform points. Each step is then nearly a smooth function of its own draws,
 //! which is what such points integrate well. It accepts and rejects as usual, so it is exact whatever
@@ -44,8 +44,8 @@
 
 // A run goes through these in order:
 //
-// - `warm_up` leads from any start to chains that agree.
-//   Between its windows, the crate `qhmc-map` fits the map.
+// - `warm_up` leads from any start to a map. For a large posterior it asks the crate `qhmc-laplace`.
+//   Otherwise it runs chains until they agree, and between its windows `qhmc-map` fits the map.
 // - `tuning` chooses the step, and `planner` the number of steps.
 // - `replicates` takes them, through `chains`, and leaves a `record`.
 // - `controls`, `marginals` and `evidence` make estimates from the gradients.

@@ -11,7 +11,7 @@ use crate::settings::MOST_NUMBERS;
 use crate::tuning::Tuned;
 use crate::warm_up::{NutsTrial, WarmUp};
 use crate::weights::checked_draws;
-use mcqmc_replicates::rounds::{Precision, Replicator, Target};
+use mcqmc_replicates::rounds::{Precision, Replicator, Soft, Target};
 use mcqmc_replicates::{Numbers, Summary};
 use qhmc_map::nominal_time;
 use std::ops::Range;
@@ -26,6 +26,10 @@ const MOST_GRADIENTS: f64 = 1e6;
 const MOST_HOPELESS_GRADIENTS: f64 = 5e4;
 /// The sizes of a default run, for each step of the chain's memory. Each is a whole number of periods of a `matrix-f4` generator.
 const USUAL_STEPS: [usize; 3] = [256, 512, 1024];
+/// An error of this many sds is that of 10 000 independent draws, some ten times what NUTS gives its worst mean.
+const ENOUGH: f64 = 0.01;
+/// No round for that takes more than half the gradients of a run of NUTS at 7 for each draw.
+const MOST_GRADIENTS_FOR_ENOUGH: f64 = 20_000.0;
 const FIRST_STEPS_TO_TARGET: usize = 256;
 /// The fewest steps, to which a budget or a very wide posterior can cut a run.
 const LEAST_STEPS: usize = 64;
@@ -130,6 +134,10 @@ impl<'a> Planner<'a> {
             return self.plan(steps.min(most).max(LEAST_STEPS), None);
         }
 
+        if self.warm_up.is_from_hessian && self.settings.target.is_none() {
+            return self.plan((LEAST_STEPS * tuned.steps_per_point()).min(most), None);
+        }
+
         let wanted = match self.settings.target {
             Some(_) => FIRST_STEPS_TO_TARGET as f64,
             None => self.usual_gradients() / (Sampler::USUAL_REPLICATES as f64 * tuned.cost),
@@ -151,7 +159,17 @@ impl<'a> Planner<'a> {
         }
 
         let asked = self.settings.target.map(|fraction| Precision::FractionOfSd(fraction).into());
-        asked.or(self.settings.soft_target.filter(|_| self.tuned.is_some()))
+        asked
+            .or(self.settings.soft_target.filter(|_| self.tuned.is_some()))
+            .or(self.precise_enough())
+    }
+
+    /// After the short warm-up, a run whose length is left open goes on only for as long as it needs to.
+    fn precise_enough(&self) -> Option<Target> {
+        let soft = Soft { quantities: usize::MAX, most_cost: MOST_GRADIENTS_FOR_ENOUGH };
+        let target = Target { precision: Precision::FractionOfSd(ENOUGH), soft: Some(soft) };
+
+        (self.warm_up.is_from_hessian && self.settings.leaves_the_length_open()).then_some(target)
     }
 
     /// What a default run may spend on its replicates.

@@ -8,7 +8,7 @@ use cud_base::monitor::Position;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
-    /// NUTS finds the bulk of the posterior.
+    /// The bulk of the posterior is found.
     WarmUp,
     /// The change of variables is fitted, and the step is tuned.
     Learning,

@@ -9,6 +9,7 @@ pub(crate) enum Purpose {
     Tuning = 2,
     Sampling = 3,
     Checking = 5,
+    Hessian = 6,
 }
 
 impl Purpose {

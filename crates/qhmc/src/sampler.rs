@@ -8,7 +8,7 @@ use crate::progress::{Monitor, Stage};
 use crate::settings::Sampler;
 use crate::warm_start::WarmStart;
 use crate::warm_up::Start;
-use crate::{Density, Error, Fit, Progress, tuning, verdict, warm_up};
+use crate::{Density, Error, Fit, Progress, Warning, tuning, verdict, warm_up};
 use mcqmc_replicates::rounds;
 use qhmc_map::Options;
 use std::ops::ControlFlow;
@@ -17,6 +17,8 @@ use std::sync::Arc;
 /// The warm-up gets at most this many gradients, and this part of the budget.
 const WARM_UP_GRADIENTS: u64 = 400_000;
 const WARM_UP_SHARE: u64 = 2;
+/// The short one gets this part of that, since the other may have to follow it.
+const SHORT_WARM_UP_SHARE: u64 = 4;
 
 impl Sampler {
     /// Samples `density`. The chains begin within 2 of `start` in each coordinate.
@@ -69,10 +71,24 @@ impl Sampler {
     }
 
     fn sample<'a>(&'a self, engine: &'a Engine<'a>, start: &[f64]) -> Result<Fit, Stop> {
-        let warm_start = match &self.warm_start {
-            Some(earlier) => earlier.check(engine).map(|()| earlier.clone())?,
-            None => self.warm_up(engine, start)?,
-        };
+        if let Some(earlier) = &self.warm_start {
+            earlier.check(engine)?;
+            return self.replicate(engine, earlier.clone());
+        }
+
+        let start = Start { point: start, dispersion: self.dispersion };
+        if let Some(warm_start) = self.short_warm_up(engine, start)? {
+            let fit = self.replicate(engine, warm_start)?;
+            if !fit.warnings.iter().any(Warning::blames_the_map) {
+                return Ok(fit);
+            }
+        }
+
+        engine.monitor.begin(Stage::WarmUp, f64::INFINITY);
+        self.replicate(engine, self.warm_up(engine, start)?)
+    }
+
+    fn replicate<'a>(&'a self, engine: &'a Engine<'a>, warm_start: WarmStart) -> Result<Fit, Stop> {
         let WarmStart { ref warm_up, tuned, .. } = warm_start;
         let warm_up_gradients = engine.gradients();
 
@@ -85,14 +101,32 @@ impl Sampler {
         verdict::fit(&planner, round, warm_start.clone(), warm_up_gradients)
     }
 
-    fn warm_up<'a>(&self, engine: &'a Engine<'a>, start: &[f64]) -> Result<WarmStart, Stop> {
+    /// None if the posterior does not suit it.
+    fn short_warm_up<'a>(
+        &self,
+        engine: &'a Engine<'a>,
+        start: Start<'_>,
+    ) -> Result<Option<WarmStart>, Stop> {
+        if !self.suits_short_warm_up(start.point.len()) {
+            return Ok(None);
+        }
+
+        let budget = self.budget / (WARM_UP_SHARE * SHORT_WARM_UP_SHARE);
+        let Some(warm_up) = warm_up::hessian::run(engine, start, self.seed, budget)? else {
+            return Ok(None);
+        };
+
+        let tuned = tuning::run(engine, &warm_up, self.seed)?;
+        Ok(tuned.map(|_| WarmStart { warm_up: Arc::new(warm_up), tuned, steps: 0 }))
+    }
+
+    fn warm_up<'a>(&self, engine: &'a Engine<'a>, start: Start<'a>) -> Result<WarmStart, Stop> {
         let options = Options {
             linear_only: self.linear_only,
             is_thorough: self.is_thorough(),
             is_standard: self.is_standard,
         };
         let budget = WARM_UP_GRADIENTS.min(self.budget / WARM_UP_SHARE);
-        let start = Start { point: start, dispersion: self.dispersion };
         let warm_up = warm_up::run(engine, start, options, self.seed, budget)?;
 
         // One map serves one mode, so chains that disagree go on as they are.

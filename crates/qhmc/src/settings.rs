@@ -16,6 +16,8 @@ const MANY_STEPS: usize = 4096;
 const FINE_TARGET: f64 = 5e-4;
 /// Each chain begins up to this far from the start in every coordinate, as in Stan.
 const DISPERSION: f64 = 2.0;
+/// Up to here the warm-up by NUTS is quick, and its map and control variates give far more digits.
+const FEW_UNKNOWNS: usize = 30;
 /// The evidence takes a dense matrix.
 const MAX_DIMENSION_FOR_EVIDENCE: usize = 2000;
 /// The points of a round hold at most this many numbers, which is 2 GiB.
@@ -53,6 +55,9 @@ impl Sampler {
     pub(crate) const USUAL_REPLICATES: usize = 16;
 
     /// 16 replicates from seed 1, with as many steps as make the run cost what NUTS usually does.
+    ///
+    /// Above 30 unknowns, where the Hessian gives a good map, it goes on only until every mean has an
+    /// error below 0.01 sd. It may add replicates for that.
     pub fn new() -> Self {
         Self {
             seed: 1,
@@ -173,6 +178,17 @@ impl Sampler {
         after_earlier
             .map(|earlier| 4 * earlier.steps)
             .max(self.wants_evidence.then_some(MANY_STEPS))
+    }
+
+    pub(crate) fn leaves_the_length_open(&self) -> bool {
+        let has_length = self.steps.or(self.longer_run()).is_some()
+            || matches!(self.numbers, Numbers::Generator(_));
+
+        !has_length && self.replicates == Self::USUAL_REPLICATES
+    }
+
+    pub(crate) fn suits_short_warm_up(&self, dimension: usize) -> bool {
+        dimension > FEW_UNKNOWNS && !(self.linear_only || self.is_standard || self.is_thorough())
     }
 
     /// Whether the run is long enough to repay a better map and more controls.

@@ -28,9 +28,16 @@ const LADDER: [Fineness; 9] = [
 ];
 /// A step is judged by this many proposals of each chain.
 const TRIAL_STEPS: usize = 24;
+/// After the short warm-up, by this many. More would cost as much as the run.
+const SHORT_TRIAL_STEPS: usize = 12;
 /// The rejections to aim for with one gradient. That is far fewer than is usual, since each one is
 /// noise that the points cannot cancel. A costlier step may have more.
 const REJECTION: f64 = 0.015;
+/// After the short warm-up, no step takes more than 8 gradients or has more rejections than this.
+const SHORT_LADDER: usize = 6;
+const POOR_REJECTION: f64 = 0.08;
+/// On the programs of posteriordb, a loss above each of these ruled out one more of the first rungs.
+const LOSSES_THAT_SKIP_A_RUNG: [f64; 2] = [0.03, 0.2];
 /// With more rejections than this, at the best, the map is no use.
 const HOPELESS_REJECTION: f64 = 0.25;
 /// The same for the correlation between successive states.
@@ -56,6 +63,7 @@ struct Chain {
     /// The z after each step of the last trial.
     path: Vec<f64>,
     rejections: f64,
+    steps: usize,
 }
 
 impl Chain {
@@ -64,7 +72,7 @@ impl Chain {
         self.path.clear();
         self.rejections = 0.0;
 
-        for _ in 0..TRIAL_STEPS {
+        for _ in 0..self.steps {
             let verdict = stepper.propose(&self.random.normals(self.x.len())).await;
             if self.random.uniform() < verdict.acceptance {
                 stepper.accept();
@@ -85,11 +93,14 @@ pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Op
         random: Purpose::Tuning.stream(seed, number),
         path: Vec::new(),
         rejections: 0.0,
+        steps: if warm_up.is_from_hessian { SHORT_TRIAL_STEPS } else { TRIAL_STEPS },
     });
     let mut chains: Vec<Chain> = chains.collect();
     let mut trials: Vec<Tuned> = Vec::new();
 
-    for fineness in LADDER {
+    for &fineness in
+        if warm_up.is_from_hessian { short_ladder(warm_up.learned.loss) } else { &LADDER }
+    {
         let trial = try_step(engine, &mut chains, &warm_up.learned.map, fineness)?;
         trials.push(trial);
 
@@ -101,9 +112,17 @@ pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Op
     }
 
     let best = trials.into_iter().min_by(|a, b| a.waste().total_cmp(&b.waste()));
+    let most_rejection = if warm_up.is_from_hessian { POOR_REJECTION } else { HOPELESS_REJECTION };
     Ok(best.filter(|best| {
-        best.rejection <= HOPELESS_REJECTION && best.correlation <= HOPELESS_CORRELATION
+        best.rejection <= most_rejection && best.correlation <= HOPELESS_CORRELATION
     }))
+}
+
+/// Without the rungs that this `loss` rules out, or at which the other warm-up is the better hope.
+fn short_ladder(loss: f64) -> &'static [Fineness] {
+    let skipped = LOSSES_THAT_SKIP_A_RUNG.iter().filter(|&&limit| loss > limit).count();
+
+    &LADDER[skipped..SHORT_LADDER]
 }
 
 impl Tuned {
@@ -137,7 +156,7 @@ fn try_step(
     let gradients_before = engine.gradients() + chains.len() as u64;
     engine.run(chains, async |chain, oracle| chain.run(map, fineness, oracle).await)?;
 
-    let steps = (chains.len() * TRIAL_STEPS) as f64;
+    let steps = (chains.len() * chains[0].steps) as f64;
     let largest = (0..map.dimension).map(|i| correlation(chains, i)).fold(0.0, f64::max);
     let by_chance = (2.0 * libm::log(2.0 * map.dimension as f64) / steps).sqrt();
 

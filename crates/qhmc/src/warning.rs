@@ -94,6 +94,14 @@ pub enum Warning {
 }
 
 impl Warning {
+    /// Whether a better map might not have given it.
+    pub(crate) fn blames_the_map(&self) -> bool {
+        matches!(
+            self,
+            Self::ReplicatesDisagree { .. } | Self::Divergences { .. } | Self::FarFromNormal { .. }
+        )
+    }
+
     /// The warning in words, with the names that two functions give to a coordinate and a quantity.
     pub fn describe(
         &self,

@@ -99,8 +99,8 @@ impl Layer for Hub {
         dispatch!(level, _ => self.pull_back_inlined(gradient, trace));
     }
 
-    fn hub(&self) -> Option<usize> {
-        Some(self.coordinate)
+    fn hubs(&self) -> Vec<usize> {
+        vec![self.coordinate]
     }
 
     fn invert(&self, values: &mut [f64]) {

@@ -29,7 +29,7 @@ pub(crate) trait Trainable: Send + Sync + RefUnwindSafe {
         false
     }
 
-    /// As [`Layer::hub`].
+    /// The coordinate that shifts and scales the others, if there is one.
     fn hub(&self) -> Option<usize> {
         None
     }

@@ -69,7 +69,7 @@ impl Layer for Narrowing {
         }
     }
 
-    fn hub(&self) -> Option<usize> {
-        Some(self.hub)
+    fn hubs(&self) -> Vec<usize> {
+        vec![self.hub]
     }
 }

@@ -17,8 +17,8 @@ pub trait Layer: Send + Sync + RefUnwindSafe {
     /// Undoes `forward`. It may be slow.
     fn invert(&self, values: &mut [f64]);
 
-    /// The coordinate that shifts and scales the others, if there is one.
-    fn hub(&self) -> Option<usize> {
-        None
+    /// The coordinates that shift and scale the others.
+    fn hubs(&self) -> Vec<usize> {
+        Vec::new()
     }
 }

@@ -18,11 +18,11 @@ const FACTORS_IN_LOG: usize = 16;
 const MOST_NEWTON_STEPS: usize = 30;
 
 /// A coordinate without a spline stays as it is.
-pub(crate) struct Splines(pub(crate) Vec<Spline>);
+pub struct Splines(pub Vec<Spline>);
 
 /// `centre` + `scale` × the spline of the controls, whose slope is of order 1.
 #[derive(Clone)]
-pub(crate) struct Spline {
+pub struct Spline {
     coordinate: usize,
     centre: f64,
     scale: f64,

@@ -87,7 +87,7 @@ impl Layer for Turned {
         });
     }
 
-    fn hub(&self) -> Option<usize> {
-        self.inner.hub()
+    fn hubs(&self) -> Vec<usize> {
+        self.inner.hubs()
     }
 }

@@ -7,22 +7,32 @@ use qhmc_map::{Draws, Interrupted, Learned, Learner, Posterior};
 use std::cell::Cell;
 
 /// As [`Learner::learn`], with the run's own errors.
-pub(super) fn learn(
+pub(super) fn learn<'a>(
     learner: &mut Learner,
-    engine: &Engine<'_>,
+    engine: &'a Engine<'a>,
     draws: &Draws,
     run_gradients: f64,
 ) -> Result<Learned, Stop> {
-    let posterior = OfEngine { engine, stop: Cell::new(None) };
+    let posterior = OfEngine::new(engine);
 
     let learned = learner.learn(draws, &posterior, run_gradients);
-    learned.map_err(|Interrupted| posterior.stop.take().unwrap_or(Error::Cancelled))
+    learned.map_err(|Interrupted| posterior.why_interrupted())
 }
 
-struct OfEngine<'a> {
+pub(super) struct OfEngine<'a> {
     engine: &'a Engine<'a>,
     /// Why an evaluation was interrupted.
     stop: Cell<Option<Stop>>,
+}
+
+impl<'a> OfEngine<'a> {
+    pub(super) fn new(engine: &'a Engine<'a>) -> Self {
+        Self { engine, stop: Cell::new(None) }
+    }
+
+    pub(super) fn why_interrupted(&self) -> Stop {
+        self.stop.take().unwrap_or(Error::Cancelled)
+    }
 }
 
 impl Posterior for OfEngine<'_> {

@@ -1,11 +1,14 @@
 //! The warm-up: from dispersed starts to chains that agree, and a map that suits them.
 //!
+//! A large posterior tries the short one of [`hessian`] first. This one serves all others.
+//!
 //! It is NUTS on random numbers throughout. First each [`chain`] arrives on its own, from its
 //! [`start`]. Then the [`crowd`] runs in windows under one map, which is fitted afresh after each:
 //! a linear one until the chains have settled, and then one with every layer that pays.
 
 mod chain;
 mod crowd;
+pub(crate) mod hessian;
 mod learning;
 mod start;
 
@@ -48,7 +51,7 @@ const LEAST_NUTS_COST: f64 = 3.5;
 pub(crate) struct WarmUp {
     /// The last state of each chain.
     pub(crate) states: Vec<Vec<f64>>,
-    /// For each coordinate, between the chains of the last window.
+    /// For each coordinate, between the chains of the last window. It is empty if no chain ran.
     pub(crate) r_hats: Vec<f64>,
     pub(crate) learned: Learned,
     /// The points of the last windows.
@@ -58,6 +61,7 @@ pub(crate) struct WarmUp {
     pub(crate) last: NutsTrial,
     /// Whether it ended for lack of gradients.
     pub(crate) is_cut_short: bool,
+    pub(crate) is_from_hessian: bool,
 }
 
 /// A map, and how NUTS runs under it.
@@ -183,6 +187,7 @@ fn learn(crowd: &mut Crowd<'_>, options: Options, linear_map: Map) -> Result<War
     Ok(WarmUp {
         states: crowd.chains.iter().map(|chain| chain.place.x.clone()).collect(),
         is_cut_short: crowd.allowance() == 0,
+        is_from_hessian: false,
         r_hats,
         learned,
         draws: draws.thinned(options.wanted_points(dimension) * 3 / 2),

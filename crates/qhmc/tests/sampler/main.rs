@@ -3,6 +3,7 @@
 mod arrival;
 mod errors;
 mod gradients;
+mod large;
 mod warnings;
 mod workflow;
 

@@ -1,0 +1,81 @@
+//! Which entries of a symmetric matrix are not zero, and a good order in which to eliminate them.
+
+use feral_amd::{CscPattern, amd_order};
+
+/// For each row, the other rows that it shares an entry with, in ascending order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Graph(Vec<Vec<u32>>);
+
+impl Graph {
+    /// An entry need be named by only one of its two rows. The diagonal is passed over.
+    pub fn symmetric(rows: &[Vec<u32>]) -> Self {
+        let mut neighbours = vec![Vec::new(); rows.len()];
+
+        for (row, others) in rows.iter().enumerate() {
+            for &other in others.iter().filter(|&&other| other as usize != row) {
+                neighbours[row].push(other);
+                neighbours[other as usize].push(row as u32);
+            }
+        }
+
+        for own in &mut neighbours {
+            own.sort_unstable();
+            own.dedup();
+        }
+        Self(neighbours)
+    }
+
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn degree(&self, row: usize) -> usize {
+        self.0[row].len()
+    }
+
+    pub fn neighbours(&self, row: usize) -> impl Iterator<Item = usize> + '_ {
+        self.0[row].iter().map(|&other| other as usize)
+    }
+
+    /// The graph of these rows alone, numbered by their places in `rows`.
+    pub fn among(&self, rows: &[usize]) -> Self {
+        let mut places = vec![None; self.size()];
+        for (place, &row) in rows.iter().enumerate() {
+            places[row] = Some(place as u32);
+        }
+
+        let renumbered = rows.iter().map(|&row| {
+            let mut own: Vec<u32> =
+                self.neighbours(row).filter_map(|other| places[other]).collect();
+            own.sort_unstable();
+            own
+        });
+        Self(renumbered.collect())
+    }
+
+    /// The rows in an order that keeps the factor sparse: that of approximate minimum degree.
+    pub fn elimination_order(&self) -> Vec<usize> {
+        let rows: Vec<i32> = self.0.iter().flatten().map(|&row| row as i32).collect();
+        let mut starts = vec![0];
+        for own in &self.0 {
+            starts.push(starts[starts.len() - 1] + own.len() as i32);
+        }
+
+        // Any order is correct, so one that cannot be found costs only time.
+        let order = CscPattern::new(self.size(), &starts, &rows)
+            .and_then(|pattern| amd_order(&pattern).ok());
+        match order {
+            Some(order) => order.into_iter().map(|row| row as usize).collect(),
+            None => (0..self.size()).collect(),
+        }
+    }
+
+    /// Each column's rows below the diagonal, as [`Pattern::new`](crate::Pattern::new) takes them.
+    pub fn below_diagonal(&self) -> Vec<Vec<u32>> {
+        let below = |(column, own): (usize, &Vec<u32>)| {
+            own.iter().copied().filter(|&row| row as usize > column).collect()
+        };
+
+        self.0.iter().enumerate().map(below).collect()
+    }
+}
