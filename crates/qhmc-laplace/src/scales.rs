@@ -43,7 +43,7 @@ pub(crate) const LEAST_INFLUENCE_IF_ADDED: f64 = 0.25;
 
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Choice {
-    /// By how strong the sign was.
+    /// Those whose power leaves little doubt, and the others.
     pub(crate) strong: Vec<usize>,
     pub(crate) weak: Vec<usize>,
 }
@@ -58,17 +58,19 @@ impl Choice {
         for coordinate in candidates(graph) {
             powers.push((coordinate, power(probe, place, coordinate)?));
         }
-        let within = |range: Range<f64>| -> Vec<usize> {
-            powers.iter().filter(|(_, power)| range.contains(power)).map(|&(at, _)| at).collect()
-        };
 
         // Many alike are something else, such as the discriminations of test items.
-        let few = |found: &Vec<usize>| found.len() <= MOST_SCALES;
-        let strong =
-            [STRONG_POWERS, EXACT_POWERS].map(within).into_iter().find(few).unwrap_or_default();
+        let mut strong = within(&powers, STRONG_POWERS);
+        if strong.len() > MOST_SCALES {
+            strong = within(&powers, EXACT_POWERS);
+        }
+        if strong.len() > MOST_SCALES {
+            strong.clear();
+        }
 
-        let mut weak = within(WEAK_POWERS);
-        weak.retain(|&at| graph.degree(at) >= degree_of_hub(graph));
+        let mut weak = within(&powers, WEAK_POWERS);
+        let least_degree = degree_of_hub(graph);
+        weak.retain(|&at| graph.degree(at) >= least_degree);
         if weak.len() > MOST_WEAK.min(MOST_SCALES - strong.len()) {
             weak.clear();
         }
@@ -82,6 +84,11 @@ impl Choice {
         self.strong.retain(|_| influences.next() > Some(LEAST_INFLUENCE_IF_STRONG));
         self.weak.retain(|_| influences.next() > Some(LEAST_INFLUENCE_IF_WEAK));
     }
+}
+
+/// The coordinates whose power is in `range`.
+fn within(powers: &[(usize, f64)], range: Range<f64>) -> Vec<usize> {
+    powers.iter().filter(|(_, power)| range.contains(power)).map(|&(at, _)| at).collect()
 }
 
 /// Those that are in no large family, the most connected first.
@@ -106,28 +113,38 @@ fn candidates(graph: &Graph) -> Vec<usize> {
 /// How fast the logarithm of a coordinate's row of the Hessian changes with it, whichever way. It is 0 if
 /// the row is nearer to a straight line than to an exponential, as that of a normal effect is.
 fn power(probe: &Probe<'_>, place: &Place, coordinate: usize) -> Result<f64, Miss> {
-    // The diagonal is left out, since it holds the coordinate's own prior too.
-    let change = |spans: f64| {
-        let mut x = place.x.clone();
-        x[coordinate] += spans * SPAN;
+    let before = change(probe, place, coordinate, -SPAN)?;
+    let after = change(probe, place, coordinate, SPAN)?;
 
-        let mut change = moved(&probe.at(x)?.gradient, -1.0, &place.gradient);
-        change[coordinate] = 0.0;
-        Ok::<_, Miss>(change)
-    };
-    let size = |row: &[f64]| dot(row, row).sqrt();
-
-    let before = change(-1.0)?;
-    let after = change(1.0)?;
     let power = libm::log(size(&after) / size(&before)).abs() / SPAN;
     if !(WEAK_POWERS.start..STRONG_POWERS.end).contains(&power) {
         return Ok(power);
     }
 
-    let third_difference = moved(&moved(&change(2.0)?, -3.0, &after), -1.0, &before);
+    let third_difference =
+        moved(&moved(&change(probe, place, coordinate, 2.0 * SPAN)?, -3.0, &after), -1.0, &before);
     let bend = size(&third_difference) / size(&after) / (SPAN * SPAN);
     Ok(if bend > LEAST_BEND * power * power { power } else { 0.0 })
 }
+/// Of the gradient, when one coordinate moves. Its own entry is left out, since that holds its prior too.
+fn change(
+    probe: &Probe<'_>,
+    place: &Place,
+    coordinate: usize,
+    step: f64,
+) -> Result<Vec<f64>, Miss> {
+    let mut x = place.x.clone();
+    x[coordinate] += step;
+
+    let mut change = moved(&probe.at(x)?.gradient, -1.0, &place.gradient);
+    change[coordinate] = 0.0;
+    Ok(change)
+}
+
+fn size(row: &[f64]) -> f64 {
+    dot(row, row).sqrt()
+}
+
 /// A hub touches far more coordinates than most do, unless nearly all touch all.
 fn degree_of_hub(graph: &Graph) -> usize {
     let mut degrees: Vec<usize> = (0..graph.size()).map(|at| graph.degree(at)).collect();
@@ -148,21 +165,26 @@ pub(crate) fn missed(
     random: &mut Random,
 ) -> Result<Option<usize>, Miss> {
     let factor = &mode.factor;
-    let direction =
-        || conditional.unwhitened(factor, random_signs(random, conditional.inner().len()));
-    let directions: Vec<Vec<f64>> =
-        std::iter::repeat_with(direction).take(2 * PAIRS_OF_DIRECTIONS).collect();
-    let variances = mean_squares(&directions);
 
-    let slopes = slopes_of_hessian(conditional.probe, &mode.place, &directions)?;
-    let times_covariance =
-        |slopes: &Vec<f64>| conditional.unwhitened(factor, conditional.whitened(factor, slopes));
-    let squares = mean_squares(&slopes.iter().map(times_covariance).collect::<Vec<_>>());
-    let score = |at: usize| squares[at] / variances[at].max(f64::MIN_POSITIVE);
+    let mut directions = Vec::new();
+    for _ in 0..2 * PAIRS_OF_DIRECTIONS {
+        let signs = random_signs(random, conditional.inner().len());
+        directions.push(conditional.unwhitened(factor, signs));
+    }
+
+    let mut slopes = slopes_of_hessian(conditional.probe, &mode.place, &directions)?;
+    for slopes in &mut slopes {
+        *slopes = conditional.unwhitened(factor, conditional.whitened(factor, slopes));
+    }
+
+    let mut scores = mean_squares(&slopes);
+    for (score, variance) in scores.iter_mut().zip(mean_squares(&directions)) {
+        *score /= variance.max(f64::MIN_POSITIVE);
+    }
 
     let least_degree = degree_of_hub(graph);
     let hubs = conditional.inner().iter().copied().filter(|&at| graph.degree(at) >= least_degree);
-    Ok(hubs.filter(|&at| score(at) > LEAST_SCORE).max_by(|&a, &b| score(a).total_cmp(&score(b))))
+    Ok(hubs.filter(|&at| scores[at] > LEAST_SCORE).max_by(|&a, &b| scores[a].total_cmp(&scores[b])))
 }
 
 /// The gradient of aᵀHb, for each pair of `directions`.
