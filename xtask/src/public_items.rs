@@ -68,12 +68,28 @@ impl Args {
             let path = release?.path().join("public-items.txt");
             let released = fs::read_to_string(&path).with_context(|| path.display().to_string())?;
 
-            let lost: Vec<&str> = released.lines().filter(|&line| !today.contains(line)).collect();
+            let lost: Vec<&str> = released
+                .lines()
+                .filter(|&line| !today.contains(line) && !today.contains(&under_own_type(line)))
+                .collect();
             ensure!(lost.is_empty(), "released items have changed or gone:\n{}", lost.join("\n"));
             println!("ok: all {} items of {} exist", released.lines().count(), path.display());
         }
         Ok(())
     }
+}
+
+/// rustdoc also lists `impl From<A> for B` under A, but only while both are in one crate. This is the line
+/// of that same `impl` under B. Any other line stays as it is.
+fn under_own_type(line: &str) -> String {
+    let moved = line.split_once(": impl From").and_then(|(item, rest)| {
+        let (module, _) = item.rsplit_once("::")?;
+        let own_type = rest.split_once(" for ")?.1.split('(').next()?;
+
+        Some(format!("{module}::{own_type}: impl From{rest}"))
+    });
+
+    moved.unwrap_or_else(|| line.to_owned())
 }
 
 fn items_of_workspace(checkout: &Path) -> Result<BTreeSet<String>> {

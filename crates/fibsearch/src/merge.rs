@@ -51,7 +51,7 @@ impl Checkpoint {
         }
 
         // Each generator brings its score, so nothing is judged again.
-        let ranking = Ranking::new(&first.search, Judge::BuiltIn);
+        let ranking = Ranking::new(first.search.top, first.search.question, Judge::BuiltIn);
         for outcome in outcomes.values() {
             ranking.add_outcome(outcome);
         }

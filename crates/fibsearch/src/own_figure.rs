@@ -1,10 +1,11 @@
 //! A search that is ranked by the caller's own figure of merit.
 
-use crate::{Checkpoint, Error, Outcome, Run, Search, ranking::Judge};
+use crate::{
+    Checkpoint, Error, Outcome, Run, Search,
+    ranking::{Figure, Judge},
+};
 use gf::Poly;
 use std::{fmt, sync::Arc};
-
-pub(crate) type Figure = Arc<dyn Fn(&Poly, &Poly) -> f64 + Send + Sync>;
 
 /// A [`Search`] with a closure as its ranking, from [`Search::ranked_by`].
 #[derive(Clone)]

@@ -1,9 +1,12 @@
 //! What a search asks: which generators qualify, and which of them are the best.
 
-use crate::{Error, RANKED_DIMENSIONS, error::in_range};
+use crate::{Error, error::in_range};
 use digital_net::DigitalNet;
 use gf::{Field, Poly};
 use std::fmt;
+
+/// By default, generators are ranked by their t-values for s = 1 to this, the paper's s_max.
+pub const RANKED_DIMENSIONS: usize = 20;
 
 const MAX_DIMENSION: u64 = 1024;
 /// With weights of 1, P2 overflows past this in the largest field.

@@ -1,25 +1,23 @@
 //! Steps 6 to 8 of Algorithm 1: ranking generators, by their t-values or by a figure of merit.
 
 use crate::{
-    Error, Rank, Search,
-    own_figure::Figure,
+    Error, Rank,
     question::{Question, leading_digits},
 };
 use gf::Poly;
 use std::{
     collections::BTreeSet,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-/// By default, generators are ranked by their t-values for s = 1 to this, the paper's s_max.
-pub const RANKED_DIMENSIONS: usize = 20;
+pub(crate) type Figure = Arc<dyn Fn(&Poly, &Poly) -> f64 + Send + Sync>;
 
 /// A maximal-period generator and its t-values. The order is the ranking of its search.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Ranked {
     pub(crate) score: Score,
-    /// The t-values for s = 1 to [`Search::dimension`].
+    /// The t-values for s = 1 to [`Search::dimension`](crate::Search::dimension).
     pub t_values: Vec<usize>,
     /// The modulus.
     pub p: Poly,
@@ -126,10 +124,10 @@ struct Found {
 }
 
 impl Ranking {
-    pub(crate) fn new(search: &Search, judge: Judge) -> Self {
-        let top = if matches!(judge, Judge::Nobody) { usize::MAX } else { search.top };
+    pub(crate) fn new(top: usize, question: Question, judge: Judge) -> Self {
+        let top = if matches!(judge, Judge::Nobody) { usize::MAX } else { top };
 
-        Self { top, question: search.question, judge, found: Mutex::default() }
+        Self { top, question, judge, found: Mutex::default() }
     }
 
     /// Whether generators with the same t-values are told apart only by p and q.

@@ -149,7 +149,7 @@ impl Run {
         let mut run = Self {
             search,
             units,
-            ranking: Ranking::new(&search, judge),
+            ranking: Ranking::new(search.top, search.question, judge),
             position: Position::default(),
             work_done: 0,
             work_expected,

@@ -6,10 +6,10 @@ use std::ops;
 /// An operator with its assigning form, for each mix of owned and borrowed operands.
 macro_rules! operator {
     ($type:ty, $name:ident, $method:ident, $assigning:ident, $assign:ident, $apply:expr) => {
-        impl ops::$name<&$type> for &$type {
+        impl ops::$name for &$type {
             type Output = $type;
 
-            fn $method(self, other: &$type) -> $type {
+            fn $method(self, other: Self) -> $type {
                 let apply: fn(&$type, &$type) -> $type = $apply;
                 apply(self, other)
             }

@@ -2,7 +2,7 @@
 //!
 //! Each takes a probability u and gives the limit at 0 and 1, and NaN outside. The functions on
 //! slices give the same bits as the others, many times faster. A [`Model`](crate::Model) gets that
-//! speed by naming its [`Input`]s.
+//! speed by naming its [`Input`](crate::Input)s.
 //!
 //! ```
 //! use mcqmc::quantile;

@@ -5,7 +5,7 @@
 //!
 //! u = m(θ) + L(θ)⁻ᵀ z,
 //!
-//! where m is the mode of u, and L Lᵀ is its precision. [`learn`] goes through these in order:
+//! where m is the mode of u, and L Lᵀ is its precision. `learn` goes through these in order:
 //!
 //! 1. `sparsity` finds which entries the Hessian has, and `hessian` gets them from a few gradients;
 //! 2. `scales` chooses θ, and `conditional` finds m and L at one θ;

@@ -20,6 +20,8 @@ const PAIR_IN_SDS: f64 = 1.3;
 const LONGEST_PAIR: f64 = 1.0;
 /// Beyond its last knot, a marginal density falls by at least this much for each sd.
 const LEAST_TAIL_SLOPE: f64 = 0.1;
+/// A noisy gradient can give any slope. Within this, the integral of the density ends soon.
+const STEEPEST: f64 = 50.0;
 
 pub(crate) fn layer(
     conditional: &Conditional<'_>,
@@ -129,6 +131,7 @@ pub(crate) fn marginals(ridges: &[Ridge]) -> Result<Splines, Miss> {
                 (sds * ridge.sd).clamp(walked.start, walked.end),
             );
 
+            let slope = slope.clamp(-STEEPEST, STEEPEST);
             let inwards = -sds.signum();
 
             if walked.contains(&(sds * ridge.sd)) {
