@@ -3,6 +3,8 @@
 //! This crate serves the workspace alone, and any release may change it.
 
 #[doc(hidden)]
+pub mod divisor;
+#[doc(hidden)]
 pub mod monitor;
 #[doc(hidden)]
 pub mod range;

@@ -6,6 +6,7 @@
 use crate::Error;
 use crate::chains::oracle::{Engine, Oracle};
 use crate::failure::Stop;
+use crate::random::Random;
 use cud_lanes::add_multiple;
 use std::ops::Range;
 
@@ -45,7 +46,11 @@ pub(crate) fn check(engine: &Engine<'_>, mut probes: Vec<Probe>) -> Result<(), S
 }
 
 impl Probe {
-    pub(crate) fn new(point: Vec<f64>, direction: Vec<f64>) -> Self {
+    /// In a random direction, of the size of `scales`.
+    pub(crate) fn new(point: Vec<f64>, scales: &[f64], random: &mut Random) -> Self {
+        let normals = random.normals(scales.len());
+        let direction = normals.iter().zip(scales).map(|(z, scale)| z * scale).collect();
+
         Self { gradient: vec![0.0; point.len()], point, direction, mismatch: None }
     }
 

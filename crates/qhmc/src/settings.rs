@@ -57,7 +57,7 @@ impl Sampler {
     /// 16 replicates from seed 1, with as many steps as make the run cost what NUTS usually does.
     ///
     /// Above 30 unknowns, where the Hessian gives a good map, it goes on only until every mean has an
-    /// error below 0.01 sd. It may add replicates for that.
+    /// error below 0.01 sd, or that would cost too much. It may add replicates for that.
     pub fn new() -> Self {
         Self {
             seed: 1,

@@ -63,16 +63,15 @@ struct Chain {
     /// The z after each step of the last trial.
     path: Vec<f64>,
     rejections: f64,
-    steps: usize,
 }
 
 impl Chain {
-    async fn run(&mut self, map: &Map, fineness: Fineness, oracle: Oracle<'_>) {
+    async fn run(&mut self, map: &Map, fineness: Fineness, steps: usize, oracle: Oracle<'_>) {
         let mut stepper = Stepper::new(Target::new(map, oracle), fineness, &self.x).await;
         self.path.clear();
         self.rejections = 0.0;
 
-        for _ in 0..self.steps {
+        for _ in 0..steps {
             let verdict = stepper.propose(&self.random.normals(self.x.len())).await;
             if self.random.uniform() < verdict.acceptance {
                 stepper.accept();
@@ -88,20 +87,19 @@ impl Chain {
 /// Climbs the ladder until rejections are few, or a finer step no longer helps, as at a wall. None
 /// if the best step is hopeless.
 pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Option<Tuned>, Stop> {
+    let Terms { ladder, steps, most_rejection } = Terms::after(warm_up);
+
     let chains = warm_up.states.iter().enumerate().map(|(number, x)| Chain {
         x: x.clone(),
         random: Purpose::Tuning.stream(seed, number),
         path: Vec::new(),
         rejections: 0.0,
-        steps: if warm_up.is_from_hessian { SHORT_TRIAL_STEPS } else { TRIAL_STEPS },
     });
     let mut chains: Vec<Chain> = chains.collect();
     let mut trials: Vec<Tuned> = Vec::new();
 
-    for &fineness in
-        if warm_up.is_from_hessian { short_ladder(warm_up.learned.loss) } else { &LADDER }
-    {
-        let trial = try_step(engine, &mut chains, &warm_up.learned.map, fineness)?;
+    for &fineness in ladder {
+        let trial = try_step(engine, &mut chains, &warm_up.learned.map, fineness, steps)?;
         trials.push(trial);
 
         let best = trials.iter().map(Tuned::waste).fold(f64::INFINITY, f64::min);
@@ -112,19 +110,39 @@ pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Op
     }
 
     let best = trials.into_iter().min_by(|a, b| a.waste().total_cmp(&b.waste()));
-    let most_rejection = if warm_up.is_from_hessian { POOR_REJECTION } else { HOPELESS_REJECTION };
+
     Ok(best.filter(|best| {
         best.rejection <= most_rejection && best.correlation <= HOPELESS_CORRELATION
     }))
 }
 
-/// Without the rungs that this `loss` rules out, or at which the other warm-up is the better hope.
-fn short_ladder(loss: f64) -> &'static [Fineness] {
-    let skipped = LOSSES_THAT_SKIP_A_RUNG.iter().filter(|&&limit| loss > limit).count();
-
-    &LADDER[skipped..SHORT_LADDER]
+/// What is tried, and what is good enough.
+struct Terms {
+    ladder: &'static [Fineness],
+    steps: usize,
+    most_rejection: f64,
 }
 
+impl Terms {
+    fn after(warm_up: &WarmUp) -> Self {
+        if !warm_up.is_from_hessian {
+            return Self {
+                ladder: &LADDER,
+                steps: TRIAL_STEPS,
+                most_rejection: HOPELESS_REJECTION,
+            };
+        }
+
+        // The loss rules out the first rungs, and at the last ones the other warm-up is the better hope.
+        let skipped =
+            LOSSES_THAT_SKIP_A_RUNG.iter().filter(|&&limit| warm_up.learned.loss > limit).count();
+        Self {
+            ladder: &LADDER[skipped..SHORT_LADDER],
+            steps: SHORT_TRIAL_STEPS,
+            most_rejection: POOR_REJECTION,
+        }
+    }
+}
 impl Tuned {
     /// The steps over which the chain forgets, if its correlation falls geometrically.
     pub(crate) fn memory(&self) -> f64 {
@@ -152,11 +170,12 @@ fn try_step(
     chains: &mut [Chain],
     map: &Map,
     fineness: Fineness,
+    steps_each: usize,
 ) -> Result<Tuned, Stop> {
     let gradients_before = engine.gradients() + chains.len() as u64;
-    engine.run(chains, async |chain, oracle| chain.run(map, fineness, oracle).await)?;
+    engine.run(chains, async |chain, oracle| chain.run(map, fineness, steps_each, oracle).await)?;
 
-    let steps = (chains.len() * chains[0].steps) as f64;
+    let steps = (chains.len() * steps_each) as f64;
     let largest = (0..map.dimension).map(|i| correlation(chains, i)).fold(0.0, f64::max);
     let by_chance = (2.0 * libm::log(2.0 * map.dimension as f64) / steps).sqrt();
 

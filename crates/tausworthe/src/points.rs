@@ -12,6 +12,7 @@ use crate::{
     sink::{Copied, Sink},
     stream::Words,
 };
+use cud_base::divisor::gcd;
 use fearless_simd::Level;
 
 /// How one period is cut into points. Each scheme starts with the origin and gives the same N
@@ -249,10 +250,6 @@ impl std::fmt::Debug for Points {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Points").field("remaining", &self.remaining()).finish_non_exhaustive()
     }
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 #[cfg(test)]

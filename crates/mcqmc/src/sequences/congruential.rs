@@ -9,7 +9,7 @@ use std::{f64::consts::PI, iter};
 
 /// The product of two residues then fits 64 bits.
 const MAX_MODULUS: u64 = 1 << 32;
-/// A search over this many points takes about a minute of one core.
+/// A search visits every point for each candidate, so this bounds its time.
 const MAX_SEARCHED: u64 = 1 << 22;
 
 // The terms of the search. They were fixed before any chain was run, and not tuned.
@@ -120,9 +120,7 @@ impl DrivingSequence for Congruential {
         // Blocks of s come back to their start after (N − 1) / gcd(s, N − 1) steps.
         let dimension = replicate.dimension as u64;
         let period = self.modulus - 1;
-        let divides_both =
-            |divisor: &u64| dimension.is_multiple_of(*divisor) && period.is_multiple_of(*divisor);
-        let loops = (1..=dimension).rfind(divides_both).unwrap_or(1);
+        let loops = cud_base::divisor::gcd(dimension, period);
         let values_in_loop = (period / loops * dimension) as usize;
 
         let origin = iter::repeat_n(0.0, replicate.dimension);
@@ -136,17 +134,9 @@ fn is_prime(number: u64) -> bool {
     prime_factors(number) == [number]
 }
 
-/// With repeats, by trial division.
-fn prime_factors(mut number: u64) -> Vec<u64> {
-    let mut factors = Vec::new();
+/// Each once. The number must be above 1.
+fn prime_factors(number: u64) -> Vec<u64> {
+    let found = machine_factor::factorize(number);
 
-    for divisor in 2..=number.isqrt() {
-        while number.is_multiple_of(divisor) {
-            factors.push(divisor);
-            number /= divisor;
-        }
-    }
-
-    factors.extend((number > 1).then_some(number));
-    factors
+    found.factors[..found.len].to_vec()
 }

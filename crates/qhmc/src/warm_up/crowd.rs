@@ -147,10 +147,10 @@ impl<'a> Crowd<'a> {
 
     /// Checks at each chain's state, in a random direction of the size of its scales.
     pub(super) fn check_gradient(&mut self) -> Result<(), Stop> {
-        let probes = self.chains.iter_mut().map(|Chain { place, random, scale, .. }| {
-            let direction = random.normals(scale.len()).into_iter().zip(&*scale);
-            Probe::new(place.x.clone(), direction.map(|(z, scale)| z * scale).collect())
-        });
+        let probes = self
+            .chains
+            .iter_mut()
+            .map(|Chain { place, random, scale, .. }| Probe::new(place.x.clone(), scale, random));
 
         gradient_check::check(self.engine, probes.collect())
     }

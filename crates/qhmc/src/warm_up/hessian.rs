@@ -44,10 +44,7 @@ pub(crate) fn run<'a>(
     let states: Vec<Vec<f64>> = states.chunks_exact(draws.dimension).map(<[f64]>::to_vec).collect();
 
     let sds = draws.sds();
-    let probes = states.iter().map(|state| {
-        let direction = random.normals(sds.len()).into_iter().zip(&sds).map(|(z, sd)| z * sd);
-        Probe::new(state.clone(), direction.collect())
-    });
+    let probes = states.iter().map(|state| Probe::new(state.clone(), &sds, &mut random));
     gradient_check::check(engine, probes.collect())?;
 
     // NUTS never runs under this map: if Hamiltonian steps fail, the other warm-up takes over.
