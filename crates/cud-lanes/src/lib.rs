@@ -19,5 +19,5 @@ pub use {
     exp::exp,
     fused::Fused,
     lanes::{LANES, Lanes},
-    slices::{add_multiple, all_finite, dot},
+    slices::{add_multiple, all_finite, dot, sum},
 };

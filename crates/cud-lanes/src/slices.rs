@@ -15,6 +15,19 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sums.sum() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
+/// In the order of [`dot`].
+#[inline(always)]
+pub fn sum(values: &[f64]) -> f64 {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+
+    let mut sums = Lanes::ZERO;
+    for chunk in chunks {
+        sums += Lanes(*chunk);
+    }
+
+    sums.sum() + rest.iter().sum::<f64>()
+}
+
 /// `target` += `factor` × `source`.
 #[inline(always)]
 pub fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {

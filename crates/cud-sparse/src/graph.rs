@@ -1,6 +1,7 @@
 //! Which entries of a symmetric matrix are not zero, and a good order in which to eliminate them.
 
 use feral_amd::{CscPattern, amd_order};
+use std::collections::HashMap;
 
 /// For each row, the other rows that it shares an entry with, in ascending order.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +24,14 @@ impl Graph {
             own.dedup();
         }
         Self(neighbours)
+    }
+
+    /// With the entries of both.
+    pub fn union(&self, other: &Self) -> Self {
+        let rows: Vec<Vec<u32>> =
+            self.0.iter().zip(&other.0).map(|(own, more)| [&own[..], more].concat()).collect();
+
+        Self::symmetric(&rows)
     }
 
     pub fn size(&self) -> usize {
@@ -65,9 +74,25 @@ impl Graph {
         let order = CscPattern::new(self.size(), &starts, &rows)
             .and_then(|pattern| amd_order(&pattern).ok());
         match order {
-            Some(order) => order.into_iter().map(|row| row as usize).collect(),
+            Some(order) => self.with_twins_descending(order.into_iter().map(|row| row as usize)),
             None => (0..self.size()).collect(),
         }
+    }
+
+    /// Twins are joined to each other and to the same others, so they can trade places at no cost.
+    /// A Cholesky factor of correlations makes each effect of a group depend on its earlier ones, and so does this order.
+    fn with_twins_descending(&self, order: impl Iterator<Item = usize>) -> Vec<usize> {
+        let with_itself = |row: usize| {
+            let mut own = self.0[row].clone();
+            own.insert(own.partition_point(|&other| (other as usize) < row), row as u32);
+            own
+        };
+
+        let mut twins: HashMap<Vec<u32>, Vec<usize>> = HashMap::new();
+        for row in 0..self.size() {
+            twins.entry(with_itself(row)).or_default().push(row);
+        }
+        order.filter_map(|row| twins.get_mut(&with_itself(row))?.pop()).collect()
     }
 
     /// Each column's rows below the diagonal, as [`Pattern::new`](crate::Pattern::new) takes them.

@@ -27,6 +27,11 @@ const CLEARLY: f64 = 1e4;
 /// replicates show. A variance's comes from the few furthest draws, which most runs lack.
 const KEPT_STRETCHES: [f64; 2] = [FEW_REPLICATES, 1.45];
 
+/// Very even points and controls can be exact as far as the kept draws go, and say nothing of what lies beyond:
+/// about one part in as many as there are draws, some 3 sds out. So the errors of a mean and of a variance, in sds
+/// and in variances, are at least these over the number of draws.
+const BEYOND_DRAWS: [f64; 2] = [1.0, 3.0];
+
 /// What the replicates say of one quantity, in its own units.
 #[derive(Clone, Debug)]
 pub struct Summary {
@@ -94,6 +99,8 @@ impl Column {
         if self.hides_a_count() {
             mean = mean.at_least(self.unseen_step() * self.extent().width());
         }
+        let beyond = BEYOND_DRAWS.map(|error| f64::from(measured.is_some()) * error / self.draws());
+        mean = mean.at_least(2.0 * beyond[0] * self.variance().max(0.0).sqrt());
         let unseen = tail.unseen() * self.unseen_step() * means.shrinkage;
         mean.lower += unseen.min(0.0);
         mean.upper += unseen.max(0.0);
@@ -102,6 +109,7 @@ impl Column {
             |correction: &Correction| correction.mean_square - 2.0 * mean.value * correction.mean;
         let variances = self.controlled(self.squares_about(mean.value), stretches[1], centred);
         let mut variance = variances.statistic.at_least(self.unseen_jump() * self.extent().width());
+        variance = variance.at_least(2.0 * beyond[1] * self.variance());
         if measured.is_some() {
             variance =
                 variance.widened(tail.unseen_square() * self.unseen_step() * variances.shrinkage);
@@ -221,7 +229,11 @@ impl Column {
 
     /// The part of all steps that may differ in a replicate that has not been seen.
     fn unseen_step(&self) -> f64 {
-        RULE_OF_THREE / (self.moments.len() as f64 * self.run.steps)
+        RULE_OF_THREE / self.draws()
+    }
+
+    fn draws(&self) -> f64 {
+        self.moments.len() as f64 * self.run.steps
     }
 
     /// Replicates of a count can all be equal, and all be out by a part of one count.

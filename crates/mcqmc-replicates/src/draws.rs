@@ -14,8 +14,9 @@ use std::ops::Range;
 
 /// A quantity's scale is taken from about this many of its values.
 const SCALE_SAMPLE: usize = 256;
-/// A quantity that stays within this many sds has no heavy tail, which saves looking.
-const NEAR: f64 = 9.0;
+/// The furthest of N exponential draws is about log N sds out. A quantity that stays this much nearer has no
+/// long tail, which saves looking.
+const NEARER: f64 = 2.2;
 /// Columns are copied out of the table this many at a time, which is a line of the cache.
 pub const COLUMNS_AT_ONCE: usize = 8;
 
@@ -39,7 +40,7 @@ impl Draws<'_> {
         let found = self.for_columns(&all, |_, mut column, values| {
             column.corrections =
                 self.corrections.map_or(Vec::new(), |all| all.of(values, self.replicates));
-            if column.reach() <= NEAR {
+            if column.reach() <= libm::log(self.count()) - NEARER {
                 return column.summary(Some(Tail::default()));
             }
 
@@ -75,7 +76,7 @@ impl Draws<'_> {
     }
 
     fn tabulated(&self, column: usize, probability: f64) -> Option<Statistic> {
-        self.table(column)?.quantile(probability)
+        self.table(column)?.quantile(probability, self.count())
     }
 
     fn all_tabulated(&self, column: usize, probabilities: &[f64]) -> Option<Vec<Statistic>> {
@@ -84,7 +85,7 @@ impl Draws<'_> {
 
     /// The probability that one column is below `value`.
     pub fn below(&self, column: usize, value: f64) -> Statistic {
-        self.table(column).and_then(|table| table.below(value)).unwrap_or_else(|| {
+        self.table(column).and_then(|table| table.below(value, self.count())).unwrap_or_else(|| {
             let indicators = self
                 .values_of(column)
                 .map(|own| if own.is_nan() { own } else { f64::from(own < value) });
@@ -153,6 +154,10 @@ impl Draws<'_> {
 
     fn rows(&self) -> usize {
         self.weights.len() / self.replicates
+    }
+
+    pub(crate) fn count(&self) -> f64 {
+        self.replicates as f64 * self.steps()
     }
 
     fn steps(&self) -> f64 {

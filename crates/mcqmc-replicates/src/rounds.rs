@@ -34,6 +34,8 @@ pub struct Soft {
     pub quantities: usize,
     /// No round grows past this [`Replicator::cost`] for its sake.
     pub most_cost: f64,
+    /// No round is put aside if more replicates can bring it within this factor of the target.
+    pub tolerated_excess: f64,
 }
 
 impl From<Precision> for Target {
@@ -101,7 +103,7 @@ pub fn run<R: Replicator>(
     let mut round = Round::first_replicates(sampler, plan, 0..replicates, target)?;
 
     while let Some(Shortfall { excess, .. }) = round.shortfall() {
-        let is_near = excess * excess <= MOST_GROWTH as f64;
+        let is_near = (excess / round.tolerated_excess()).powi(2) <= MOST_GROWTH as f64;
         if is_near || round.larger_plan(sampler, replicates)?.is_none() {
             round.add_replicates(sampler)?;
         }
@@ -119,6 +121,10 @@ impl<R: Replicator> Round<R> {
     /// None unless the user asked for a target, and it is not met.
     pub fn missed_target(&self) -> Option<Shortfall> {
         self.shortfall().filter(|_| self.soft().is_none())
+    }
+
+    fn tolerated_excess(&self) -> f64 {
+        self.soft().map_or(1.0, |soft| soft.tolerated_excess)
     }
 
     fn soft(&self) -> Option<Soft> {
@@ -174,7 +180,8 @@ impl<R: Replicator> Round<R> {
 
     /// The next size to try, if the target is not met and the budget pays for any.
     fn larger_plan(&self, sampler: &R, replicates: usize) -> Result<Option<R::Plan>, R::Error> {
-        let Some(Shortfall { excess, .. }) = self.shortfall() else { return Ok(None) };
+        let shortfall = self.shortfall().filter(|one| one.excess > self.tolerated_excess());
+        let Some(Shortfall { excess, .. }) = shortfall else { return Ok(None) };
         let steps = R::steps(&self.plan);
 
         // The error falls at best as 1/N, so no size that is passed over could have been enough.

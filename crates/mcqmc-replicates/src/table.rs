@@ -11,10 +11,14 @@ use std::ops::Range;
 const STENCIL: usize = 6;
 /// A table reaches as far as leaves this many steps of each replicate beyond it.
 const LEAST_BEYOND: f64 = 1.0;
+/// And at least to this probability, so that the shortest run has nodes on both sides of 2.5%.
+const LEAST_REACH: f64 = 1.0 / 256.0;
 /// It is compared with plain counts from this probability to 1 less that.
 const JUDGED_TAIL: f64 = 0.01;
 /// No interpolation is trusted to less than this many sds.
 const LEAST_ERROR: f64 = 1e-9;
+/// The gradients say nothing of what lies beyond the draws. So a probability has an error of at least this over their number.
+const BEYOND_DRAWS: f64 = 0.2;
 /// Errors are this many times what the replicates show, since they are few and a little skewed.
 const STRETCH: f64 = 1.15;
 
@@ -67,7 +71,7 @@ impl Node {
 impl Table {
     /// None unless it beats the counts of replicates of `steps` steps, and agrees with them.
     pub fn if_better(mut nodes: Vec<Node>, steps: f64) -> Option<Self> {
-        nodes.retain(|node| node.is_within(LEAST_BEYOND / steps));
+        nodes.retain(|node| node.is_within(LEAST_REACH.min(LEAST_BEYOND / steps)));
 
         let judged = nodes.iter().filter(|node| node.is_within(JUDGED_TAIL));
         let is_better = judged.clone().map(|node| node.log_gain(steps)).sum::<f64>() > 0.0;
@@ -100,15 +104,19 @@ impl Table {
         (&self.values, &self.below)
     }
 
-    /// None beyond the table.
-    pub fn quantile(&self, probability: f64) -> Option<Statistic> {
+    /// None beyond the table, which is from so many `draws` in all.
+    pub fn quantile(&self, probability: f64, draws: f64) -> Option<Statistic> {
         let score = mcqmc_quantile::normal(probability);
         let found = self.interpolate(&self.scores, score, &self.values)?;
 
         // A replicate that finds more probability below finds a lower quantile.
         let errors: Vec<f64> =
             found.score_errors.iter().map(|error| -error * found.slope).collect();
-        let statistic = Statistic::of_mean(&errors).stretched(STRETCH).rescaled(found.value, 1.0);
+        let least = least_score_error(score, draws) * found.slope;
+        let statistic = Statistic::of_mean(&errors)
+            .stretched(STRETCH)
+            .at_least(least)
+            .rescaled(found.value, 1.0);
         Some(
             statistic.widened(
                 found.error + LEAST_ERROR * found.slope + f64::EPSILON * found.value.abs(),
@@ -117,12 +125,13 @@ impl Table {
     }
 
     /// The probability below `value`. None beyond the table.
-    pub fn below(&self, value: f64) -> Option<Statistic> {
+    pub fn below(&self, value: f64, draws: f64) -> Option<Statistic> {
         let found = self.interpolate(&self.values, value, &self.scores)?;
 
         let probability = libm::erfc(-found.value / std::f64::consts::SQRT_2) / 2.0;
         let in_scores = Statistic::of_mean(&found.score_errors)
             .stretched(STRETCH)
+            .at_least(least_score_error(found.value, draws))
             .widened(found.error + LEAST_ERROR);
         Some(in_scores.rescaled(probability, normal_density(found.value)))
     }
@@ -160,6 +169,11 @@ impl Table {
         let slope = (to[above] - to[above - 1]) / (from[above] - from[above - 1]);
         Some(Interpolated { value, error: (value - rougher).abs(), slope, score_errors })
     }
+}
+
+/// Two errors of a normal `score`, from the mass that may lie beyond all draws.
+fn least_score_error(score: f64, draws: f64) -> f64 {
+    2.0 * BEYOND_DRAWS / draws / normal_density(score)
 }
 
 struct Interpolated {

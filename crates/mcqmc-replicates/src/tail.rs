@@ -17,12 +17,15 @@ const LEAST_TAIL: usize = 32;
 /// where light tails still look heavier than they are.
 const SHOULDER_PART: usize = 50;
 const HEAVY_SHOULDER: f64 = 0.7;
+/// A part this many times smaller than the shoulder is all tail.
+const TAIL_DEPTH: f64 = 5.0;
 
 /// In standard units. The default is a light tail.
 #[derive(Clone, Copy, Default)]
 pub struct Tail {
     /// 1/α, for a tail that falls as x^−α.
     index: f64,
+    is_heavy: bool,
     /// The furthest value, with its sign.
     furthest: f64,
 }
@@ -38,18 +41,18 @@ impl Tail {
         // 1 more, so that a rare event that some replicates lack stays finite.
         let logs: Vec<f64> = reaches.iter().map(|reach| libm::log1p(reach.abs())).collect();
         let index = sample::variance(&logs).sqrt() / LOG_SPREAD;
-        Self { index, furthest: reaches.into_iter().min_by(further_first).unwrap_or(0.0) }
+        Self {
+            index,
+            is_heavy: index > HEAVY,
+            furthest: reaches.into_iter().min_by(further_first).unwrap_or(0.0),
+        }
     }
 
     /// From the furthest of kept draws.
     pub(crate) fn of_draws(mut draws: Vec<f64>) -> Self {
         let shoulder = Self::by_hill(&mut draws, SHOULDER_PART);
 
-        if shoulder.index > HEAVY_SHOULDER {
-            shoulder
-        } else {
-            Self::by_hill(&mut draws, TAIL_PART)
-        }
+        if shoulder.is_heavy { shoulder } else { Self::by_hill(&mut draws, TAIL_PART) }
     }
 
     /// Hill's (1975) estimate, from the furthest draw in every `part`.
@@ -59,16 +62,23 @@ impl Tail {
             return Self::default();
         }
 
+        let part_seen = draws.len() as f64 / count as f64;
         let (beyond, &mut threshold, _) = draws.select_nth_unstable_by(count, further_first);
         let logs = beyond.iter().map(|draw| libm::log((draw / threshold).abs()));
-        Self {
-            index: logs.sum::<f64>() / count as f64,
-            furthest: beyond.iter().copied().min_by(further_first).unwrap_or(0.0),
-        }
+        let index = logs.sum::<f64>() / count as f64;
+
+        // In a short run even the furthest draws are of the shoulder.
+        let depth = libm::log((part_seen / SHOULDER_PART as f64).max(1.0)) / libm::log(TAIL_DEPTH);
+        let limit = HEAVY_SHOULDER + depth.min(1.0) * (HEAVY - HEAVY_SHOULDER);
+
+        // A run that by luck saw nothing far out has missed the most.
+        let seen = beyond.iter().copied().min_by(further_first).unwrap_or(0.0);
+        let expected = threshold.abs() * libm::pow(count as f64, index.min(HEAVY));
+        Self { index, is_heavy: index > limit, furthest: seen.abs().max(expected).copysign(seen) }
     }
 
     pub(crate) fn is_heavy(&self) -> bool {
-        self.index > HEAVY
+        self.is_heavy
     }
 
     /// Beyond the furthest value of a long tail lies more, which all replicates have missed. This
@@ -77,9 +87,11 @@ impl Tail {
         self.furthest * (self.index / LIGHT - 1.0).clamp(0.0, 1.0)
     }
 
-    /// The same for a mean square.
+    /// The same for a mean square. Beyond any value, that of a power law grows as 1 / (1 − 2 × its index).
     pub(crate) fn unseen_square(&self) -> f64 {
-        self.furthest * self.unseen()
+        let growth = (1.0 - 2.0 * LIGHT) / (1.0 - 2.0 * self.index.min(HEAVY));
+
+        self.furthest * self.unseen() * growth
     }
 }
 

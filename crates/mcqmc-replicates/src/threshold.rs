@@ -62,7 +62,9 @@ impl Draws<'_> {
             let Some(gap) = self.gap(quantity, holds) else { continue };
 
             let threshold = self.flip(&gap, &mut indicator)?;
-            if let Some(below) = threshold.and_then(|threshold| table.below(threshold)) {
+            if let Some(below) =
+                threshold.and_then(|threshold| table.below(threshold, self.count()))
+            {
                 return Ok(Some(if gap.holds_below { below } else { below.complement() }));
             }
         }

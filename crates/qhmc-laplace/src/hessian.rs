@@ -5,13 +5,16 @@
 
 use crate::probe::{Miss, Place, Probe};
 use cud_sparse::{Graph, Pattern};
+use mcqmc_quantile::Random;
 use std::cmp::Reverse;
 
 /// A coordinate moves by this part of its sd given all others. That balances the error of a one-sided
 /// difference against rounding in a gradient that has lost five digits.
-const STEP: f64 = 1e-5;
+const STEP: f64 = 1e-4;
 /// A move is at least this part of the coordinate itself.
 const LEAST_STEP: f64 = 1e-10;
+/// An entry has been missed if a row is out by this part of its diagonal.
+const MOST_SURPRISE: f64 = 0.02;
 /// A colouring that would take more steps than this is not tried.
 const MOST_COLOURING_WORK: usize = 20_000_000;
 
@@ -19,7 +22,8 @@ pub(crate) struct Colouring {
     /// Row i of the graph is the density's coordinate `coordinates[i]`.
     pub(crate) coordinates: Vec<usize>,
     pub(crate) graph: Graph,
-    colours: Vec<usize>,
+    /// The densest columns have the first.
+    pub(crate) colours: Vec<usize>,
     is_dense: Vec<bool>,
     pub(crate) count: usize,
 }
@@ -102,6 +106,35 @@ impl Colouring {
     }
 }
 
+impl Colouring {
+    /// Whether its Hessian at `place` foretells the gradient after a move of all coordinates at once.
+    pub(crate) fn is_complete(
+        &self,
+        probe: &Probe<'_>,
+        place: &Place,
+        sds: &[f64],
+        random: &mut Random,
+    ) -> Result<bool, Miss> {
+        let differences = self.differences(probe, place, sds)?;
+        let moves: Vec<f64> =
+            self.coordinates.iter().map(|&at| STEP * sds[at] * (random.uniform() - 0.5)).collect();
+
+        let mut x = place.x.clone();
+        for (&at, length) in self.coordinates.iter().zip(&moves) {
+            x[at] += length;
+        }
+        let gradient = probe.inside(x)?.gradient;
+
+        let is_foretold = |(row, &at): (usize, &usize)| {
+            let columns = self.graph.neighbours(row).chain([row]);
+            let expected: f64 =
+                columns.map(|column| differences.entry(row, column) * moves[column]).sum();
+            (place.gradient[at] - gradient[at] - expected).abs() * sds[at] < MOST_SURPRISE * STEP
+        };
+        Ok(self.coordinates.iter().enumerate().all(is_foretold))
+    }
+}
+
 /// Colours such that no two within two steps of each other are alike. None unless it takes fewer than `limit`.
 fn greedy(graph: &Graph, limit: usize) -> Option<Vec<usize>> {
     let degrees = || (0..graph.size()).map(|row| graph.degree(row));
@@ -126,7 +159,7 @@ fn greedy(graph: &Graph, limit: usize) -> Option<Vec<usize>> {
 
 impl Differences<'_> {
     /// One entry that the graph has, or one of the diagonal.
-    fn entry(&self, row: usize, column: usize) -> f64 {
+    pub(crate) fn entry(&self, row: usize, column: usize) -> f64 {
         let Colouring { colours, is_dense, .. } = self.colouring;
         let (row, column) = if is_dense[row] { (column, row) } else { (row, column) };
 

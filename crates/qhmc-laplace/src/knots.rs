@@ -3,25 +3,43 @@
 //! It is exact for a parabola, and its second derivative has no jump. Beyond the last knot it is a
 //! straight line, as the logarithm of a precision is in the tail of a scale.
 
-use cud_lanes::{add_multiple, dot};
+use cud_lanes::add_multiple;
 use nalgebra::DMatrix;
+use std::ops::{Add, Mul};
 
-pub(crate) struct Interpolant {
+/// Its rows are kept, and combined, as numbers of the type `T`.
+pub(crate) struct Interpolant<T = f64> {
     /// At least three, in ascending order.
     knots: Vec<f64>,
     /// A row for each knot.
-    values: Vec<Vec<f64>>,
-    slopes: Vec<Vec<f64>>,
+    values: Vec<Vec<T>>,
+    slopes: Vec<Vec<T>>,
+}
+
+pub(crate) trait Number: Copy + Add<Output = Self> + Mul<Output = Self> + Into<f64> {
+    fn nearest(value: f64) -> Self;
+}
+
+impl Number for f64 {
+    fn nearest(value: f64) -> Self {
+        value
+    }
+}
+
+impl Number for f32 {
+    fn nearest(value: f64) -> Self {
+        value as f32
+    }
 }
 
 /// What one row adds to the value at some place, and to its derivative.
 #[derive(Clone, Copy)]
-pub(crate) struct Weight {
-    pub(crate) value: f64,
-    pub(crate) slope: f64,
+struct Weight {
+    value: f64,
+    slope: f64,
 }
 
-impl Interpolant {
+impl<T: Number> Interpolant<T> {
     pub(crate) fn new(knots: Vec<f64>, values: Vec<Vec<f64>>) -> Self {
         let weights = weights_in_slopes(&knots);
 
@@ -31,29 +49,30 @@ impl Interpolant {
                 add_multiple(slopes, weights[(knot, other)], row);
             }
         }
-        Self { knots, values, slopes }
-    }
 
-    /// Adds the row at `at` to `sum`.
-    #[inline(always)]
-    pub(crate) fn add_to(&self, sum: &mut [f64], at: f64) {
-        for (row, weight) in self.terms(at) {
-            add_multiple(sum, weight.value, row);
+        let rounded = |row: Vec<f64>| row.into_iter().map(T::nearest).collect();
+        Self {
+            knots,
+            values: values.into_iter().map(rounded).collect(),
+            slopes: slopes.into_iter().map(rounded).collect(),
         }
     }
 
-    /// The derivative of the row at `at`, times `by`.
+    /// The row at `at`.
     #[inline(always)]
-    pub(crate) fn slope_times(&self, by: &[f64], at: f64) -> f64 {
-        let mut sum = 0.0;
-        for (row, weight) in self.terms(at) {
-            sum += weight.slope * dot(row, by);
-        }
-        sum
+    pub(crate) fn values(&self, at: f64) -> impl Iterator<Item = f64> {
+        combined(self.terms(at).map(|(row, weight)| (row, T::nearest(weight.value))))
+    }
+
+    /// Its derivative.
+    #[inline(always)]
+    pub(crate) fn slopes(&self, at: f64) -> impl Iterator<Item = f64> {
+        combined(self.terms(at).map(|(row, weight)| (row, T::nearest(weight.slope))))
     }
 
     /// Hermite's basis, on the values and the slopes at the knots on either side.
-    fn terms(&self, at: f64) -> [(&[f64], Weight); 4] {
+    #[inline(always)]
+    fn terms(&self, at: f64) -> [(&[T], Weight); 4] {
         let right = self.knots.partition_point(|&knot| knot <= at).clamp(1, self.knots.len() - 1);
         let left = right - 1;
         let width = self.knots[right] - self.knots[left];
@@ -73,6 +92,13 @@ impl Interpolant {
             (&self.slopes[right], line(-width * s * s * r, width * s * (1.0 - 3.0 * r))),
         ]
     }
+}
+
+#[inline(always)]
+fn combined<T: Number>(terms: [(&[T], T); 4]) -> impl Iterator<Item = f64> {
+    let [a, b, c, d] = terms.map(|(row, weight)| row.iter().map(move |&entry| entry * weight));
+
+    a.zip(b).zip(c.zip(d)).map(|((a, b), (c, d))| ((a + b) + (c + d)).into())
 }
 
 /// The matrix that takes the values at the knots to the slopes there. Both outer pieces are parabolas.
@@ -108,16 +134,15 @@ mod tests {
 
         for knots in [vec![-2.0, 0.1, 3.0], vec![-2.0, -1.7, -0.4, 0.0, 1.1, 3.0]] {
             let values = knots.iter().map(|&x| vec![parabola(x)]).collect();
-            let spline = Interpolant::new(knots, values);
+            let spline: Interpolant = Interpolant::new(knots, values);
 
             for at in (-40..50).map(|tenth| f64::from(tenth) / 10.0) {
                 let inside = at.clamp(-2.0, 3.0);
                 let slope = 1.4 * inside - 1.0;
 
-                let mut found = [0.0];
-                spline.add_to(&mut found, at);
-                assert!((found[0] - parabola(inside) - slope * (at - inside)).abs() < 1e-12);
-                assert!((spline.slope_times(&[1.0], at) - slope).abs() < 1e-12);
+                let expected = parabola(inside) + slope * (at - inside);
+                assert!((spline.values(at).sum::<f64>() - expected).abs() < 1e-12);
+                assert!((spline.slopes(at).sum::<f64>() - slope).abs() < 1e-12);
             }
         }
     }

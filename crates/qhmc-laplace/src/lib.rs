@@ -20,6 +20,7 @@
 
 #![allow(missing_docs)]
 
+mod averaged;
 mod conditional;
 mod hessian;
 mod knots;
@@ -27,17 +28,28 @@ mod layer;
 mod learn;
 mod marginal;
 mod modes;
+mod necks;
+mod polish;
+mod polishing;
 mod probe;
-mod ridges;
+mod regression;
 mod scales;
-mod skew;
+mod search;
+mod sequence;
 mod sparsity;
-mod table;
+mod sums;
+mod tails;
 #[cfg(test)]
 mod tests;
+mod triangle;
+mod walks;
 
 #[doc(hidden)]
 pub use {
-    learn::{Found, learn},
+    averaged::averaged,
+    learn::{Starts, learn},
+    necks::{Neck, necks},
+    polishing::Polisher,
     probe::Miss,
+    search::Outline,
 };

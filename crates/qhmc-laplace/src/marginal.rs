@@ -2,19 +2,26 @@
 //!
 //! The top of the joint density is of no use, since it lies in the neck of a funnel.
 
-use crate::conditional::{Conditional, Mode};
+use crate::conditional::{Care, Conditional, Mode, Scale};
 use crate::probe::{Miss, moved};
 use nalgebra::{DMatrix, DVector};
 
+/// Scales are logarithms or the like. The approach ends when every stride is short.
+const FIRST_STRIDE: f64 = 0.8;
+const LONGEST_STRIDE: f64 = 1.5;
+const SHORT_STRIDE: f64 = 0.45;
+const STRIDE_GROWTH: f64 = 1.3;
+const MOST_STRIDES: usize = 30;
+
 /// The top is found when the squared distance to it, in sds, is below this.
-const NEAR: f64 = 0.05;
-const MOST_STEPS: usize = 50;
+const NEAR: f64 = 0.1;
+const MOST_STEPS: usize = 20;
 /// The ridges may begin this far from it.
-const NEAR_ENOUGH: f64 = 0.5;
+const NEAR_ENOUGH: f64 = 1.0;
 const MOST_CURVATURES: usize = 5;
 /// Scales are logarithms, so a step is at first no longer than this, and never longer than that.
 const FIRST_REACH: f64 = 1.0;
-const MOST_REACH: f64 = 3.0;
+const MOST_REACH: f64 = 2.0;
 /// The slopes are estimates, so a step may lose this much.
 const TOLERATED_LOSS: f64 = 0.2;
 const MOST_SHORTENINGS: usize = 4;
@@ -26,7 +33,7 @@ const LONGEST_SPAN: f64 = 0.1;
 const LEAST_PRECISION: f64 = 0.25;
 const LEAST_EIGENVALUE: f64 = 0.01;
 
-/// The marginal density around one value of the scales.
+/// The marginal density around one value of the scales, in their units.
 pub(crate) struct Top {
     pub(crate) mode: Mode,
     pub(crate) precision: DMatrix<f64>,
@@ -47,35 +54,78 @@ impl Top {
 
     /// From here to the scales of `mode`, in sds.
     pub(crate) fn squared_distance(&self, conditional: &Conditional<'_>, mode: &Mode) -> f64 {
-        let offsets = conditional.scales.iter().map(|&at| mode.place.x[at] - self.mode.place.x[at]);
+        let offsets = conditional.scales.iter().map(|&Scale { coordinate: at, unit }| {
+            (mode.place.x[at] - self.mode.place.x[at]) / unit
+        });
         let offsets = DVector::from_vec(offsets.collect());
 
         (&self.precision * &offsets).dot(&offsets)
     }
 
     pub(crate) fn variances(&self) -> DVector<f64> {
-        solve(&self.precision, DMatrix::identity(self.tangents.len(), self.tangents.len()))
-            .diagonal()
+        let not_finite = || DVector::repeat(self.tangents.len(), f64::NAN);
+
+        self.precision
+            .clone()
+            .cholesky()
+            .map_or_else(not_finite, |factor| factor.inverse().diagonal())
     }
 }
 
-/// `precision`⁻¹ × `right`, for a matrix that [`positive`] gave.
-pub(crate) fn solve(precision: &DMatrix<f64>, right: DMatrix<f64>) -> DMatrix<f64> {
-    match precision.clone().cholesky() {
-        Some(factor) => factor.solve(&right),
-        None => right * f64::NAN,
+/// From anywhere to near the top, or until `is_far_enough`.
+///
+/// Far out the density is a wall of exponentials, whose slopes and curvatures say only which way to go.
+/// So each scale has a stride of its own, which grows while its slope keeps its sign (Riedmiller and Braun 1993).
+pub(crate) fn approach(
+    conditional: &Conditional<'_>,
+    mut mode: Mode,
+    is_far_enough: impl Fn(&Mode) -> bool,
+) -> Result<Mode, Miss> {
+    let mut strides = vec![FIRST_STRIDE; conditional.scales.len()];
+    let mut earlier_slopes = vec![0.0; strides.len()];
+
+    for _ in 0..MOST_STRIDES {
+        if strides.is_empty() || is_far_enough(&mode) {
+            break;
+        }
+
+        let slopes = conditional.slopes(&mode)?;
+        let mut changes = Vec::new();
+        for ((stride, slope), earlier) in strides.iter_mut().zip(&slopes).zip(&earlier_slopes) {
+            if slope * earlier > 0.0 {
+                *stride = (STRIDE_GROWTH * *stride).min(LONGEST_STRIDE);
+            } else if slope * earlier < 0.0 {
+                *stride /= 2.0;
+            }
+            changes.push(slope.clamp(-*stride, *stride));
+        }
+
+        match conditional.mode_near(
+            conditional.with_scales_moved(&mode, &changes),
+            &mode,
+            Care::Rough,
+        ) {
+            Ok(next) => mode = next,
+            Err(Miss::NotFinite | Miss::NoTop) => strides.iter_mut().for_each(|one| *one /= 4.0),
+            Err(miss) => return Err(miss),
+        }
+        earlier_slopes = slopes;
+        if changes.iter().all(|change| change.abs() < SHORT_STRIDE) {
+            break;
+        }
     }
+    Ok(mode)
 }
 
 /// A climb by BFGS, under way.
-pub(crate) struct Climb {
-    pub(crate) mode: Mode,
+struct Climb {
+    mode: Mode,
     slopes: DVector<f64>,
     precision: DMatrix<f64>,
 }
 
 impl Climb {
-    pub(crate) fn new(
+    fn new(
         conditional: &Conditional<'_>,
         mode: Mode,
         precision: DMatrix<f64>,
@@ -83,17 +133,12 @@ impl Climb {
         Ok(Self { slopes: DVector::from_vec(conditional.slopes(&mode)?), mode, precision })
     }
 
-    /// Goes on to the top, or until `is_far_enough`.
-    pub(crate) fn run(
-        &mut self,
-        conditional: &Conditional<'_>,
-        is_far_enough: impl Fn(&Mode) -> bool,
-    ) -> Result<(), Miss> {
+    fn run(&mut self, conditional: &Conditional<'_>) -> Result<(), Miss> {
         let mut reach = FIRST_REACH;
 
         for _ in 0..MOST_STEPS {
             let newton = self.precision.clone().cholesky().ok_or(Miss::NoTop)?.solve(&self.slopes);
-            if newton.dot(&self.slopes) < NEAR || is_far_enough(&self.mode) {
+            if newton.dot(&self.slopes) < NEAR {
                 return Ok(());
             }
 
@@ -106,12 +151,13 @@ impl Climb {
             self.mode = mode;
             self.slopes = slopes;
         }
-        Err(Miss::NoTop)
+        Ok(())
     }
 }
 
-/// Climbs from `start`. A curvature from far away may end a climb too soon, so it goes on until a fresh one agrees.
+/// Climbs from a `start` that is near. A curvature from far away may end a climb too soon, so it goes on until a fresh one agrees.
 pub(crate) fn top(conditional: &Conditional<'_>, start: Mode) -> Result<Top, Miss> {
+    let start = conditional.mode_near(start.place.x.clone(), &start, Care::Exact)?;
     if conditional.scales.is_empty() {
         return Ok(Top {
             mode: start,
@@ -121,7 +167,8 @@ pub(crate) fn top(conditional: &Conditional<'_>, start: Mode) -> Result<Top, Mis
         });
     }
 
-    let guess = |&at: &usize| start.sds[at].min(LONGEST_SPAN).powi(-2);
+    let guess =
+        |scale: &Scale| (start.sds[scale.coordinate] / scale.unit).min(LONGEST_SPAN).powi(-2);
     let guesses = DVector::from_vec(conditional.scales.iter().map(guess).collect());
     let mut climb = Climb::new(conditional, start, DMatrix::from_diagonal(&guesses))?;
 
@@ -130,7 +177,7 @@ pub(crate) fn top(conditional: &Conditional<'_>, start: Mode) -> Result<Top, Mis
         let top = curvature(conditional, climb.mode.clone(), &climb.slopes, &sds)?;
 
         climb.precision = top.precision.clone();
-        climb.run(conditional, |_| false)?;
+        climb.run(conditional)?;
         if top.squared_distance(conditional, &climb.mode) < NEAR_ENOUGH {
             return Ok(top);
         }
@@ -145,12 +192,9 @@ fn step(
     mut wanted: DVector<f64>,
 ) -> Result<Option<(Mode, DVector<f64>)>, Miss> {
     for _ in 0..MOST_SHORTENINGS {
-        let mut x = from.place.x.clone();
-        for (&at, change) in conditional.scales.iter().zip(&wanted) {
-            x[at] += change;
-        }
+        let x = conditional.with_scales_moved(from, wanted.as_slice());
 
-        match conditional.mode_near(x, from) {
+        match conditional.mode_near(x, from, Care::Exact) {
             Ok(mode) if mode.log_marginal > from.log_marginal - TOLERATED_LOSS => {
                 return Ok(Some((mode, wanted)));
             }
@@ -190,12 +234,12 @@ fn curvature(
         influences: Vec::new(),
     };
 
-    for (number, &at) in conditional.scales.iter().enumerate() {
+    for (number, scale) in conditional.scales.iter().enumerate() {
         let span = (SPAN * sds[number]).min(LONGEST_SPAN);
         let mut x = top.mode.place.x.clone();
-        x[at] += span;
+        x[scale.coordinate] += scale.unit * span;
 
-        let beside = conditional.mode_near(x, &top.mode)?;
+        let beside = conditional.mode_near(x, &top.mode, Care::Exact)?;
         let fall = slopes - DVector::from_vec(conditional.slopes(&beside)?);
         top.precision.set_column(number, &(fall / span));
 

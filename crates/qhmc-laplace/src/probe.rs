@@ -1,6 +1,6 @@
 //! Calling the density, within a budget.
 
-use qhmc_map::{Interrupted, Posterior};
+use qhmc_map::{Interrupted, Policy, Posterior};
 use std::cell::Cell;
 
 /// Why there is no map.
@@ -49,8 +49,22 @@ impl<'a> Probe<'a> {
         Self { posterior, gradients_left: Cell::new(budget) }
     }
 
+    pub(crate) fn policy(&self) -> Policy {
+        self.posterior.policy()
+    }
+
     pub(crate) fn gradients_left(&self) -> u64 {
         self.gradients_left.get()
+    }
+
+    /// Lets `work` take at most so many of the gradients that are left.
+    pub(crate) fn within<T>(&self, gradients: u64, work: impl FnOnce() -> T) -> T {
+        let withheld = self.gradients_left.get().saturating_sub(gradients);
+
+        self.gradients_left.update(|left| left - withheld);
+        let outcome = work();
+        self.gradients_left.update(|left| left + withheld);
+        outcome
     }
 
     /// Fails now, if so many more gradients are past the budget.
@@ -60,6 +74,11 @@ impl<'a> Probe<'a> {
 
     pub(crate) fn at(&self, x: Vec<f64>) -> Result<Place, Miss> {
         Ok(self.at_each(vec![x])?.remove(0))
+    }
+
+    /// Fails outside the support.
+    pub(crate) fn inside(&self, x: Vec<f64>) -> Result<Place, Miss> {
+        Some(self.at(x)?).filter(|place| place.log_density.is_finite()).ok_or(Miss::NotFinite)
     }
 
     /// These may be evaluated in parallel.

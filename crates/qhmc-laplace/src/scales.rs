@@ -1,10 +1,12 @@
 //! Choosing the scales: the few coordinates on which the Hessian depends.
 //!
-//! The first choice is by a sign that needs no fit. The row of the Hessian that belongs to a log sd
-//! grows or shrinks as a power of that sd, however little of the whole it is at the start. A fit then
-//! shows which others matter, and which of the chosen do not.
+//! The first choice is by two signs that need no fit, and that show where the effects are near 0. The row
+//! of the Hessian that belongs to a log sd is an exact power of that sd. And a coordinate that multiplies
+//! effects is coupled to them far more than any concave density allows. A fit then shows which others
+//! matter, and which of the chosen do not.
 
-use crate::conditional::{Conditional, Mode, random_signs};
+use crate::conditional::{Conditional, Mode, Scale, random_signs};
+use crate::hessian::Differences;
 use crate::marginal::Top;
 use crate::probe::{Miss, Place, Probe, moved};
 use cud_lanes::dot;
@@ -12,22 +14,26 @@ use cud_sparse::Graph;
 use mcqmc_quantile::Random;
 use std::{collections::BTreeMap, ops::Range};
 
-/// Each scale costs about ten Hessians, and each pair of them one more.
-pub(crate) const MOST_SCALES: usize = 10;
+/// Each scale costs about ten Hessians, and some passes over the factor at every gradient.
+pub(crate) const MOST_SCALES: usize = 12;
 
 /// At two gradients each.
 const MOST_CANDIDATES: usize = 100;
 /// More coordinates than this with one degree are a family of effects.
-const FAMILY: usize = 24;
+const FAMILY: usize = 16;
 const SPAN: f64 = 1e-2;
 /// An exponential bends as the square of its slope. A row that bends less than this part of that is no power.
 const LEAST_BEND: f64 = 0.4;
-/// The power is 2 for the sd of centred effects or of the noise, and less if that sd is bounded.
-const STRONG_POWERS: Range<f64> = 1.25..2.75;
-const EXACT_POWERS: Range<f64> = 1.95..2.05;
-/// It is 1 for the sd of non-centred effects and for a variance, but also for the intercept of counts.
-const WEAK_POWERS: Range<f64> = 0.4..1.25;
-const MOST_WEAK: usize = 4;
+/// The power is 2 for the sd of centred effects or of the noise, and 1.5 if that sd has an upper bound. It is 1 for
+/// the sd of non-centred effects and for a variance. All of those were within this of their value.
+const SD_POWERS: [f64; 2] = [2.0, 1.5];
+const POWER_TOLERANCE: f64 = 0.025;
+const POWERS: Range<f64> = 0.4..2.1;
+/// Collinear columns of a regression had a coupling of up to 23, and multipliers mostly one of thousands.
+const MULTIPLYING: f64 = 30.0;
+/// The intercept of counts has the power 1 too. It is a sum of the effects, which gives it a coupling in this range.
+const COUPLING_OF_INTERCEPT: Range<f64> = 0.7..3.0;
+const MOST_DOUBTFUL: usize = 3;
 
 const PAIRS_OF_DIRECTIONS: usize = 12;
 /// The length of a direction, in sds.
@@ -35,60 +41,109 @@ const REACH: f64 = 1e-2;
 /// A scale that was missed scores about 2 if its effects are centred, and else more.
 const LEAST_SCORE: f64 = 1.0;
 /// A scale's influence is how much one sd of it changes the factor's diagonal, in squares of logarithms.
-/// That of a true sd was above 0.003, and that of an effect that passed for one below 0.001. That of a
-/// fixed effect was below 0.03, and that of a missed scale above 0.3.
-const LEAST_INFLUENCE_IF_STRONG: f64 = 0.002;
-const LEAST_INFLUENCE_IF_WEAK: f64 = 0.05;
+/// That of a noise's sd was above 0.005, of another sd above 0.05, and of an effect that passed for one below 0.005.
+const LEAST_INFLUENCE_OF_HUB: f64 = 0.002;
+const LEAST_INFLUENCE: f64 = 0.02;
+const WIDE: f64 = 0.1;
+/// That of a fixed effect was below 0.03, and that of a missed scale above 0.3.
 pub(crate) const LEAST_INFLUENCE_IF_ADDED: f64 = 0.25;
 
-#[derive(Clone, Default, PartialEq)]
-pub(crate) struct Choice {
-    /// Those whose power leaves little doubt, and the others.
-    pub(crate) strong: Vec<usize>,
-    pub(crate) weak: Vec<usize>,
+/// What the start shows of one coordinate.
+struct Signs {
+    coordinate: usize,
+    power: f64,
+    /// The sum of its squared correlations in the Hessian with the effects. If it is concave, each is below 1.
+    coupling: f64,
+    is_hub: bool,
 }
 
-impl Choice {
-    pub(crate) fn all(&self) -> Vec<usize> {
-        [&self.strong[..], &self.weak].concat()
+impl Signs {
+    fn has_power(&self, power: f64) -> bool {
+        (self.power - power).abs() < POWER_TOLERANCE
     }
 
-    pub(crate) fn first(probe: &Probe<'_>, graph: &Graph, place: &Place) -> Result<Self, Miss> {
-        let mut powers = Vec::new();
-        for coordinate in candidates(graph) {
-            powers.push((coordinate, power(probe, place, coordinate)?));
+    /// From 0 for the surest kind of scale. None if it is of no kind.
+    fn rank(&self) -> Option<usize> {
+        if SD_POWERS.into_iter().any(|power| self.has_power(power)) {
+            Some(0)
+        } else if self.has_power(1.0) && self.coupling > COUPLING_OF_INTERCEPT.end {
+            Some(1)
+        } else if self.coupling > MULTIPLYING {
+            Some(if self.power > POWERS.start { 1 } else { 2 })
+        } else {
+            let is_intercept = COUPLING_OF_INTERCEPT.contains(&self.coupling);
+            (self.is_hub && self.has_power(1.0)).then_some(3 + usize::from(is_intercept))
         }
-
-        // Many alike are something else, such as the discriminations of test items.
-        let mut strong = within(&powers, STRONG_POWERS);
-        if strong.len() > MOST_SCALES {
-            strong = within(&powers, EXACT_POWERS);
-        }
-        if strong.len() > MOST_SCALES {
-            strong.clear();
-        }
-
-        let mut weak = within(&powers, WEAK_POWERS);
-        let least_degree = degree_of_hub(graph);
-        weak.retain(|&at| graph.degree(at) >= least_degree);
-        if weak.len() > MOST_WEAK.min(MOST_SCALES - strong.len()) {
-            weak.clear();
-        }
-        Ok(Self { strong, weak })
-    }
-
-    /// Drops those that are not worth their cost. `top` is for [`Choice::all`].
-    pub(crate) fn prune(&mut self, top: &Top) {
-        let mut influences = top.influences_of_one_sd().into_iter();
-
-        self.strong.retain(|_| influences.next() > Some(LEAST_INFLUENCE_IF_STRONG));
-        self.weak.retain(|_| influences.next() > Some(LEAST_INFLUENCE_IF_WEAK));
     }
 }
 
-/// The coordinates whose power is in `range`.
-fn within(powers: &[(usize, f64)], range: Range<f64>) -> Vec<usize> {
-    powers.iter().filter(|(_, power)| range.contains(power)).map(|&(at, _)| at).collect()
+/// From the `hessian` of all coordinates at a `place` near the start.
+pub(crate) fn first_choice(
+    probe: &Probe<'_>,
+    graph: &Graph,
+    place: &Place,
+    hessian: &Differences<'_>,
+) -> Result<Vec<Scale>, Miss> {
+    let candidates = candidates(graph);
+    let mut powers = vec![0.0; graph.size()];
+    for &at in &candidates {
+        powers[at] = power(probe, place, at)?;
+    }
+
+    let least_degree = degree_of_hub(graph);
+    let signs_of = |at: usize| {
+        let is_effect = |&other: &usize| {
+            graph.degree(other) < graph.degree(at)
+                || graph.degree(other) == graph.degree(at) && powers[other] < POWERS.start
+        };
+        let term =
+            |other: usize| hessian.entry(other, at).powi(2) / hessian.entry(other, other).abs();
+        let sum: f64 = graph.neighbours(at).filter(is_effect).map(term).sum();
+
+        let coupling = sum / hessian.entry(at, at).abs();
+        Signs {
+            coordinate: at,
+            power: powers[at],
+            coupling,
+            is_hub: graph.degree(at) >= least_degree,
+        }
+    };
+    let signs: Vec<Signs> = candidates.into_iter().map(signs_of).collect();
+
+    // Too many of one kind are something else, such as the discriminations of test items.
+    let mut scales = Vec::new();
+    for (rank, most) in
+        [MOST_SCALES, MOST_SCALES, MOST_SCALES, MOST_DOUBTFUL].into_iter().enumerate()
+    {
+        let of_rank = signs.iter().filter(|own| own.rank() == Some(rank));
+        if of_rank.clone().count() <= most.min(MOST_SCALES - scales.len()) {
+            scales.extend(of_rank.map(|own| Scale::logarithmic(own.coordinate)));
+        }
+    }
+
+    // With no other scale, what looks like an intercept may be a variance that also moves the mean.
+    let last_resort = signs.iter().filter(|own| own.rank() == Some(4));
+    if scales.is_empty() && last_resort.clone().count() == 1 {
+        scales.extend(last_resort.map(|own| Scale::logarithmic(own.coordinate)));
+    }
+    Ok(scales)
+}
+
+/// Those of `scales` that are worth their cost at their `top`.
+pub(crate) fn pruned(graph: &Graph, scales: &[Scale], top: &Top) -> Vec<Scale> {
+    let influences = top.influences_of_one_sd();
+    let variances = top.variances();
+    let least_degree = degree_of_hub(graph);
+
+    // A wide hub needs its walk for its own tails.
+    let is_needed = |&number: &usize| {
+        if graph.degree(scales[number].coordinate) >= least_degree {
+            influences[number] > LEAST_INFLUENCE_OF_HUB || variances[number] > WIDE
+        } else {
+            influences[number] > LEAST_INFLUENCE
+        }
+    };
+    (0..scales.len()).filter(is_needed).map(|number| scales[number]).collect()
 }
 
 /// Those that are in no large family, the most connected first.
@@ -101,13 +156,9 @@ fn candidates(graph: &Graph) -> Vec<usize> {
     let mut families: Vec<Vec<usize>> = by_degree.into_values().rev().collect();
     families.sort_by_key(Vec::len);
 
-    let is_small = graph.size() <= MOST_CANDIDATES;
-    families
-        .into_iter()
-        .filter(|family| is_small || family.len() <= FAMILY)
-        .flatten()
-        .take(MOST_CANDIDATES)
-        .collect()
+    let least_degree = degree_of_hub(graph);
+    families.retain(|family| family.len() <= FAMILY || graph.degree(family[0]) >= least_degree);
+    families.into_iter().flatten().take(MOST_CANDIDATES).collect()
 }
 
 /// How fast the logarithm of a coordinate's row of the Hessian changes with it, whichever way. It is 0 if
@@ -117,7 +168,7 @@ fn power(probe: &Probe<'_>, place: &Place, coordinate: usize) -> Result<f64, Mis
     let after = change(probe, place, coordinate, SPAN)?;
 
     let power = libm::log(size(&after) / size(&before)).abs() / SPAN;
-    if !(WEAK_POWERS.start..STRONG_POWERS.end).contains(&power) {
+    if !POWERS.contains(&power) {
         return Ok(power);
     }
 
@@ -146,11 +197,12 @@ fn size(row: &[f64]) -> f64 {
 }
 
 /// A hub touches far more coordinates than most do, unless nearly all touch all.
-fn degree_of_hub(graph: &Graph) -> usize {
+pub(crate) fn degree_of_hub(graph: &Graph) -> usize {
     let mut degrees: Vec<usize> = (0..graph.size()).map(|at| graph.degree(at)).collect();
     degrees.sort_unstable();
 
-    (2 * degrees[degrees.len() / 2]).min(degrees[degrees.len() - 1] * 9 / 10)
+    let most = degrees[degrees.len() - 1];
+    (2 * degrees[degrees.len() / 2]).clamp(most / 50, most * 9 / 10)
 }
 
 /// The inner coordinate that most needs to be a scale, if any does.
@@ -163,7 +215,7 @@ pub(crate) fn missed(
     graph: &Graph,
     mode: &Mode,
     random: &mut Random,
-) -> Result<Option<usize>, Miss> {
+) -> Result<Option<Scale>, Miss> {
     let factor = &mode.factor;
 
     let mut directions = Vec::new();
@@ -184,7 +236,10 @@ pub(crate) fn missed(
 
     let least_degree = degree_of_hub(graph);
     let hubs = conditional.inner().iter().copied().filter(|&at| graph.degree(at) >= least_degree);
-    Ok(hubs.filter(|&at| scores[at] > LEAST_SCORE).max_by(|&a, &b| scores[a].total_cmp(&scores[b])))
+    let best = hubs
+        .filter(|&at| scores[at] > LEAST_SCORE)
+        .max_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+    Ok(best.map(|at| Scale::of_sd(at, conditional.one_sd_of(at, mode)[at])))
 }
 
 /// The gradient of aᵀHb, for each pair of `directions`.

@@ -62,14 +62,7 @@ pub(crate) fn find(
     random: &mut Random,
 ) -> Result<Graph, Miss> {
     let dimension = place.x.len();
-    let mut finder = Finder {
-        probe,
-        place,
-        random,
-        rows: vec![Vec::new(); dimension],
-        open: (0..dimension).collect(),
-        entries_left: most_entries,
-    };
+    let mut finder = Finder::new(probe, place, most_entries, random);
 
     if dimension <= FEW_COORDINATES {
         finder.move_alone(|_| true)?;
@@ -81,7 +74,42 @@ pub(crate) fn find(
     Ok(Graph::symmetric(&finder.rows))
 }
 
-impl Finder<'_> {
+/// The rows that have entries nearly everywhere. It looks only among many coordinates.
+pub(crate) fn full_rows(
+    probe: &Probe<'_>,
+    place: &Place,
+    random: &mut Random,
+) -> Result<Vec<usize>, Miss> {
+    if place.x.len() <= FEW_COORDINATES {
+        return Ok(Vec::new());
+    }
+
+    let round = Finder::new(probe, place, 0, random).round()?;
+    Ok((0..place.x.len())
+        .filter(|&row| round.changed_by[row].count_ones() > 2 * GROUPS as u32 / 3)
+        .collect())
+}
+
+impl<'a> Finder<'a> {
+    fn new(
+        probe: &'a Probe<'a>,
+        place: &'a Place,
+        most_entries: usize,
+        random: &'a mut Random,
+    ) -> Self {
+        let dimension = place.x.len();
+        let rows = vec![Vec::new(); dimension];
+
+        Self {
+            probe,
+            place,
+            random,
+            rows,
+            open: (0..dimension).collect(),
+            entries_left: most_entries,
+        }
+    }
+
     fn by_rounds(&mut self) -> Result<(), Miss> {
         let mut rounds: Vec<Round> = Vec::new();
 

@@ -2,11 +2,11 @@
 
 use crate::hessian::Colouring;
 use crate::probe::{Probe, moved};
-use crate::{Miss, learn, sparsity};
+use crate::{Miss, Polisher, Starts, learn, sparsity};
 use cud_lanes::dot;
 use cud_sparse::{Graph, Pattern};
 use mcqmc_quantile::Random;
-use qhmc_map::{Interrupted, Posterior, PulledBack};
+use qhmc_map::{Interrupted, Learned, Policy, Posterior, PulledBack};
 
 /// From a function that returns the log-density, and adds the gradient to zeros.
 struct Function<F>(usize, F);
@@ -142,8 +142,21 @@ fn hierarchy(is_centred: bool, unit: f64) -> impl Posterior {
     })
 }
 
-fn near_zero(random: &mut Random) -> Vec<f64> {
-    random.normals(GROUPS + 3).iter().map(|z| z / 20.0).collect()
+/// Laplace's map, polished by normal draws.
+fn fit(
+    posterior: &dyn Posterior,
+    dimension: usize,
+    dispersed: &[Vec<f64>],
+    budget: u64,
+) -> Result<Learned, Miss> {
+    let mut random = Random::new(1, 0);
+    let near: Vec<f64> = random.normals(dimension).iter().map(|z| z / 200.0).collect();
+
+    let (map, _) =
+        learn(posterior, Starts { near: &near, dispersed, earlier: None }, budget, &mut random)?;
+    let mut polisher = Polisher::new(map, Policy::default());
+    polisher.fit_to_normals(posterior, &mut random)?;
+    Ok(polisher.learned())
 }
 
 #[test]
@@ -151,22 +164,38 @@ fn a_hierarchy_becomes_normal_in_either_form_and_any_units() {
     for (is_centred, unit) in
         [(true, 1.0), (false, 1.0), (true, 1e3), (true, 1e-3), (false, 1e-3), (false, 1e3)]
     {
-        let mut random = Random::new(1, 0);
-        let found =
-            learn(&hierarchy(is_centred, unit), &near_zero(&mut random), &[], 2000, &mut random);
-        let learned = found.unwrap_or_else(|miss| panic!("{is_centred}, {unit}: {miss}")).learned;
+        let found = fit(&hierarchy(is_centred, unit), GROUPS + 3, &[], 2000);
+        let learned = found.unwrap_or_else(|miss| panic!("{is_centred}, {unit}: {miss}"));
 
-        assert_eq!(learned.map.hubs(), [GROUPS + 1, GROUPS + 2], "{is_centred}, {unit}");
+        let mut scales = learned.map.hubs();
+        scales.sort_unstable();
+        assert_eq!(scales, [GROUPS + 1, GROUPS + 2], "{is_centred}, {unit}");
         assert!(learned.loss < 0.05, "{is_centred}, {unit}: {}", learned.loss);
     }
 }
 
 #[test]
 fn the_map_has_its_inverse_its_jacobian_and_its_gradient() {
+    // The factor is interpolated in single precision, whose rounding would swamp a shorter step.
+    const STEP: f64 = 1e-3;
     let posterior = hierarchy(false, 1.0);
     let mut random = Random::new(2, 0);
-    let map =
-        learn(&posterior, &near_zero(&mut random), &[], 2000, &mut random).unwrap().learned.map;
+    let Learned { map, .. } = fit(&posterior, GROUPS + 3, &[], 2000).unwrap();
+
+    // Draws that are far too wide in the scales leave the polish much to mend, with every kind of term.
+    let mut polisher = Polisher::new(map.clone(), Policy::default());
+    let mut draws = qhmc_map::Draws::new(GROUPS + 3);
+    for _ in 0..200 {
+        let mut z = random.normals(GROUPS + 3);
+        z[GROUPS + 1] *= 2.0;
+        z[GROUPS + 2] *= 2.0;
+
+        let mut x = z.clone();
+        map.forward(&z, &mut x, &mut map.new_trace());
+        draws.push(&x, &Probe::new(&posterior, 1).at(x.clone()).unwrap().gradient);
+    }
+    assert!(polisher.fit_to_chains(&draws) > 0.0);
+    let map = polisher.learned().map;
 
     let in_z = PulledBack { posterior: &posterior, map: &map };
     let probe = Probe::new(&in_z, u64::MAX);
@@ -179,23 +208,23 @@ fn the_map_has_its_inverse_its_jacobian_and_its_gradient() {
     for spread in [0.5, 1.0, 2.0, 4.0] {
         let z: Vec<f64> = random.normals(GROUPS + 3).iter().map(|z| spread * z).collect();
         let (log_jacobian, x) = forward(&z);
-        assert!(map.inverse(&x).iter().zip(&z).all(|(back, z)| (back - z).abs() < 1e-7));
+        assert!(map.inverse(&x).iter().zip(&z).all(|(back, z)| (back - z).abs() < 1e-5));
 
         let gradient = probe.at(z.clone()).unwrap().gradient;
         let mut jacobian = nalgebra::DMatrix::zeros(z.len(), z.len());
         for (at, slope) in gradient.into_iter().enumerate() {
             let unit: Vec<f64> = (0..z.len()).map(|other| f64::from(other == at)).collect();
-            let [before, after] = [-1e-5, 1e-5].map(|step| moved(&z, step, &unit));
+            let [before, after] = [-STEP, STEP].map(|step| moved(&z, step, &unit));
 
             let change = moved(&forward(&after).1, -1.0, &forward(&before).1);
-            jacobian.set_column(at, &(nalgebra::DVector::from_vec(change) / 2e-5));
+            jacobian.set_column(at, &(nalgebra::DVector::from_vec(change) / (2.0 * STEP)));
 
             let rise = probe.at(after).unwrap().log_density - probe.at(before).unwrap().log_density;
-            assert!((rise / 2e-5 - slope).abs() < 1e-5 * (1.0 + slope.abs()));
+            assert!((rise / (2.0 * STEP) - slope).abs() < 1e-3 * (1.0 + slope.abs()));
         }
         constants.push(jacobian.determinant().ln() - log_jacobian);
     }
-    assert!(constants.iter().all(|constant| (constant - constants[0]).abs() < 1e-6));
+    assert!(constants.iter().all(|constant| (constant - constants[0]).abs() < 1e-4));
 }
 
 #[test]
@@ -206,16 +235,25 @@ fn a_second_mode_or_a_small_budget_is_a_miss() {
         (8.0 * x[0]).cosh().ln() - dot(x, x) / 2.0
     });
 
-    let mut random = Random::new(3, 0);
-    let start = near_zero(&mut random);
     let dispersed = [vec![1.0; GROUPS + 3], vec![-1.0; GROUPS + 3]];
 
-    assert_eq!(
-        learn(&two_wells, &start, &dispersed, 2000, &mut random).err(),
-        Some(Miss::OtherMode)
-    );
-    assert_eq!(
-        learn(&hierarchy(true, 1.0), &start, &[], 100, &mut random).err(),
-        Some(Miss::TooCostly)
-    );
+    assert_eq!(fit(&two_wells, GROUPS + 3, &dispersed, 2000).err(), Some(Miss::OtherMode));
+    assert_eq!(fit(&hierarchy(true, 1.0), GROUPS + 3, &[], 100).err(), Some(Miss::TooCostly));
+}
+
+#[test]
+fn a_soft_sum_to_zero_leaves_a_random_walk_sparse() {
+    const LENGTH: usize = 700;
+    let walk = Function(LENGTH, |x: &[f64], gradient: &mut [f64]| {
+        gradient.fill(-100.0 * x.iter().sum::<f64>());
+
+        for at in 1..LENGTH {
+            gradient[at] -= x[at] - x[at - 1];
+            gradient[at - 1] += x[at] - x[at - 1];
+        }
+        dot(x, gradient) / 2.0
+    });
+
+    // One dense Hessian would take most of the budget.
+    assert!(fit(&walk, LENGTH, &[], 1000).unwrap().loss < 1e-3);
 }

@@ -4,13 +4,12 @@ use crate::calibration::Calibration;
 use crate::flow::{self, FlowStage};
 use crate::funnel::Funnels;
 use crate::stage::{Interrupted, Material, Posterior, PulledBack, Stage};
-use crate::{Draws, Map};
+use crate::{Draws, Map, Policy};
 
 /// A fit wants this many draws, and this many more for each dimension up to a limit.
 const LEAST_POINTS: usize = 480;
 const POINTS_FOR_DIMENSION: usize = 5;
 const WIDE: usize = 200;
-const WIDE_IF_STANDARD: usize = 20;
 const THOROUGH: usize = 3;
 /// A fit may take as long as this part of a usual run, if the model is cheap. A thorough one gets
 /// this many times more.
@@ -18,18 +17,15 @@ const SHARE_OF_RUN: f64 = 0.25;
 const THOROUGH_EFFORT: f64 = 20.0;
 #[derive(Clone, Copy, Default)]
 pub struct Options {
-    pub linear_only: bool,
+    pub policy: Policy,
     /// A long run repays a fit to more draws.
     pub is_thorough: bool,
-    /// A posterior that is near the standard normal has few correlations to learn.
-    pub is_standard: bool,
 }
 
 impl Options {
     /// The number of draws that a fit should have. It uses up to half as many again.
     pub fn wanted_points(&self, dimension: usize) -> usize {
-        let wide = if self.is_standard { WIDE_IF_STANDARD } else { WIDE };
-        let usual = LEAST_POINTS + POINTS_FOR_DIMENSION * dimension.min(wide);
+        let usual = LEAST_POINTS + POINTS_FOR_DIMENSION * dimension.min(WIDE);
 
         if self.is_thorough { THOROUGH * usual } else { usual }
     }
@@ -68,13 +64,16 @@ pub struct Learner {
 impl Learner {
     /// With the sampler's own stages.
     pub fn new(options: Options, Pilot { draws, map, typical }: Pilot<'_>) -> Self {
-        let flow = Box::new(FlowStage::new(options.linear_only));
-        if options.linear_only {
-            return Self::of_stages(options, vec![flow]);
-        }
+        let mut stages: Vec<Box<dyn Stage>> = Vec::new();
 
-        let funnels = Box::new(Funnels::new(draws, map, typical));
-        Self::of_stages(options, vec![funnels, flow, Box::new(Calibration)])
+        if options.policy.undoes_funnels {
+            stages.push(Box::new(Funnels::new(draws, map, typical)));
+        }
+        stages.push(Box::new(FlowStage::new(!options.policy.trains_flow)));
+        if options.policy.calibrates {
+            stages.push(Box::new(Calibration));
+        }
+        Self::of_stages(options, stages)
     }
 
     /// `stages` lead from x towards z.

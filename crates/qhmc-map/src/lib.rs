@@ -23,6 +23,7 @@ mod layers;
 mod lbfgs;
 mod learner;
 mod map;
+mod policy;
 mod stage;
 #[cfg(any(test, feature = "testing"))]
 #[doc(hidden)]
@@ -38,5 +39,6 @@ pub use {
     lbfgs::History,
     learner::{Learned, Learner, Options, Pilot},
     map::{Map, Trace},
+    policy::Policy,
     stage::{Fitted, Interrupted, Material, Posterior, PulledBack, Stage},
 };

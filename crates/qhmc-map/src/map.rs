@@ -33,6 +33,13 @@ impl Map {
         Self { dimension, layers: Vec::new() }
     }
 
+    /// The map that applies `layer` first.
+    pub fn after(&self, layer: impl Layer + 'static) -> Self {
+        let mut map = self.clone();
+        map.layers.insert(0, Arc::new(layer));
+        map
+    }
+
     pub fn hubs(&self) -> Vec<usize> {
         let mut hubs = Vec::new();
         for hub in self.layers.iter().flat_map(|layer| layer.hubs()) {
@@ -57,7 +64,7 @@ impl Map {
         layers.map(|(layer, own)| layer.forward(trace.level, x, own)).sum()
     }
 
-    /// From the gradient of a log-density in x to that in z, at the point of the last `forward`.
+    /// From the gradient of a log-density in x to that in z, at the point of the last `forward`. It uses up the trace.
     pub fn pull_back(&self, in_x: &[f64], in_z: &mut [f64], trace: &mut Trace) {
         in_z.copy_from_slice(in_x);
 

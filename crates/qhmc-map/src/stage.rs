@@ -1,6 +1,6 @@
 //! What a stage of the map is, and what it may learn from.
 
-use crate::{Draws, Layer, Map};
+use crate::{Draws, Layer, Map, Policy};
 use std::sync::Arc;
 
 /// The density failed or the run was cancelled. Whoever gave the [`Posterior`] knows which.
@@ -16,6 +16,11 @@ pub trait Posterior {
         log_densities: &mut [f64],
         gradients: &mut [f64],
     ) -> Result<(), Interrupted>;
+
+    /// How to weigh the cost of a map against its precision.
+    fn policy(&self) -> Policy {
+        Policy::default()
+    }
 
     /// Long work that needs no gradient asks this often, and ends early if it says no.
     fn keep_going(&self) -> bool;
@@ -80,6 +85,10 @@ impl Posterior for PulledBack<'_> {
             map.pull_back(scratch, gradient, &mut trace);
         }
         Ok(())
+    }
+
+    fn policy(&self) -> Policy {
+        self.posterior.policy()
     }
 
     fn keep_going(&self) -> bool {

@@ -97,13 +97,16 @@ fn missing_constant(map: &Map) -> f64 {
     let dimension = map.dimension;
     let mut trace = map.new_trace();
     let mut unit = vec![0.0; dimension];
-    let partial = map.forward(&unit, &mut unit.clone(), &mut trace);
+    let origin = unit.clone();
+    let mut x = unit.clone();
+    let partial = map.forward(&origin, &mut x, &mut trace);
 
     let mut jacobian = DMatrix::zeros(dimension, dimension);
     let mut log_determinant = 0.0;
     for (i, column) in jacobian.as_mut_slice().chunks_exact_mut(dimension).enumerate() {
         // Pulling back gives the Jacobian's transpose, plus a term that so huge a multiple drowns.
         unit[i] = 1e100;
+        map.forward(&origin, &mut x, &mut trace);
         map.pull_back(&unit, column, &mut trace);
 
         let size = column.iter().fold(0.0, |size: f64, entry| size.max(entry.abs()));

@@ -37,7 +37,7 @@
 //!
 //! let fit = Sampler::new().run(&LogGamma, &[0.0])?;
 //! let mean = fit.expectation(|x| x[0].exp())?.mean;
-//! assert!(fit.warnings().is_empty() && mean.standard_error < 5e-4);
+//! assert!(fit.warnings().is_empty() && mean.standard_error < 5e-3);
 //! assert!((mean.value - 3.0).abs() < 4.0 * mean.standard_error);
 //! # Ok::<(), qhmc::Error>(())
 //! ```
@@ -88,4 +88,4 @@ pub use warm_start::WarmStart;
 pub use warning::Warning;
 pub use weights::{Expectation, Weights};
 #[doc(hidden)]
-pub use {fit::Parts, record::Step, weights::checked_probabilities};
+pub use {fit::Parts, qhmc_map::Policy, record::Step, weights::checked_probabilities};

@@ -8,29 +8,26 @@ use crate::failure::Stop;
 use crate::record::Record;
 use crate::replicates::{Kernel, Plan};
 use crate::settings::MOST_NUMBERS;
-use crate::tuning::Tuned;
-use crate::warm_up::{NutsTrial, WarmUp};
+use crate::warm_up::{NutsTrial, Pace, WarmUp};
 use crate::weights::checked_draws;
 use mcqmc_replicates::rounds::{Precision, Replicator, Soft, Target};
 use mcqmc_replicates::{Numbers, Summary};
-use qhmc_map::nominal_time;
+use qhmc_map::{Policy, nominal_time};
 use std::ops::Range;
 use tausworthe::Generator;
 use tausworthe::digital_net::MAX_DIMENSION;
 
-/// A default run costs what a usual one of NUTS would. Sampling gets at least this part of that,
+/// A default run of NUTS costs what a usual one would. Sampling gets at least this part of that,
 /// however long the warm-up was.
 const SAMPLING_SHARE: f64 = 0.6;
 /// No default run samples with more gradients than this, and none whose chains disagree.
 const MOST_GRADIENTS: f64 = 1e6;
 const MOST_HOPELESS_GRADIENTS: f64 = 5e4;
-/// The sizes of a default run, for each step of the chain's memory. Each is a whole number of periods of a `matrix-f4` generator.
-const USUAL_STEPS: [usize; 3] = [256, 512, 1024];
-/// An error of this many sds is that of 10 000 independent draws, some ten times what NUTS gives its worst mean.
-const ENOUGH: f64 = 0.01;
-/// No round for that takes more than half the gradients of a run of NUTS at 7 for each draw.
-const MOST_GRADIENTS_FOR_ENOUGH: f64 = 20_000.0;
-const FIRST_STEPS_TO_TARGET: usize = 256;
+/// No round of a default run takes more steps than this, in all its replicates and for each step of the chain's memory.
+const MOST_STEPS_FOR_ENOUGH: f64 = 5000.0;
+/// A run that cannot add replicates, or whose target is below this, begins with so many steps.
+const FINE_TARGET: f64 = 0.005;
+const MORE_STEPS: usize = 256;
 /// The fewest steps, to which a budget or a very wide posterior can cut a run.
 const LEAST_STEPS: usize = 64;
 /// Unless the steps are set, they are cut down to keep the points within this many numbers.
@@ -48,10 +45,9 @@ const NUTS_HEADROOM: f64 = 8.0;
 /// The room that a row's weight, log ratio and step take in a record.
 const NUMBERS_BESIDE_POINT: usize = 7;
 
-/// Control variates may take this part of the time of a cheap model's run, or of a thorough one, and
-/// never more than about this many nanoseconds.
-const CONTROLS_SHARE: f64 = 0.3;
-const THOROUGH_CONTROLS_SHARE: f64 = 3.0;
+/// In a thorough run, control variates may take this many times their usual part of the time. They never
+/// take more than about this many nanoseconds.
+const THOROUGH_CONTROLS: f64 = 10.0;
 const MOST_CONTROLS_TIME: f64 = 2e9;
 
 /// The lead-in of a chain that forgets in one step.
@@ -61,8 +57,6 @@ pub(crate) struct Planner<'a> {
     pub(crate) settings: &'a Sampler,
     pub(crate) engine: &'a Engine<'a>,
     pub(crate) warm_up: &'a WarmUp,
-    /// None if the run is NUTS.
-    pub(crate) tuned: Option<Tuned>,
     /// The number of the density's own quantities.
     pub(crate) own_width: usize,
 }
@@ -104,8 +98,8 @@ impl<'a> Replicator for Planner<'a> {
         record.expand(self.engine, first_new)?;
 
         let replicates = record.weights.len() / plan.rows();
-        let share =
-            if self.settings.is_thorough() { THOROUGH_CONTROLS_SHARE } else { CONTROLS_SHARE };
+        let share = self.settings.policy.controls_share
+            * if self.settings.is_thorough() { THOROUGH_CONTROLS } else { 1.0 };
         let time = nominal_time(share * self.engine.gradients() as f64, plan.map.dimension)
             .min(MOST_CONTROLS_TIME);
         let controlled =
@@ -120,7 +114,12 @@ impl<'a> Replicator for Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub(crate) fn first_plan(&self) -> Result<Plan<'a>, Stop> {
-        let Some(tuned) = self.tuned else { return Ok(self.first_nuts_plan()) };
+        let tuned = match &self.warm_up.pace {
+            Pace::Hamiltonian(tuned) => tuned,
+            Pace::Nuts { trial, usual_gradients } => {
+                return Ok(self.first_nuts_plan(trial, *usual_gradients));
+            }
+        };
         if let Numbers::Generator(generator) = &self.settings.numbers {
             return self.plan(0, Some(generator));
         }
@@ -130,54 +129,35 @@ impl<'a> Planner<'a> {
 
         let cost = self.settings.replicates as f64 * tuned.cost;
         let most = self.steps_in_memory().min((self.gradients_left() / cost) as usize);
-        if let Some(steps) = self.settings.longer_run() {
-            return self.plan(steps.min(most).max(LEAST_STEPS), None);
-        }
-
-        if self.warm_up.is_from_hessian && self.settings.target.is_none() {
-            return self.plan((LEAST_STEPS * tuned.steps_per_point()).min(most), None);
-        }
-
-        let wanted = match self.settings.target {
-            Some(_) => FIRST_STEPS_TO_TARGET as f64,
-            None => self.usual_gradients() / (Sampler::USUAL_REPLICATES as f64 * tuned.cost),
+        let may_start_short = match self.settings.target {
+            Some(target) => target >= FINE_TARGET,
+            None => self.settings.leaves_the_length_open(),
         };
-        let distance = |steps: &usize| libm::log(*steps as f64 / wanted).abs();
-        let nearest = USUAL_STEPS
-            .map(|steps| steps * tuned.steps_per_point())
-            .into_iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let usual =
+            tuned.steps_per_point() * if may_start_short { LEAST_STEPS } else { MORE_STEPS };
 
-        self.plan(nearest.unwrap_or(LEAST_STEPS).min(most).max(LEAST_STEPS), None)
+        self.plan(self.settings.longer_run().unwrap_or(usual).min(most).max(LEAST_STEPS), None)
     }
 
     /// The user's, or else the soft one of a front end.
     pub(crate) fn target(&self) -> Option<Target> {
         // No number of steps would make the error bar of chains that disagree mean anything.
-        if self.warm_up.disagreement().is_some() {
+        if self.warm_up.disagreement.is_some() {
             return None;
         }
 
         let asked = self.settings.target.map(|fraction| Precision::FractionOfSd(fraction).into());
+        let Pace::Hamiltonian(tuned) = &self.warm_up.pace else { return asked };
+
+        // A run whose length is left open goes on only for as long as it needs to.
+        let Policy { enough, tolerated_excess, .. } = self.settings.policy;
+        let most_cost = MOST_STEPS_FOR_ENOUGH * tuned.cost * tuned.steps_per_point() as f64;
+        let soft = Soft { quantities: usize::MAX, most_cost, tolerated_excess };
+        let enough = Target { precision: Precision::FractionOfSd(enough), soft: Some(soft) };
+
         asked
-            .or(self.settings.soft_target.filter(|_| self.tuned.is_some()))
-            .or(self.precise_enough())
-    }
-
-    /// After the short warm-up, a run whose length is left open goes on only for as long as it needs to.
-    fn precise_enough(&self) -> Option<Target> {
-        let soft = Soft { quantities: usize::MAX, most_cost: MOST_GRADIENTS_FOR_ENOUGH };
-        let target = Target { precision: Precision::FractionOfSd(ENOUGH), soft: Some(soft) };
-
-        (self.warm_up.is_from_hessian && self.settings.leaves_the_length_open()).then_some(target)
-    }
-
-    /// What a default run may spend on its replicates.
-    fn usual_gradients(&self) -> f64 {
-        let whole = self.warm_up.plain.usual_gradients();
-        let rest = whole - self.engine.gradients() as f64;
-
-        rest.max(SAMPLING_SHARE * whole).min(MOST_GRADIENTS)
+            .or(self.settings.soft_target)
+            .or(self.settings.leaves_the_length_open().then_some(enough))
     }
 
     fn gradients_left(&self) -> f64 {
@@ -185,7 +165,7 @@ impl<'a> Planner<'a> {
     }
 
     fn row_width(&self) -> usize {
-        self.warm_up.plain.map.dimension + self.own_width + NUMBERS_BESIDE_POINT
+        self.warm_up.draws.dimension + self.own_width + NUMBERS_BESIDE_POINT
     }
 
     fn steps_in_memory(&self) -> usize {
@@ -194,41 +174,35 @@ impl<'a> Planner<'a> {
 
     /// Chains in different modes would hide from the gradients that their weights are wrong.
     fn keeps_gradients(&self, steps: usize) -> bool {
-        let numbers = self.settings.replicates * steps * self.warm_up.plain.map.dimension;
+        let numbers = self.settings.replicates * steps * self.warm_up.draws.dimension;
 
         self.settings.uses_gradients
             && numbers <= USUAL_NUMBERS
-            && self.warm_up.disagreement().is_none()
+            && self.warm_up.disagreement.is_none()
     }
 
-    /// The learned map serves NUTS too, if it shortens the trajectories.
-    fn nuts_trial(&self) -> &'a NutsTrial {
-        let WarmUp { plain, last, .. } = self.warm_up;
-
-        if last.gradients_per_draw < plain.gradients_per_draw { last } else { plain }
-    }
-
-    fn first_nuts_plan(&self) -> Plan<'a> {
+    fn first_nuts_plan(&self, trial: &'a NutsTrial, usual_gradients: f64) -> Plan<'a> {
         let replicates = self.settings.replicates as f64;
-        let per_draw = self.nuts_trial().gradients_per_draw;
+        let per_draw = trial.gradients_per_draw;
 
+        let rest = usual_gradients - self.engine.gradients() as f64;
+        let by_default = rest.max(SAMPLING_SHARE * usual_gradients).min(MOST_GRADIENTS);
         let mut gradients = match self.settings.steps.or(self.settings.longer_run()) {
             Some(steps) => replicates * steps as f64 * per_draw.min(MOST_GRADIENTS_PER_STEP),
-            None => self.usual_gradients() * replicates / Sampler::USUAL_REPLICATES as f64,
+            None => by_default * replicates / Sampler::USUAL_REPLICATES as f64,
         };
-        if self.warm_up.disagreement().is_some() {
+        if self.warm_up.disagreement.is_some() {
             gradients = gradients.min(MOST_HOPELESS_GRADIENTS);
         }
         let per_replicate = gradients.min(self.gradients_left()) / replicates;
 
         let steps = ((per_replicate / per_draw).round() as usize).min(self.steps_in_memory());
         let steps = steps.max(LEAST_STEPS);
-        self.nuts_plan(steps, per_draw.min(per_replicate / steps as f64))
+        self.nuts_plan(trial, steps, per_draw.min(per_replicate / steps as f64))
     }
 
     /// Its trajectories are cut, so that they cannot cost far more than `gradients_per_draw`.
-    fn nuts_plan(&self, steps: usize, gradients_per_draw: f64) -> Plan<'a> {
-        let trial = self.nuts_trial();
+    fn nuts_plan(&self, trial: &'a NutsTrial, steps: usize, gradients_per_draw: f64) -> Plan<'a> {
         let is_cut = gradients_per_draw < NEARLY_ALL * trial.gradients_per_draw;
         let headroom = if is_cut { 1.0 } else { NUTS_HEADROOM };
         let most_doublings =
@@ -250,8 +224,11 @@ impl<'a> Planner<'a> {
 
     /// A plan of at most about `steps` steps, unless `generator` fixes them.
     fn plan(&self, steps: usize, generator: Option<&Generator>) -> Result<Plan<'a>, Stop> {
-        let Some(tuned) = self.tuned else {
-            return Ok(self.nuts_plan(steps, self.nuts_trial().gradients_per_draw));
+        let tuned = match &self.warm_up.pace {
+            Pace::Hamiltonian(tuned) => tuned,
+            Pace::Nuts { trial, .. } => {
+                return Ok(self.nuts_plan(trial, steps, trial.gradients_per_draw));
+            }
         };
         let map = &self.warm_up.learned.map;
 

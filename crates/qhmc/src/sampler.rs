@@ -7,8 +7,10 @@ use crate::planner::Planner;
 use crate::progress::{Monitor, Stage};
 use crate::settings::Sampler;
 use crate::warm_start::WarmStart;
-use crate::warm_up::Start;
-use crate::{Density, Error, Fit, Progress, Warning, tuning, verdict, warm_up};
+use crate::warm_up::hessian::{self, Attempt};
+use crate::warm_up::settled::Settled;
+use crate::warm_up::{Start, WarmUp, long};
+use crate::{Density, Error, Fit, Progress, Warning, verdict};
 use mcqmc_replicates::rounds;
 use qhmc_map::Options;
 use std::ops::ControlFlow;
@@ -17,8 +19,8 @@ use std::sync::Arc;
 /// The warm-up gets at most this many gradients, and this part of the budget.
 const WARM_UP_GRADIENTS: u64 = 400_000;
 const WARM_UP_SHARE: u64 = 2;
-/// The short one gets this part of that, since the other may have to follow it.
-const SHORT_WARM_UP_SHARE: u64 = 4;
+/// That from the Hessian gets this part of that, since the others may have to follow it.
+const HESSIAN_SHARE: u64 = 4;
 
 impl Sampler {
     /// Samples `density`. The chains begin within 2 of `start` in each coordinate.
@@ -49,8 +51,9 @@ impl Sampler {
 
         let callback = |position| progress(Progress::at(position));
         let monitor = Monitor::new(Stage::WarmUp, &callback);
+        let policy = self.policy;
         if self.angles.is_empty() {
-            return self.sample(&Engine { density, monitor: &monitor }, start);
+            return self.sample(&Engine { density, monitor: &monitor, policy }, start);
         }
 
         // The first run has no seed of the user's, so that a warm start meets the same windows.
@@ -60,78 +63,84 @@ impl Sampler {
             dispersion: self.dispersion,
             ..Sampler::new().with_steps(64).with_plain_averages()
         };
-        let first = first.sample(&Engine { density: &windowed, monitor: &monitor }, start)?;
+        let first =
+            first.sample(&Engine { density: &windowed, monitor: &monitor, policy }, start)?;
 
         windowed.centre_on(&first);
         let mut start = start.to_vec();
         for &(coordinate, centre) in &windowed.centres {
             start[coordinate] = centre;
         }
-        self.sample(&Engine { density: &windowed, monitor: &monitor }, &start)
+        self.sample(&Engine { density: &windowed, monitor: &monitor, policy }, &start)
     }
 
-    fn sample<'a>(&'a self, engine: &'a Engine<'a>, start: &[f64]) -> Result<Fit, Stop> {
-        if let Some(earlier) = &self.warm_start {
-            earlier.check(engine)?;
-            return self.replicate(engine, earlier.clone());
+    fn sample<'a>(&'a self, engine: &'a Engine<'a>, start: &'a [f64]) -> Result<Fit, Stop> {
+        let Some(earlier) = &self.warm_start else { return self.afresh(engine, start, None) };
+
+        if earlier.has_same_density(engine)? {
+            return self.replicate(engine, Arc::clone(&earlier.warm_up));
+        }
+        let for_other_data = Sampler { warm_start: None, ..self.clone() };
+        for_other_data.afresh(engine, start, Some(&earlier.warm_up))
+    }
+
+    /// Tries each way to a map in turn. The `earlier` warm-up was for other data.
+    fn afresh<'a>(
+        &'a self,
+        engine: &'a Engine<'a>,
+        start: &'a [f64],
+        earlier: Option<&WarmUp>,
+    ) -> Result<Fit, Stop> {
+        let start = Start { point: start, dispersion: self.dispersion };
+        let budget = WARM_UP_GRADIENTS.min(self.budget / WARM_UP_SHARE);
+        let may_be_short = self.suits_short_warm_up(start.point.len());
+
+        let outline = earlier.map(|earlier| earlier.outline.as_ref());
+        let attempt = match outline {
+            _ if !(may_be_short && self.policy.tries_hessian) => Attempt::default(),
+            _ if self.is_standard => hessian::of_standard(engine, self.seed)?,
+            // The Hessian did not serve the earlier data either.
+            Some(None) => Attempt::default(),
+            _ => hessian::run(engine, start, outline.flatten(), self.seed, budget / HESSIAN_SHARE)?,
+        };
+        let with_necks = |warm_up| WarmUp { necks: attempt.necks.clone(), ..warm_up };
+        if let Some(fit) = self.unless_map_fails(engine, attempt.warm_up.map(with_necks))? {
+            return Ok(fit);
         }
 
-        let start = Start { point: start, dispersion: self.dispersion };
-        if let Some(warm_start) = self.short_warm_up(engine, start)? {
-            let fit = self.replicate(engine, warm_start)?;
-            if !fit.warnings.iter().any(Warning::blames_the_map) {
+        let settled = Settled::new(engine, start, &attempt.states, self.seed, budget)?;
+        if may_be_short && self.policy.tries_mean_hessian {
+            let warm_up = settled.polished(self.seed)?.map(with_necks);
+            if let Some(fit) = self.unless_map_fails(engine, warm_up)? {
                 return Ok(fit);
             }
         }
 
-        engine.monitor.begin(Stage::WarmUp, f64::INFINITY);
-        self.replicate(engine, self.warm_up(engine, start)?)
+        let options = Options { policy: self.policy, is_thorough: self.is_thorough() };
+        self.replicate(engine, Arc::new(with_necks(long::run(settled, options, self.seed)?)))
     }
 
-    fn replicate<'a>(&'a self, engine: &'a Engine<'a>, warm_start: WarmStart) -> Result<Fit, Stop> {
-        let WarmStart { ref warm_up, tuned, .. } = warm_start;
+    /// None if there is no warm-up, or if a better map might spare the fit a warning.
+    fn unless_map_fails<'a>(
+        &'a self,
+        engine: &'a Engine<'a>,
+        warm_up: Option<WarmUp>,
+    ) -> Result<Option<Fit>, Stop> {
+        let fit = warm_up.map(|warm_up| self.replicate(engine, Arc::new(warm_up))).transpose()?;
+
+        Ok(fit.filter(|fit| !fit.warnings.iter().any(Warning::blames_the_map)))
+    }
+
+    fn replicate<'a>(&'a self, engine: &'a Engine<'a>, warm_up: Arc<WarmUp>) -> Result<Fit, Stop> {
         let warm_up_gradients = engine.gradients();
 
         let own_values = engine.density.quantities(&warm_up.states[0]).map_err(Error::Density)?;
         let own_width = own_values.map_or(0, |values| values.len());
-        let planner = Planner { settings: self, engine, warm_up, tuned, own_width };
+        let planner = Planner { settings: self, engine, warm_up: &warm_up, own_width };
 
         let round =
             rounds::run(&planner, planner.first_plan()?, self.replicates, planner.target())?;
-        verdict::fit(&planner, round, warm_start.clone(), warm_up_gradients)
-    }
-
-    /// None if the posterior does not suit it.
-    fn short_warm_up<'a>(
-        &self,
-        engine: &'a Engine<'a>,
-        start: Start<'_>,
-    ) -> Result<Option<WarmStart>, Stop> {
-        if !self.suits_short_warm_up(start.point.len()) {
-            return Ok(None);
-        }
-
-        let budget = self.budget / (WARM_UP_SHARE * SHORT_WARM_UP_SHARE);
-        let Some(warm_up) = warm_up::hessian::run(engine, start, self.seed, budget)? else {
-            return Ok(None);
-        };
-
-        let tuned = tuning::run(engine, &warm_up, self.seed)?;
-        Ok(tuned.map(|_| WarmStart { warm_up: Arc::new(warm_up), tuned, steps: 0 }))
-    }
-
-    fn warm_up<'a>(&self, engine: &'a Engine<'a>, start: Start<'a>) -> Result<WarmStart, Stop> {
-        let options = Options {
-            linear_only: self.linear_only,
-            is_thorough: self.is_thorough(),
-            is_standard: self.is_standard,
-        };
-        let budget = WARM_UP_GRADIENTS.min(self.budget / WARM_UP_SHARE);
-        let warm_up = warm_up::run(engine, start, options, self.seed, budget)?;
-
-        // One map serves one mode, so chains that disagree go on as they are.
-        let has_map = warm_up.disagreement().is_none();
-        let tuned = if has_map { tuning::run(engine, &warm_up, self.seed)? } else { None };
-        Ok(WarmStart { warm_up: Arc::new(warm_up), tuned, steps: 0 })
+        let warm_start = WarmStart { warm_up: Arc::clone(&warm_up), steps: round.plan.steps };
+        verdict::fit(&planner, round, warm_start, warm_up_gradients)
     }
 }

@@ -6,6 +6,7 @@ use crate::failure::Stop;
 use crate::warm_start::WarmStart;
 use mcqmc_replicates::Numbers;
 use mcqmc_replicates::rounds::{Precision, Soft, Target};
+use qhmc_map::Policy;
 use tausworthe::Generator;
 
 const MAX_DIMENSION: usize = 10_000;
@@ -16,7 +17,7 @@ const MANY_STEPS: usize = 4096;
 const FINE_TARGET: f64 = 5e-4;
 /// Each chain begins up to this far from the start in every coordinate, as in Stan.
 const DISPERSION: f64 = 2.0;
-/// Up to here the warm-up by NUTS is quick, and its map and control variates give far more digits.
+/// Up to here the long warm-up is quick, and its map gives a thorough run far more digits.
 const FEW_UNKNOWNS: usize = 30;
 /// The evidence takes a dense matrix.
 const MAX_DIMENSION_FOR_EVIDENCE: usize = 2000;
@@ -35,7 +36,7 @@ pub struct Sampler {
     pub(crate) numbers: Numbers,
     pub(crate) target: Option<f64>,
     pub(crate) budget: u64,
-    pub(crate) linear_only: bool,
+    pub(crate) policy: Policy,
     pub(crate) uses_gradients: bool,
     pub(crate) dispersion: f64,
     pub(crate) warm_start: Option<WarmStart>,
@@ -54,10 +55,8 @@ impl Default for Sampler {
 impl Sampler {
     pub(crate) const USUAL_REPLICATES: usize = 16;
 
-    /// 16 replicates from seed 1, with as many steps as make the run cost what NUTS usually does.
-    ///
-    /// Above 30 unknowns, where the Hessian gives a good map, it goes on only until every mean has an
-    /// error below 0.01 sd, or that would cost too much. It may add replicates for that.
+    /// 16 replicates from seed 1, which go on until every mean has an error below 0.015 sd, or that would
+    /// cost too much. It may add replicates for that. Most errors end far lower.
     pub fn new() -> Self {
         Self {
             seed: 1,
@@ -66,7 +65,7 @@ impl Sampler {
             numbers: Numbers::Automatic,
             target: None,
             budget: 100_000_000,
-            linear_only: false,
+            policy: Policy::default(),
             uses_gradients: true,
             dispersion: DISPERSION,
             warm_start: None,
@@ -109,10 +108,10 @@ impl Sampler {
         Self { numbers, ..self }
     }
 
-    /// Learns only the linear layer of the change of variables, for comparison.
+    /// For a benchmark.
     #[doc(hidden)]
-    pub fn with_linear_map(self) -> Self {
-        Self { linear_only: true, ..self }
+    pub fn with_policy(self, policy: Policy) -> Self {
+        Self { policy, ..self }
     }
 
     /// Takes no control variates, and finds quantiles by counting alone, for comparison.
@@ -137,8 +136,9 @@ impl Sampler {
         Self { dispersion: 0.0, ..self }
     }
 
-    /// Skips the warm-up, for more digits of the same density. Unless the steps or a target are set,
-    /// it takes four times the steps of the earlier run.
+    /// For the same density it skips the warm-up, and unless the steps or a target are set, takes four times
+    /// the steps of the earlier run. For another of the same dimension, as a model with other data is, it
+    /// shortens the warm-up where it can.
     pub fn with_warm_start(self, earlier: WarmStart) -> Self {
         Self { warm_start: Some(earlier), ..self }
     }
@@ -188,7 +188,7 @@ impl Sampler {
     }
 
     pub(crate) fn suits_short_warm_up(&self, dimension: usize) -> bool {
-        dimension > FEW_UNKNOWNS && !(self.linear_only || self.is_standard || self.is_thorough())
+        dimension > FEW_UNKNOWNS || !self.is_thorough()
     }
 
     /// Whether the run is long enough to repay a better map and more controls.

@@ -7,15 +7,14 @@ use crate::chains::oracle::{Engine, Oracle};
 use crate::chains::target::Target;
 use crate::failure::Stop;
 use crate::random::{Purpose, Random};
-use crate::warm_up::WarmUp;
-use qhmc_map::Map;
+use qhmc_map::{Draws, Learned, Map};
 
 const fn fineness(order: usize, pieces: usize) -> Fineness {
     Fineness { order, pieces }
 }
 
 /// The steps to try, from the cheapest.
-const LADDER: [Fineness; 9] = [
+pub(crate) const LADDER: [Fineness; 9] = [
     fineness(1, 1),
     fineness(2, 1),
     fineness(3, 1),
@@ -28,16 +27,13 @@ const LADDER: [Fineness; 9] = [
 ];
 /// A step is judged by this many proposals of each chain.
 const TRIAL_STEPS: usize = 24;
-/// After the short warm-up, by this many. More would cost as much as the run.
-const SHORT_TRIAL_STEPS: usize = 12;
 /// The rejections to aim for with one gradient. That is far fewer than is usual, since each one is
 /// noise that the points cannot cancel. A costlier step may have more.
 const REJECTION: f64 = 0.015;
-/// After the short warm-up, no step takes more than 8 gradients or has more rejections than this.
-const SHORT_LADDER: usize = 6;
-const POOR_REJECTION: f64 = 0.08;
-/// On the programs of posteriordb, a loss above each of these ruled out one more of the first rungs.
-const LOSSES_THAT_SKIP_A_RUNG: [f64; 2] = [0.03, 0.2];
+/// On the design programs, a loss above each of these ruled out one more of the first rungs.
+const LOSSES_THAT_SKIP_A_RUNG: [f64; 3] = [0.004, 0.03, 3.0];
+/// A chain stops refining once it has taken this many times the gradients of its coarse steps.
+const OVERSPENDING: usize = 5;
 /// With more rejections than this, at the best, the map is no use.
 const HOPELESS_REJECTION: f64 = 0.25;
 /// The same for the correlation between successive states.
@@ -53,8 +49,8 @@ pub(crate) struct Tuned {
     pub(crate) cost: f64,
     /// The largest correlation between successive values of any coordinate of z, or of its size,
     /// less what chance would give.
-    correlation: f64,
-    rejection: f64,
+    pub(crate) correlation: f64,
+    pub(crate) rejection: f64,
 }
 
 struct Chain {
@@ -62,6 +58,8 @@ struct Chain {
     random: Random,
     /// The z after each step of the last trial.
     path: Vec<f64>,
+    /// The same states in x.
+    draws: Draws,
     rejections: f64,
 }
 
@@ -69,6 +67,7 @@ impl Chain {
     async fn run(&mut self, map: &Map, fineness: Fineness, steps: usize, oracle: Oracle<'_>) {
         let mut stepper = Stepper::new(Target::new(map, oracle), fineness, &self.x).await;
         self.path.clear();
+        self.draws = Draws::new(self.x.len());
         self.rejections = 0.0;
 
         for _ in 0..steps {
@@ -78,28 +77,34 @@ impl Chain {
             }
 
             self.path.extend_from_slice(&stepper.state.z);
+            self.draws.push(&stepper.state.place.x, &stepper.state.place.gradient);
             self.rejections += 1.0 - verdict.acceptance;
+            if stepper.gradients > OVERSPENDING * steps * fineness.gradients() {
+                stepper.stop_refining();
+            }
         }
         self.x = stepper.state.place.x;
     }
 }
 
+/// The first rung that is worth a trial under a map with this loss.
+pub(crate) fn first_rung(loss: f64) -> usize {
+    LOSSES_THAT_SKIP_A_RUNG.iter().filter(|&&limit| loss > limit).count()
+}
+
 /// Climbs the ladder until rejections are few, or a finer step no longer helps, as at a wall. None
 /// if the best step is hopeless.
-pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Option<Tuned>, Stop> {
-    let Terms { ladder, steps, most_rejection } = Terms::after(warm_up);
-
-    let chains = warm_up.states.iter().enumerate().map(|(number, x)| Chain {
-        x: x.clone(),
-        random: Purpose::Tuning.stream(seed, number),
-        path: Vec::new(),
-        rejections: 0.0,
-    });
-    let mut chains: Vec<Chain> = chains.collect();
+pub(crate) fn run(
+    engine: &Engine<'_>,
+    learned: &Learned,
+    states: &[Vec<f64>],
+    seed: u64,
+) -> Result<Option<Tuned>, Stop> {
+    let mut chains = Chains::new(states, seed);
     let mut trials: Vec<Tuned> = Vec::new();
 
-    for &fineness in ladder {
-        let trial = try_step(engine, &mut chains, &warm_up.learned.map, fineness, steps)?;
+    for &fineness in &LADDER[first_rung(learned.loss)..] {
+        let trial = chains.try_step(engine, &learned.map, fineness, TRIAL_STEPS)?;
         trials.push(trial);
 
         let best = trials.iter().map(Tuned::waste).fold(f64::INFINITY, f64::min);
@@ -111,39 +116,19 @@ pub(crate) fn run(engine: &Engine<'_>, warm_up: &WarmUp, seed: u64) -> Result<Op
 
     let best = trials.into_iter().min_by(|a, b| a.waste().total_cmp(&b.waste()));
 
-    Ok(best.filter(|best| {
-        best.rejection <= most_rejection && best.correlation <= HOPELESS_CORRELATION
-    }))
+    Ok(best.filter(Tuned::is_usable))
 }
 
-/// What is tried, and what is good enough.
-struct Terms {
-    ladder: &'static [Fineness],
-    steps: usize,
-    most_rejection: f64,
-}
-
-impl Terms {
-    fn after(warm_up: &WarmUp) -> Self {
-        if !warm_up.is_from_hessian {
-            return Self {
-                ladder: &LADDER,
-                steps: TRIAL_STEPS,
-                most_rejection: HOPELESS_REJECTION,
-            };
-        }
-
-        // The loss rules out the first rungs, and at the last ones the other warm-up is the better hope.
-        let skipped =
-            LOSSES_THAT_SKIP_A_RUNG.iter().filter(|&&limit| warm_up.learned.loss > limit).count();
-        Self {
-            ladder: &LADDER[skipped..SHORT_LADDER],
-            steps: SHORT_TRIAL_STEPS,
-            most_rejection: POOR_REJECTION,
-        }
-    }
-}
 impl Tuned {
+    /// The factor by which they raise the cost of a step.
+    pub(crate) fn retries(&self) -> f64 {
+        self.cost / self.fineness.gradients() as f64
+    }
+
+    pub(crate) fn is_usable(&self) -> bool {
+        self.rejection <= HOPELESS_REJECTION && self.correlation <= HOPELESS_CORRELATION
+    }
+
     /// The steps over which the chain forgets, if its correlation falls geometrically.
     pub(crate) fn memory(&self) -> f64 {
         (libm::log(FORGOTTEN) / libm::log(self.correlation)).max(1.0)
@@ -165,28 +150,57 @@ impl Tuned {
     }
 }
 
-fn try_step(
-    engine: &Engine<'_>,
-    chains: &mut [Chain],
-    map: &Map,
-    fineness: Fineness,
-    steps_each: usize,
-) -> Result<Tuned, Stop> {
-    let gradients_before = engine.gradients() + chains.len() as u64;
-    engine.run(chains, async |chain, oracle| chain.run(map, fineness, steps_each, oracle).await)?;
+/// Chains on random numbers, which go on from one trial to the next.
+pub(crate) struct Chains(Vec<Chain>);
 
-    let steps = (chains.len() * steps_each) as f64;
-    let largest = (0..map.dimension).map(|i| correlation(chains, i)).fold(0.0, f64::max);
-    let by_chance = (2.0 * libm::log(2.0 * map.dimension as f64) / steps).sqrt();
+impl Chains {
+    pub(crate) fn new(states: &[Vec<f64>], seed: u64) -> Self {
+        let chain = |(number, x): (usize, &Vec<f64>)| Chain {
+            x: x.clone(),
+            random: Purpose::Tuning.stream(seed, number),
+            path: Vec::new(),
+            draws: Draws::new(x.len()),
+            rejections: 0.0,
+        };
 
-    Ok(Tuned {
-        fineness,
-        cost: ((engine.gradients() - gradients_before) as f64 / steps)
-            .max(fineness.gradients() as f64),
-        // Chance adds less to a correlation that is near 1.
-        correlation: (largest - by_chance * (1.0 - largest * largest)).max(0.0),
-        rejection: chains.iter().map(|chain| chain.rejections).sum::<f64>() / steps,
-    })
+        Self(states.iter().enumerate().map(chain).collect())
+    }
+
+    pub(crate) fn states(&self) -> Vec<Vec<f64>> {
+        self.0.iter().map(|chain| chain.x.clone()).collect()
+    }
+
+    /// Those of the last trial.
+    pub(crate) fn draws(&self) -> Draws {
+        Draws::joined(self.0[0].x.len(), self.0.iter().map(|chain| &chain.draws))
+    }
+
+    pub(crate) fn try_step(
+        &mut self,
+        engine: &Engine<'_>,
+        map: &Map,
+        fineness: Fineness,
+        steps_each: usize,
+    ) -> Result<Tuned, Stop> {
+        let chains = &mut self.0;
+        let gradients_before = engine.gradients() + chains.len() as u64;
+        engine.run(chains, async |chain, oracle| {
+            chain.run(map, fineness, steps_each, oracle).await
+        })?;
+
+        let steps = (chains.len() * steps_each) as f64;
+        let largest = (0..map.dimension).map(|i| correlation(chains, i)).fold(0.0, f64::max);
+        let by_chance = (2.0 * libm::log(2.0 * map.dimension as f64) / steps).sqrt();
+
+        Ok(Tuned {
+            fineness,
+            cost: ((engine.gradients() - gradients_before) as f64 / steps)
+                .max(fineness.gradients() as f64),
+            // Chance adds less to a correlation that is near 1.
+            correlation: (largest - by_chance * (1.0 - largest * largest)).max(0.0),
+            rejection: chains.iter().map(|chain| chain.rejections).sum::<f64>() / steps,
+        })
+    }
 }
 
 /// Between successive values in the last trial, of one coordinate of z or of its size.

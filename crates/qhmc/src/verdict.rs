@@ -11,6 +11,7 @@ use crate::warm_up::WarmUp;
 use crate::{Error, Expectation, Fit, Warning, Weights, evidence, marginals};
 use mcqmc_replicates::rounds::{Round, Shortfall};
 use mcqmc_replicates::{Doubt, table::Table};
+use qhmc_map::{Map, linear};
 
 /// A quantity that never changed is tried at this many places, each this many sds out.
 const FAR_PLACES: usize = 32;
@@ -61,7 +62,7 @@ pub(crate) fn fit<'a>(
         weights: Weights::of_run(round.record.weights, replicates, round.record.corrections),
         steps: round.record.steps,
         log_evidence: evidence.map(|found| found.logarithm),
-        warm_start: WarmStart { steps: round.plan.steps, ..warm_start },
+        warm_start,
     })
 }
 
@@ -84,7 +85,7 @@ fn tables(warm_up: &WarmUp, record: &mut Record, replicates: usize) -> Vec<Optio
 fn of_chains(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
     let mut warnings = Vec::new();
 
-    if let Some(coordinate) = warm_up.disagreement() {
+    if let Some(coordinate) = warm_up.disagreement {
         warnings.push(Warning::ChainsDisagree { coordinate, r_hat: warm_up.r_hats[coordinate] });
         warnings.push(Warning::FellBackToNuts);
     } else if let Some(&quantity) = round.doubted(Doubt::Disagreement).first() {
@@ -92,9 +93,8 @@ fn of_chains(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
             .push(Warning::ReplicatesDisagree { quantity, r_hat: round.summaries[quantity].r_hat });
     }
 
-    if warm_up.is_cut_short {
-        warnings
-            .push(Warning::WarmUpCutShort { gradients_per_draw: warm_up.last.gradients_per_draw });
+    if let Some(gradients_per_draw) = warm_up.cut_short_at {
+        warnings.push(Warning::WarmUpCutShort { gradients_per_draw });
     }
     warnings
 }
@@ -119,10 +119,16 @@ fn of_steps(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
     }
 
     let hard_share = hard.len() as f64 / round.record.steps.len() as f64;
-    if hard_share > FEW_HARD_STEPS
-        && let (coordinate, distance) = outermost(round, &hard)
-        && distance > ONE_SIDED
-    {
+    let one_sided = (hard_share > FEW_HARD_STEPS)
+        .then(|| outermost(round, &hard))
+        .filter(|&(_, distance)| distance > ONE_SIDED);
+
+    let missed = warm_up
+        .necks
+        .iter()
+        .find(|neck| neck.is_missed(&round.record.points, &round.record.weights));
+
+    if let Some(coordinate) = missed.map(|neck| neck.coordinate).or(one_sided.map(|(at, _)| at)) {
         warnings.push(Warning::FarFromNormal { loss: warm_up.learned.loss, coordinate });
     }
     warnings
@@ -172,7 +178,7 @@ fn unseen_changes(planner: &Planner<'_>, round: &mut LastRound<'_>) -> Result<Ve
         return Ok(unchanged);
     }
 
-    let map = &planner.warm_up.plain.map;
+    let map = Map::from(linear::fit(&planner.warm_up.draws, &planner.warm_up.draws.sds()));
     let mut random = Purpose::Checking.stream(planner.settings.seed, 0);
     let mut trace = map.new_trace();
     let mut points = vec![0.0; FAR_PLACES * map.dimension];

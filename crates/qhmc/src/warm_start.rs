@@ -4,7 +4,6 @@ use crate::Error;
 use crate::chains::oracle::Engine;
 use crate::chains::target::Place;
 use crate::failure::Stop;
-use crate::tuning::Tuned;
 use crate::warm_up::WarmUp;
 use std::sync::Arc;
 
@@ -16,8 +15,6 @@ const ROUNDING: f64 = 1e-4;
 #[derive(Clone)]
 pub struct WarmStart {
     pub(crate) warm_up: Arc<WarmUp>,
-    /// None if the run was NUTS.
-    pub(crate) tuned: Option<Tuned>,
     /// Of a replicate of that run.
     pub(crate) steps: usize,
 }
@@ -29,8 +26,8 @@ impl std::fmt::Debug for WarmStart {
 }
 
 impl WarmStart {
-    /// Fails unless the density has the gradient that it had at one of the warm-up's draws.
-    pub(crate) fn check(&self, engine: &Engine<'_>) -> Result<(), Stop> {
+    /// Whether the density has the gradient that it had at one of the warm-up's draws. Fails if it has another dimension.
+    pub(crate) fn has_same_density(&self, engine: &Engine<'_>) -> Result<bool, Stop> {
         let draws = &self.warm_up.draws;
         if draws.dimension != engine.density.dimension() {
             return Err(Error::OtherDensity);
@@ -42,8 +39,7 @@ impl WarmStart {
         })?;
 
         let mut pairs = found[0].iter().zip(&draws.gradients).zip(draws.sds());
-        let is_same = pairs
-            .all(|((now, then), sd)| (now - then).abs() <= ROUNDING * (then.abs() + sd.recip()));
-        if is_same { Ok(()) } else { Err(Error::OtherDensity) }
+        Ok(pairs
+            .all(|((now, then), sd)| (now - then).abs() <= ROUNDING * (then.abs() + sd.recip())))
     }
 }

@@ -29,14 +29,15 @@ const HEADING: [&str; 13] = [
 
 /// Each of the last three leaves out what the one before it did, and one thing more.
 fn samplers() -> [(&'static str, Sampler); 5] {
+    let linear = qhmc::Policy::default().linear();
     let plain = Sampler::new().with_plain_averages();
 
     [
         ("default", Sampler::new()),
         ("4096 steps", Sampler::new().with_steps(4096)),
         ("plain averages", plain.clone()),
-        ("and a linear map", plain.clone().with_linear_map()),
-        ("and random numbers", plain.with_linear_map().with_random_numbers()),
+        ("and a linear map", plain.clone().with_policy(linear)),
+        ("and random numbers", plain.with_policy(linear).with_random_numbers()),
     ]
 }
 

@@ -137,7 +137,7 @@ impl Glm {
 
         self.sampler().with_soft_target(
             SOFT_TARGET,
-            Soft { quantities: self.posterior.rows().fixed, most_cost },
+            Soft { quantities: self.posterior.rows().fixed, most_cost, tolerated_excess: 1.0 },
         )
     }
 

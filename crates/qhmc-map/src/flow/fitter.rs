@@ -157,7 +157,10 @@ impl<'a> Fitter<'a> {
 
         self.has_grown.set(true);
         let misfit = flow.misfit(self.training);
-        let mut proposals: Vec<_> = PROPOSERS.iter().flat_map(|propose| propose(&misfit)).collect();
+        let mut proposals: Vec<_> = PROPOSERS
+            .iter()
+            .flat_map(|propose| propose(&misfit))
+            .collect();
         proposals.sort_by(|a, b| b.promise.total_cmp(&a.promise));
 
         self.effort.count_linear_fit(

@@ -8,6 +8,7 @@
 use crate::failure::{Failure, Stop};
 use crate::progress::{self, Monitor};
 use crate::{Density, Error};
+use qhmc_map::Policy;
 use rayon::prelude::*;
 use std::cell::RefCell;
 use std::task::{Context, Poll, Waker};
@@ -61,10 +62,11 @@ fn next_round() -> impl Future<Output = ()> {
     })
 }
 
-/// A density, and the progress of the run that uses it.
+/// A density, with the progress and the policy of the run that uses it.
 pub(crate) struct Engine<'a> {
     pub(crate) density: &'a dyn Density<Error = Failure>,
     pub(crate) monitor: &'a Monitor<'a>,
+    pub(crate) policy: Policy,
 }
 
 impl Engine<'_> {

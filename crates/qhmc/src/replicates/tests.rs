@@ -50,7 +50,8 @@ fn exact_draws() -> Vec<Vec<f64>> {
 /// Also returns the number of gradients.
 fn with_engine<T>(work: impl FnOnce(&Engine<'_>) -> T) -> (T, u64) {
     let monitor = Monitor::new(Stage::Sampling, &|_| ControlFlow::Continue(()));
-    let engine = Engine { density: &Guarded::new(&Skewed), monitor: &monitor };
+    let engine =
+        Engine { density: &Guarded::new(&Skewed), monitor: &monitor, policy: Default::default() };
 
     (work(&engine), engine.gradients())
 }

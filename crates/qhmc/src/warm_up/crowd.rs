@@ -27,11 +27,20 @@ pub(super) struct Crowd<'a> {
     pub(super) chains: Vec<Chain>,
 }
 
+/// For one chain's first place.
+struct Search<'a> {
+    start: start::Start<'a>,
+    random: Random,
+    found: Option<Place>,
+}
+
 impl<'a> Crowd<'a> {
-    /// Starts the chains, which may spend `budget` gradients in all.
+    /// Starts the chains, which may spend `budget` gradients in all. Up to half begin at the states that were
+    /// `found`, and the others still look for other modes.
     pub(super) fn new(
         engine: &'a Engine<'a>,
         origin: start::Start<'a>,
+        found: &[Vec<f64>],
         seed: u64,
         budget: u64,
     ) -> Result<Self, Stop> {
@@ -40,16 +49,23 @@ impl<'a> Crowd<'a> {
             return Err(Error::Start("point"));
         }
 
-        let mut searches: Vec<(Random, Option<Place>)> =
-            (0..CHAINS).map(|chain| (Purpose::WarmUp.stream(seed, chain), None)).collect();
-        engine.run(&mut searches, async |(random, found), oracle| {
-            *found = start::disperse(origin, random, oracle).await;
+        let search = |chain: usize| {
+            let known = found.get(chain).filter(|_| chain < CHAINS / 2);
+            Search {
+                start: known.map_or(origin, |point| start::Start { point, dispersion: 0.0 }),
+                random: Purpose::WarmUp.stream(seed, chain),
+                found: None,
+            }
+        };
+        let mut searches: Vec<Search<'_>> = (0..CHAINS).map(search).collect();
+        engine.run(&mut searches, async |search, oracle| {
+            search.found = start::disperse(search.start, &mut search.random, oracle).await;
         })?;
 
-        let Some(any_place) = searches.iter().find_map(|(_, found)| found.clone()) else {
+        let Some(any_place) = searches.iter().find_map(|search| search.found.clone()) else {
             return Err(Error::Start(what_is_not_finite(engine, start)?));
         };
-        let chains = searches.into_iter().map(|(random, found)| {
+        let chains = searches.into_iter().map(|Search { random, found, .. }| {
             Chain::new(found.unwrap_or_else(|| any_place.clone()), random, budget / CHAINS as u64)
         });
         Ok(Self { engine, start, chains: chains.collect() })
@@ -111,12 +127,11 @@ impl<'a> Crowd<'a> {
 
     /// For each coordinate, between the chains of the last window.
     pub(super) fn r_hats(&self) -> Vec<f64> {
-        let states = self.states();
-        let coordinates = (0..states.dimension).into_par_iter();
+        r_hats(&self.states())
+    }
 
-        coordinates
-            .map(|i| split_r_hat(&states.coordinate(i).collect::<Vec<_>>(), CHAINS))
-            .collect()
+    pub(super) fn last_states(&self) -> Vec<Vec<f64>> {
+        self.chains.iter().map(|chain| chain.place.x.clone()).collect()
     }
 
     /// Of the last window, chain after chain.
@@ -199,6 +214,13 @@ impl<'a> Crowd<'a> {
         let never_falls = beyond[0].log_density > place.log_density - 1.0;
         if never_falls { Err(Error::Improper(coordinate)) } else { Ok(()) }
     }
+}
+
+/// For each coordinate of `states`, which come chain after chain.
+pub(super) fn r_hats(states: &Draws) -> Vec<f64> {
+    let coordinates = (0..states.dimension).into_par_iter();
+
+    coordinates.map(|i| split_r_hat(&states.coordinate(i).collect::<Vec<_>>(), CHAINS)).collect()
 }
 
 fn what_is_not_finite(engine: &Engine<'_>, start: &[f64]) -> Result<&'static str, Stop> {

@@ -1,65 +1,102 @@
-//! The short warm-up, which runs no chain: `qhmc-laplace` finds the map from the Hessian.
+//! The warm-up without NUTS: `qhmc-laplace` finds the map from the Hessian.
 
 use super::crowd::CHAINS;
 use super::learning::OfEngine;
 use super::start::{self, Start};
-use super::{NutsTrial, WarmUp};
+use super::{WarmUp, polishing};
 use crate::chains::oracle::Engine;
 use crate::failure::Stop;
 use crate::gradient_check::{self, Probe};
 use crate::progress::Stage;
-use crate::random::Purpose;
-use qhmc_laplace::{Found, Miss};
+use crate::random::{Purpose, Random};
+use qhmc_laplace::{Neck, Outline, Polisher, Starts};
+use qhmc_map::Map;
 
 /// The fit begins this many times nearer to the start than the climbs that look for other modes.
-const NEARER: f64 = 20.0;
-/// It gives up after this many gradients, which is about what the warm-up by NUTS takes at the least.
-const MOST_GRADIENTS: u64 = 12_000;
+const NEARER: f64 = 200.0;
+/// Above this loss, and this more for each coordinate, no chain has moved well.
+const HOPELESS_LOSS: f64 = 30.0;
+const HOPELESS_LOSS_EACH: f64 = 0.02;
 
-/// None if the posterior does not suit it.
+/// What the attempt has left.
+#[derive(Default)]
+pub(crate) struct Attempt {
+    /// None if the posterior does not suit it.
+    pub(crate) warm_up: Option<WarmUp>,
+    /// Draws of its map, if it came so far. NUTS can take over from them.
+    pub(crate) states: Vec<Vec<f64>>,
+    /// Where its map gives out. A run under any map must be seen to get there.
+    pub(crate) necks: Vec<Neck>,
+}
+
+/// The `earlier` outline, of the same model with other data, saves some of the search.
 pub(crate) fn run<'a>(
     engine: &'a Engine<'a>,
     start: Start<'_>,
+    earlier: Option<&Outline>,
     seed: u64,
     budget: u64,
-) -> Result<Option<WarmUp>, Stop> {
-    let Some(starts) = starts(engine, start, seed)? else { return Ok(None) };
+) -> Result<Attempt, Stop> {
+    let Some(starts) = starts(engine, start, seed)? else { return Ok(Attempt::default()) };
     let posterior = OfEngine::new(engine);
     let mut random = Purpose::Hessian.stream(seed, starts.len());
 
-    let Found { learned, draws } = match qhmc_laplace::learn(
+    let starts = Starts { near: &starts[0], dispersed: &starts[1..], earlier };
+    let found = qhmc_laplace::learn(
         &posterior,
-        &starts[0],
-        &starts[1..],
-        budget.min(MOST_GRADIENTS),
+        starts,
+        budget.min(engine.policy.hessian_gradients),
         &mut random,
-    ) {
-        Ok(found) => found,
-        Err(Miss::Interrupted) => return Err(posterior.why_interrupted()),
-        Err(_) => return Ok(None),
+    );
+    let Some((map, outline)) = posterior.unless_missed(found)? else {
+        return Ok(Attempt::default());
     };
+
+    let necks = qhmc_laplace::necks(&posterior, &map, &mut random);
+    let necks = posterior.unless_missed(necks)?.unwrap_or_default();
+
+    let mut attempt = Attempt { necks, ..polished(engine, map, seed, &mut random)? };
+    if let Some(warm_up) = &mut attempt.warm_up {
+        warm_up.outline = Some(outline);
+    }
+    Ok(attempt)
+}
+
+/// For a density that is known to be near the standard normal, and to have one mode.
+pub(crate) fn of_standard<'a>(engine: &'a Engine<'a>, seed: u64) -> Result<Attempt, Stop> {
+    let map = Map::identity(engine.density.dimension());
+
+    polished(engine, map, seed, &mut Purpose::Hessian.stream(seed, 0))
+}
+
+fn polished<'a>(
+    engine: &'a Engine<'a>,
+    map: Map,
+    seed: u64,
+    random: &mut Random,
+) -> Result<Attempt, Stop> {
     engine.monitor.begin(Stage::Learning, f64::INFINITY);
+    let posterior = OfEngine::new(engine);
+    let mut polisher = Polisher::new(map, engine.policy);
+
+    let draws = polisher.fit_to_normals(&posterior, random);
+    let Some(draws) = posterior.unless_missed(draws)? else { return Ok(Attempt::default()) };
+    if polisher.learned().loss > HOPELESS_LOSS + HOPELESS_LOSS_EACH * draws.dimension as f64 {
+        return Ok(Attempt::default());
+    }
 
     let states = draws.thinned(CHAINS).points;
     let states: Vec<Vec<f64>> = states.chunks_exact(draws.dimension).map(<[f64]>::to_vec).collect();
 
     let sds = draws.sds();
-    let probes = states.iter().map(|state| Probe::new(state.clone(), &sds, &mut random));
+    let probes = states.iter().map(|state| Probe::new(state.clone(), &sds, random));
     gradient_check::check(engine, probes.collect())?;
 
-    // NUTS never runs under this map: if Hamiltonian steps fail, the other warm-up takes over.
-    let untried =
-        NutsTrial { map: learned.map.clone(), step_size: f64::NAN, gradients_per_draw: 0.0 };
-    Ok(Some(WarmUp {
+    Ok(Attempt {
+        warm_up: polishing::run(engine, polisher, &states, seed)?,
         states,
-        r_hats: Vec::new(),
-        learned,
-        draws,
-        plain: untried.clone(),
-        last: untried,
-        is_cut_short: false,
-        is_from_hessian: true,
-    }))
+        necks: Vec::new(),
+    })
 }
 
 /// A point near the start, and then dispersed ones. None if one cannot be found.

@@ -3,7 +3,8 @@
 use crate::Error;
 use crate::chains::oracle::Engine;
 use crate::failure::Stop;
-use qhmc_map::{Draws, Interrupted, Learned, Learner, Posterior};
+use qhmc_laplace::Miss;
+use qhmc_map::{Draws, Interrupted, Learned, Learner, Policy, Posterior};
 use std::cell::Cell;
 
 /// As [`Learner::learn`], with the run's own errors.
@@ -30,7 +31,15 @@ impl<'a> OfEngine<'a> {
         Self { engine, stop: Cell::new(None) }
     }
 
-    pub(super) fn why_interrupted(&self) -> Stop {
+    /// None after a miss, but an interruption ends the run.
+    pub(super) fn unless_missed<T>(&self, outcome: Result<T, Miss>) -> Result<Option<T>, Stop> {
+        match outcome {
+            Err(Miss::Interrupted) => Err(self.why_interrupted()),
+            other => Ok(other.ok()),
+        }
+    }
+
+    fn why_interrupted(&self) -> Stop {
         self.stop.take().unwrap_or(Error::Cancelled)
     }
 }
@@ -54,6 +63,10 @@ impl Posterior for OfEngine<'_> {
             self.stop.set(Some(stop));
             Interrupted
         })
+    }
+
+    fn policy(&self) -> Policy {
+        self.engine.policy
     }
 
     fn keep_going(&self) -> bool {

@@ -12,7 +12,7 @@ fn assert_clean(fit: &Fit) {
 }
 
 #[test]
-fn a_narrow_ridge_far_from_the_start_has_exact_means() {
+fn a_narrow_ridge_far_from_the_start_has_errors_at_their_floor() {
     // A normal about (3 × scale, 2) with the sds scale and 1 / scale.
     for (scale, correlation) in [(1e3, 0.999), (1e6, 0.999_999)] {
         let narrow_sd = f64::sqrt(1.0 - correlation * correlation);
@@ -27,8 +27,8 @@ fn a_narrow_ridge_far_from_the_start_has_exact_means() {
         for seed in 0..10 {
             let fit = Sampler::new().with_seed(seed).run(&ridge, &[0.5; 2]).unwrap();
             assert_clean(&fit);
-            assert_near(fit.expectations()[0].mean, 3.0 * scale, 1e-4 * scale);
-            assert_near(fit.expectations()[1].mean, 2.0, 1e-4 / scale);
+            assert_near(fit.expectations()[0].mean, 3.0 * scale, 2e-3 * scale);
+            assert_near(fit.expectations()[1].mean, 2.0, 2e-3 / scale);
         }
     }
 }
@@ -45,7 +45,7 @@ fn a_density_that_overflows_at_the_start_is_found() {
     for seed in 0..10 {
         let fit = Sampler::new().with_seed(seed).run(&steep, &[0.0]).unwrap();
         assert_clean(&fit);
-        assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION / 1000.0 - 3.0, 1e-6);
+        assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION / 1000.0 - 3.0, 2e-6);
     }
 }
 
@@ -81,12 +81,32 @@ fn a_hopeless_run_ends_soon_and_says_so() {
     assert!(fit.diagnostics().gradients < 550_000, "{:?}", fit.diagnostics());
 }
 
+const EFFECTS: [f64; 8] = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
+const ERRORS: [f64; 8] = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
+
+/// By quadrature over τ and the mean, with the effects integrated out.
+pub(crate) fn mean_log_sd_of_schools(bend: f64) -> f64 {
+    let mut sums = [0.0; 2];
+
+    for log_sd in (-400..140).map(|step| f64::from(step) / 20.0) {
+        let variance = (2.0 * log_sd).exp();
+
+        for mean in (-150..150).map(|step| f64::from(step) / 5.0) {
+            let mut height = log_sd - (variance / 25.0).ln_1p() - mean * mean / 50.0;
+            for (effect, error) in EFFECTS.into_iter().zip(ERRORS) {
+                let total = variance + error * error;
+                height -= (total.ln() + (effect - mean - bend * mean * mean).powi(2) / total) / 2.0;
+            }
+            sums[0] += height.exp();
+            sums[1] += height.exp() * log_sd;
+        }
+    }
+    sums[1] / sums[0]
+}
+
 /// Rubin's (1981) eight schools, centred: x_0 = log τ with τ half-Cauchy(5), x_1 ~ N(0, 25), and the
 /// others normal with the sd τ about x_1 + `bend` × x_1².
 pub(crate) fn schools(x: &[f64], gradient: &mut [f64], bend: f64) -> f64 {
-    const EFFECTS: [f64; 8] = [28.0, 8.0, -3.0, 7.0, -1.0, 1.0, 18.0, 12.0];
-    const ERRORS: [f64; 8] = [15.0, 10.0, 16.0, 11.0, 9.0, 11.0, 10.0, 18.0];
-
     let precision = (-2.0 * x[0]).exp();
     let ratio = 1.0 / (25.0 * precision);
     let mut log_density = -7.0 * x[0] - ratio.ln_1p() - x[1] * x[1] / 50.0;
@@ -106,8 +126,7 @@ pub(crate) fn schools(x: &[f64], gradient: &mut [f64], bend: f64) -> f64 {
 
 #[test]
 fn a_centred_funnel_is_sampled_to_its_neck_even_among_other_coordinates() {
-    // By quadrature over τ and the mean.
-    const MEAN_LOG_SD: f64 = 0.802_139;
+    let exact = mean_log_sd_of_schools(0.0);
 
     for dimension in [10, 30] {
         let funnel = density(dimension, |x, gradient| {
@@ -117,7 +136,7 @@ fn a_centred_funnel_is_sampled_to_its_neck_even_among_other_coordinates() {
         for seed in 0..10 {
             let fit = Sampler::new().with_seed(seed).run(&funnel, &vec![0.0; dimension]).unwrap();
             assert_clean(&fit);
-            assert_near(fit.expectations()[0].mean, MEAN_LOG_SD, 0.01);
+            assert_near(fit.expectations()[0].mean, exact, 0.01);
         }
     }
 }

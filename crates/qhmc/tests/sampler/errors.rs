@@ -73,7 +73,7 @@ fn an_improper_posterior_is_an_error_or_a_warning() {
 
 #[test]
 fn a_failure_or_a_cancellation_ends_the_run_at_any_stage() {
-    for evaluations in [0, 1000, 3000, 15_000] {
+    for evaluations in [0, 100, 400, 1500] {
         let failing = Function { evaluations_left: evaluations.into(), ..density(3, hierarchy) };
         assert_eq!(
             Sampler::new().run(&failing, &[0.0; 3]).unwrap_err(),

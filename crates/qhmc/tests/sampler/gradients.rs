@@ -2,6 +2,10 @@
 
 use crate::*;
 
+fn longer() -> Sampler {
+    Sampler::new().with_steps(1024)
+}
+
 /// The hierarchy, with its precision and its variance as the quantities.
 struct Scales;
 
@@ -26,7 +30,7 @@ impl Density for Scales {
 #[test]
 fn quantiles_and_tails_beat_counting_whichever_way_a_quantity_runs() {
     let cut = mcqmc_quantile::Gamma::new(4.0).unwrap().quantile(0.025);
-    let fit = Sampler::new().run(&Scales, &[0.0; 4]).unwrap();
+    let fit = longer().run(&Scales, &[0.0; 4]).unwrap();
     let found = fit.quantiles(&[0.025, 0.975]).unwrap();
     let counted = fit.weights().quantiles(fit.values(), &[0.025, 0.975]).unwrap();
 
@@ -39,9 +43,7 @@ fn quantiles_and_tails_beat_counting_whichever_way_a_quantity_runs() {
 
 #[test]
 fn a_density_is_right_with_gradients_and_without() {
-    for (sampler, most_error) in
-        [(Sampler::new(), 0.002), (Sampler::new().with_plain_averages(), 0.01)]
-    {
+    for (sampler, most_error) in [(longer(), 0.002), (longer().with_plain_averages(), 0.01)] {
         let curve = sampler.run(&Scales, &[0.0; 4]).unwrap().density(0).unwrap().unwrap();
 
         assert!(curve.values[0] < 0.8 && curve.values[curve.values.len() - 1] > 10.0);
@@ -62,7 +64,9 @@ fn controls_sharpen_means_and_sds_and_later_expectations() {
         }
         x.iter().map(|x| 4.0 * x - x.exp()).sum()
     });
-    let [fit, plain] = [Sampler::new(), Sampler::new().with_plain_averages()]
+    // Even points would bring the plain errors down to the floor too.
+    let on_random = longer().with_random_numbers();
+    let [fit, plain] = [on_random.clone(), on_random.with_plain_averages()]
         .map(|sampler| sampler.run(&log_gammas, &[0.0; 3]).unwrap());
     let product = |fit: &Fit| fit.expectation(|x| x[0] * x[1]).unwrap().mean;
     let sd = (std::f64::consts::PI.powi(2) / 6.0 - 49.0 / 36.0).sqrt();
@@ -114,7 +118,8 @@ fn an_sd_without_a_fourth_moment_is_within_its_error() {
             (sd.value - 3f64.sqrt()).abs() > 2.0 * sd.standard_error
         };
         // 3 of 60 are expected, and more than 9 have a probability of 7e-4.
-        assert!((0..60).filter(is_off).count() <= 9);
+        let misses = (0..60).filter(is_off).count();
+        assert!(misses <= 9, "{misses}");
     }
 }
 
@@ -141,7 +146,7 @@ fn a_quantity_with_a_jump_has_honest_errors() {
     const PAST_THE_JUMP: f64 = 0.308_537_538_725_987;
 
     for seed in 1..=8 {
-        let fit = Sampler::new().with_seed(seed).run(&Stepped, &[0.0]).unwrap();
+        let fit = longer().with_seed(seed).run(&Stepped, &[0.0]).unwrap();
 
         assert_near(fit.expectations()[0].mean, 5.0 * PAST_THE_JUMP, 0.01);
         for in_the_gap in [2.0, 5.0] {

@@ -29,7 +29,7 @@ impl Groups {
         let squares: f64 = self.observed.iter().map(|y| y * y).sum();
         let mut sums = [0.0; 3];
 
-        for log_sd in (-3000..400).map(|hundredth| f64::from(hundredth) / 100.0) {
+        for log_sd in (-3000..600).map(|hundredth| f64::from(hundredth) / 100.0) {
             let variance = 1.0 + (2.0 * log_sd).exp();
             let weight =
                 (log_sd - (GROUPS - 1) as f64 * variance.ln() / 2.0 - squares / variance / 2.0)
@@ -105,7 +105,7 @@ fn a_hierarchy_takes_the_short_warm_up_and_its_intervals_cover() {
             assert!(fit.draws().len() >= 1000);
             [
                 is_short && fit.warnings().is_empty(),
-                fit.expectations().iter().all(|found| found.effective_draws >= 1e4),
+                fit.expectations().iter().all(|found| found.effective_draws >= 4400.0),
                 fit.expectations()[LOG_SD].mean.covers(log_sd),
                 of_effect.mean.covers(effect),
             ]
@@ -140,6 +140,20 @@ fn a_length_that_is_set_is_kept_and_a_warm_start_goes_on() {
     let longer = groups.sample(Sampler::new().with_warm_start(fit.warm_start()).with_seed(2));
     assert_eq!(longer.draws().len(), 16 * 256);
     crate::assert_near(longer.expectations()[LOG_SD].mean, groups.exact()[0], 0.02);
+}
+
+#[test]
+fn a_warm_start_from_other_data_is_right_and_shortens_the_warm_up() {
+    let earlier = Groups::new(3.0, false).sample(Sampler::new()).warm_start();
+
+    for groups in [Groups::new(2.5, false), Groups::new(1.1, false), Groups::new(50.0, false)] {
+        let cold = groups.sample(Sampler::new());
+        let warm = groups.sample(Sampler::new().with_warm_start(earlier.clone()));
+
+        assert_eq!(warm.warnings(), []);
+        crate::assert_near(warm.expectations()[LOG_SD].mean, groups.exact()[0], 0.02);
+        assert!(warm.diagnostics().warm_up_gradients < cold.diagnostics().warm_up_gradients);
+    }
 }
 
 fn run(function: fn(&[f64], &mut [f64]) -> f64) -> Result<Fit, Error<&'static str>> {

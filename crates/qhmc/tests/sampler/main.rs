@@ -224,7 +224,7 @@ fn threads_and_batches_change_no_bit() {
 
 #[test]
 fn the_draws_are_the_states_of_the_chains() {
-    let fit = run(2, hierarchy).unwrap();
+    let fit = Sampler::new().with_steps(1024).run(&density(2, hierarchy), &[0.5; 2]).unwrap();
     let mean = fit.draws().map(|x| x[0]).sum::<f64>() / fit.draws().len() as f64;
 
     assert_eq!(fit.draws().len(), 16 * fit.diagnostics().steps);
@@ -233,7 +233,10 @@ fn the_draws_are_the_states_of_the_chains() {
 
 #[test]
 fn the_rivals_for_comparison_are_exact_too() {
-    for sampler in [Sampler::new().with_random_numbers(), Sampler::new().with_linear_map()] {
+    for sampler in [
+        Sampler::new().with_random_numbers(),
+        Sampler::new().with_policy(qhmc::Policy::default().linear()),
+    ] {
         let fit = sampler.run(&density(3, hierarchy), &[0.0; 3]).unwrap();
         assert_near(fit.expectations()[0].mean, MEAN_LOG_PRECISION, 0.02);
     }

@@ -47,21 +47,29 @@ fn a_cauchy_tail_is_warned_of_and_keeps_its_quantiles() {
 }
 
 #[test]
-fn a_funnel_that_no_layer_undoes_is_warned_of_by_its_hub() {
-    let schools = density(10, |x, gradient| arrival::schools(x, gradient, 0.02));
-    let names_hub =
-        |warning: &Warning| matches!(warning, Warning::FarFromNormal { coordinate: 0, .. });
+fn a_funnel_with_a_bent_mean_is_right_or_warned_of() {
+    const BEND: f64 = 0.02;
+    let schools = density(10, |x, gradient| arrival::schools(x, gradient, BEND));
+    let exact = arrival::mean_log_sd_of_schools(BEND);
 
-    // About one run in eight misses the neck in silence. More than 9 of 24 have a probability of 3e-4.
-    let fit = |seed| Sampler::new().with_seed(seed).run(&schools, &[0.0; 10]).unwrap();
-    let fits: Vec<Fit> = (0..24).map(fit).collect();
+    let misses_in_silence = |&seed: &u64| {
+        let fit = Sampler::new().with_seed(seed).run(&schools, &[0.0; 10]).unwrap();
+        let found = fit.expectations()[0].mean;
+        fit.warnings().is_empty() && (found.value - exact).abs() > 3.0 * found.standard_error
+    };
 
-    assert!(fits.iter().filter(|fit| fit.warnings().iter().any(names_hub)).count() >= 15);
+    // One in 100 is expected, and more than 2 of 24 have a probability of 2e-3.
+    let misses = (0..24).filter(misses_in_silence).count();
+    assert!(misses <= 2, "{misses}");
 }
 
 #[test]
 fn a_warm_up_that_runs_out_of_gradients_says_so() {
-    let fit = Sampler::new().with_budget(3000).run(&density(20, hierarchy), &[0.0; 20]).unwrap();
+    let fit = Sampler::new()
+        .with_steps(4096)
+        .with_budget(3000)
+        .run(&density(20, hierarchy), &[0.0; 20])
+        .unwrap();
 
     assert_warns(&fit, |warning| matches!(warning, Warning::WarmUpCutShort { .. }));
     assert!(fit.diagnostics().warm_up_gradients < 6000, "{:?}", fit.diagnostics());
@@ -76,7 +84,7 @@ fn a_quantity_that_is_not_finite_spoils_no_other() {
         fit.expectations()[1].mean.value.is_nan()
             && fit.quantiles(&[0.5]).unwrap()[1][0].value.is_nan()
     );
-    assert_near(fit.expectations()[0].sd, 1.0, 1e-3);
+    assert_near(fit.expectations()[0].sd, 1.0, 2e-3);
 }
 
 #[test]

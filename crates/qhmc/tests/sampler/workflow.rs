@@ -53,7 +53,7 @@ fn an_exact_start_chooses_the_mode() {
 }
 
 #[test]
-fn a_warm_start_adds_digits_to_the_same_density_alone() {
+fn a_warm_start_adds_digits_to_the_same_density() {
     let first = run(6, hierarchy).unwrap();
     let sampler = Sampler::new().with_warm_start(first.warm_start());
     let second = sampler.run(&density(6, hierarchy), &[0.0; 6]).unwrap();
@@ -66,7 +66,11 @@ fn a_warm_start_adds_digits_to_the_same_density_alone() {
         first.expectations()[0].mean.standard_error,
     );
 
-    assert_eq!(sampler.run(&density(6, normal), &[0.0; 6]).unwrap_err(), Error::OtherDensity);
+    let unlike = sampler.run(&density(6, normal), &[0.0; 6]).unwrap();
+    assert_eq!(unlike.diagnostics().steps, 64);
+    assert_near(unlike.expectations()[0].mean, 0.0, 0.015);
+    assert_near(unlike.expectations()[0].sd, 1.0, 0.015);
+
     assert_eq!(sampler.run(&density(5, hierarchy), &[0.0; 5]).unwrap_err(), Error::OtherDensity);
 }
 
@@ -84,7 +88,12 @@ fn an_angle_has_one_mode_wherever_it_points() {
         let fit =
             Sampler::new().with_angles(vec![0]).with_evidence().run(&von_mises, &[0.0]).unwrap();
 
-        assert_eq!(fit.warnings(), []);
+        // The angle itself is no periodic quantity, and its tails are the window's.
+        assert!(
+            matches!(fit.warnings(), [] | [Warning::HeavyTails { .. }]),
+            "{:?}",
+            fit.warnings()
+        );
         assert_near(fit.expectation(|x| (x[0] - direction).cos()).unwrap().mean, MEAN_COSINE, 1e-3);
         assert_near(fit.log_evidence().unwrap(), (TAU * BESSEL).ln(), 1e-3);
     }
