@@ -17,6 +17,8 @@ const LEAST_TAIL: usize = 32;
 /// where light tails still look heavier than they are.
 const SHOULDER_PART: usize = 50;
 const HEAVY_SHOULDER: f64 = 0.7;
+/// A tail that ends within this many sds is not heavy, whatever its shape.
+const FAR: f64 = 9.0;
 /// A part this many times smaller than the shoulder is all tail.
 const TAIL_DEPTH: f64 = 5.0;
 
@@ -74,7 +76,8 @@ impl Tail {
         // A run that by luck saw nothing far out has missed the most.
         let seen = beyond.iter().copied().min_by(further_first).unwrap_or(0.0);
         let expected = threshold.abs() * libm::pow(count as f64, index.min(HEAVY));
-        Self { index, is_heavy: index > limit, furthest: seen.abs().max(expected).copysign(seen) }
+        let is_heavy = index > limit && seen.abs() > FAR;
+        Self { index, is_heavy, furthest: seen.abs().max(expected).copysign(seen) }
     }
 
     pub(crate) fn is_heavy(&self) -> bool {

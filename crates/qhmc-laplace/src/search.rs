@@ -145,9 +145,7 @@ impl<'a, 'b> Search<'a, 'b> {
         }
 
         match marginal::top(&trial.conditional, trial.reached.clone()) {
-            Ok(top) => {
-                Ok(Trial { reached: top.mode.clone(), top: Some(top), ..trial })
-            }
+            Ok(top) => Ok(Trial { reached: top.mode.clone(), top: Some(top), ..trial }),
             Err(Miss::NoTop) => Ok(trial),
             Err(miss) => Err(miss),
         }

@@ -2,7 +2,6 @@
 
 use crate::calibration::Calibration;
 use crate::flow::{self, FlowStage};
-use crate::funnel::Funnels;
 use crate::stage::{Interrupted, Material, Posterior, PulledBack, Stage};
 use crate::{Draws, Map, Policy};
 
@@ -31,15 +30,6 @@ impl Options {
     }
 }
 
-/// A first look at the posterior, which tells a stage where to probe it.
-pub struct Pilot<'a> {
-    pub draws: &'a Draws,
-    /// The linear map under which they were drawn.
-    pub map: &'a Map,
-    /// Any point in the bulk.
-    pub typical: &'a [f64],
-}
-
 /// A map, and its loss on draws that it was not fitted to.
 #[derive(Clone)]
 pub struct Learned {
@@ -63,13 +53,9 @@ pub struct Learner {
 
 impl Learner {
     /// With the sampler's own stages.
-    pub fn new(options: Options, Pilot { draws, map, typical }: Pilot<'_>) -> Self {
-        let mut stages: Vec<Box<dyn Stage>> = Vec::new();
-
-        if options.policy.undoes_funnels {
-            stages.push(Box::new(Funnels::new(draws, map, typical)));
-        }
-        stages.push(Box::new(FlowStage::new(!options.policy.trains_flow)));
+    pub fn new(options: Options) -> Self {
+        let mut stages: Vec<Box<dyn Stage>> =
+            vec![Box::new(FlowStage::new(!options.policy.trains_flow))];
         if options.policy.calibrates {
             stages.push(Box::new(Calibration));
         }

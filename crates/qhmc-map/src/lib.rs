@@ -5,9 +5,8 @@
 //! Each `Stage` sees the posterior as the earlier ones have left it, both as draws with their
 //! gradients and as a density that it may call. From x towards z they are:
 //!
-//! 1. `funnel`, which undoes a centred hierarchy from differences of gradients;
-//! 2. `flow`, which is trained on the draws;
-//! 3. `calibration`, which mends the tails that the flow's loss makes too narrow.
+//! 1. `flow`, which is trained on the draws;
+//! 2. `calibration`, which mends the tails that the flow's loss makes too narrow.
 //!
 //! To add a stage, implement `Stage` in a new module, and name it in `Learner::new`.
 //!
@@ -18,7 +17,6 @@
 mod calibration;
 mod draws;
 mod flow;
-mod funnel;
 mod layers;
 mod lbfgs;
 mod learner;
@@ -37,7 +35,7 @@ pub use {
     flow::effort::nominal_time,
     layers::{interface::Layer, linear, splines::Splines, symmetric::Symmetric},
     lbfgs::History,
-    learner::{Learned, Learner, Options, Pilot},
+    learner::{Learned, Learner, Options},
     map::{Map, Trace},
     policy::Policy,
     stage::{Fitted, Interrupted, Material, Posterior, PulledBack, Stage},

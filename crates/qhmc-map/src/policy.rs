@@ -33,7 +33,6 @@ pub struct Policy {
     pub rejection: f64,
 
     /// The parts of the long warm-up's map.
-    pub undoes_funnels: bool,
     pub trains_flow: bool,
     pub calibrates: bool,
 
@@ -61,7 +60,6 @@ impl Default for Policy {
             window_steps: 16,
             most_leaders: 8,
             rejection: 0.025,
-            undoes_funnels: true,
             trains_flow: true,
             calibrates: true,
             enough: 0.015,
@@ -77,7 +75,6 @@ impl Policy {
         Self {
             tries_hessian: false,
             tries_mean_hessian: false,
-            undoes_funnels: false,
             trains_flow: false,
             calibrates: false,
             ..self

@@ -93,11 +93,10 @@ impl Sampler {
     ) -> Result<Fit, Stop> {
         let start = Start { point: start, dispersion: self.dispersion };
         let budget = WARM_UP_GRADIENTS.min(self.budget / WARM_UP_SHARE);
-        let may_be_short = self.suits_short_warm_up(start.point.len());
 
         let outline = earlier.map(|earlier| earlier.outline.as_ref());
         let attempt = match outline {
-            _ if !(may_be_short && self.policy.tries_hessian) => Attempt::default(),
+            _ if !self.policy.tries_hessian => Attempt::default(),
             _ if self.is_standard => hessian::of_standard(engine, self.seed)?,
             // The Hessian did not serve the earlier data either.
             Some(None) => Attempt::default(),
@@ -109,7 +108,7 @@ impl Sampler {
         }
 
         let settled = Settled::new(engine, start, &attempt.states, self.seed, budget)?;
-        if may_be_short && self.policy.tries_mean_hessian {
+        if self.policy.tries_mean_hessian {
             let warm_up = settled.polished(self.seed)?.map(with_necks);
             if let Some(fit) = self.unless_map_fails(engine, warm_up)? {
                 return Ok(fit);
@@ -120,12 +119,13 @@ impl Sampler {
         self.replicate(engine, Arc::new(with_necks(long::run(settled, options, self.seed)?)))
     }
 
-    /// None if there is no warm-up, or if a better map might spare the fit a warning.
+    /// None if there is no warm-up, or if the run wants a better map, or one might spare it a warning.
     fn unless_map_fails<'a>(
         &'a self,
         engine: &'a Engine<'a>,
         warm_up: Option<WarmUp>,
     ) -> Result<Option<Fit>, Stop> {
+        let warm_up = warm_up.filter(|warm_up| !self.wants_better_map(&warm_up.learned));
         let fit = warm_up.map(|warm_up| self.replicate(engine, Arc::new(warm_up))).transpose()?;
 
         Ok(fit.filter(|fit| !fit.warnings.iter().any(Warning::blames_the_map)))

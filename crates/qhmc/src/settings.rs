@@ -6,7 +6,7 @@ use crate::failure::Stop;
 use crate::warm_start::WarmStart;
 use mcqmc_replicates::Numbers;
 use mcqmc_replicates::rounds::{Precision, Soft, Target};
-use qhmc_map::Policy;
+use qhmc_map::{Learned, Policy};
 use tausworthe::Generator;
 
 const MAX_DIMENSION: usize = 10_000;
@@ -17,8 +17,10 @@ const MANY_STEPS: usize = 4096;
 const FINE_TARGET: f64 = 5e-4;
 /// Each chain begins up to this far from the start in every coordinate, as in Stan.
 const DISPERSION: f64 = 2.0;
-/// Up to here the long warm-up is quick, and its map gives a thorough run far more digits.
+/// Up to here the long warm-up is quick. It gave thorough runs more digits, unless the Hessian's map had
+/// walked into the tails of some scales, and had a loss below this.
 const FEW_UNKNOWNS: usize = 30;
+const SMALL_LOSS: f64 = 0.15;
 /// The evidence takes a dense matrix.
 const MAX_DIMENSION_FOR_EVIDENCE: usize = 2000;
 /// The points of a round hold at most this many numbers, which is 2 GiB.
@@ -187,8 +189,11 @@ impl Sampler {
         !has_length && self.replicates == Self::USUAL_REPLICATES
     }
 
-    pub(crate) fn suits_short_warm_up(&self, dimension: usize) -> bool {
-        dimension > FEW_UNKNOWNS || !self.is_thorough()
+    /// Whether the run goes on to the long warm-up, though a shorter one has `learned` this.
+    pub(crate) fn wants_better_map(&self, learned: &Learned) -> bool {
+        let is_good = learned.loss < SMALL_LOSS && !learned.map.hubs().is_empty();
+
+        self.is_thorough() && learned.map.dimension <= FEW_UNKNOWNS && !is_good
     }
 
     /// Whether the run is long enough to repay a better map and more controls.

@@ -39,15 +39,16 @@ use std::convert::Infallible;
 
 /// A run tries to bring each coefficient's error below this part of its sd, by rounds of up to this many
 /// nanoseconds.
-const SOFT_TARGET: f64 = 0.004;
+const SOFT_TARGET: f64 = 0.005;
 const LONGEST_FURTHER_ROUND: f64 = 3e10;
-/// Where a gradient takes more nanoseconds than this, a replicate starts with so few steps.
-const COSTLY_GRADIENT: f64 = 3e4;
-const FEW_STEPS: usize = 256;
+/// Where a gradient takes fewer nanoseconds than this, a replicate starts with so many steps, and not the
+/// sampler's fewest. That takes a second or two, and mostly spares a second round.
+const CHEAP_GRADIENT: f64 = 1.5e5;
+const MORE_STEPS: usize = 256;
 /// A fit counts as exact if its errors are below this part of the response's sd.
 const EXACT_FIT: f64 = 1e-9;
-/// About the gradients of a run at the fewest steps, most of which are the warm-up's.
-const LEAST_GRADIENTS: f64 = 1.2e4;
+/// About the gradients of a run at the fewest steps.
+const LEAST_GRADIENTS: f64 = 5e3;
 
 /// The posterior of one model. Its quantities are those of the [`Layout`].
 pub struct Glm {
@@ -120,15 +121,15 @@ impl Glm {
         vec![0.0; self.dimension()]
     }
 
-    /// The default sampler, with fewer steps where they are costly.
+    /// The default sampler, with more steps where they are cheap.
     pub fn sampler(&self) -> Sampler {
         let mut sampler = Sampler::new();
         if self.coupling.is_complete(self.posterior.rows()) {
             sampler = sampler.with_standard_coordinates();
         }
 
-        let is_costly = self.gradient_nanoseconds() > COSTLY_GRADIENT;
-        if is_costly { sampler.with_steps(FEW_STEPS) } else { sampler }
+        let is_cheap = self.gradient_nanoseconds() < CHEAP_GRADIENT;
+        if is_cheap { sampler.with_steps(MORE_STEPS) } else { sampler }
     }
 
     /// The same, with more replicates or steps if the coefficients need them.

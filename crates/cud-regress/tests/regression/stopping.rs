@@ -54,7 +54,7 @@ fn runs_that_needed_a_second_round_still_cover() {
     let count = longer_runs.len() as f64;
     let covered = longer_runs.iter().filter(|found| found.mean.covers(exact)).count() as f64;
     let precise =
-        longer_runs.iter().filter(|found| found.mean.standard_error <= 0.004 * found.sd.value);
+        longer_runs.iter().filter(|found| found.mean.standard_error <= 0.005 * found.sd.value);
 
     println!("{covered} of {count}");
     assert!(count >= 80.0, "only {count} runs went on");

@@ -2,15 +2,12 @@
 //! if it lowers the loss on draws that it was not fitted to.
 
 use super::effort::Effort;
+use super::hub;
 use super::loss::Flow;
-use super::trainable::{Pair, Proposer};
-use super::{hub, turned_hub};
+use super::trainable::Pair;
 use crate::lbfgs;
 use cud_lanes::LANES;
 use std::cell::Cell;
-
-/// The kinds of layer that a fit may add, for as long as they pay.
-const PROPOSERS: &[Proposer] = &[hub::propose, turned_hub::propose];
 
 /// With a loss below this, the error of the points themselves outweighs what a further hub could save.
 const SMALL_LOSS: f64 = 5e-4;
@@ -157,10 +154,7 @@ impl<'a> Fitter<'a> {
 
         self.has_grown.set(true);
         let misfit = flow.misfit(self.training);
-        let mut proposals: Vec<_> = PROPOSERS
-            .iter()
-            .flat_map(|propose| propose(&misfit))
-            .collect();
+        let mut proposals = hub::propose(&misfit);
         proposals.sort_by(|a, b| b.promise.total_cmp(&a.promise));
 
         self.effort.count_linear_fit(

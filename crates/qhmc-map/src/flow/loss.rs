@@ -66,7 +66,6 @@ impl Flow {
     /// The entries of all matrices that a draw meets on its way to z and back.
     pub(crate) fn entries(&self) -> usize {
         2 * self.linear_entries()
-            + self.layers.iter().map(|(layer, _)| layer.entries()).sum::<usize>()
     }
 
     /// Adds a layer that does nothing yet.
@@ -96,20 +95,15 @@ impl Flow {
 
     pub(crate) fn misfit(&self, blocks: &[Pair]) -> Misfit {
         let mut points = Vec::with_capacity(blocks.len());
-        let mut gradients = Vec::with_capacity(blocks.len());
         let mut residuals = Vec::with_capacity(blocks.len());
 
         self.for_each_block(blocks, |pass| {
             points.extend_from_slice(&pass.points);
-            gradients.extend_from_slice(&pass.gradients);
             residuals.extend(pass.residuals.iter().map(|&residual| residual * pass.weights));
         });
         Misfit {
             points,
-            gradients,
             residuals,
-            centres: self.normal.centres().to_vec(),
-            scales: self.normal.scales().to_vec(),
             precisions: self.normal.precision.diagonal(),
             hubs: self.hubs(),
         }
@@ -156,12 +150,12 @@ impl Flow {
     /// that the others nearly determine is far stiffer than its own sd suggests.
     pub(crate) fn flatness(&self) -> Vec<f64> {
         let precisions = self.normal.precision.diagonal();
-        let layers = self.layers.iter().map(|(layer, _)| (layer.width(), layer.is_whitened()));
+        let layers = self.layers.iter().map(|(layer, _)| layer.width());
 
         let mut all = Vec::with_capacity(self.parameters.len());
-        for (width, is_whitened) in std::iter::once((AFFINE_WIDTH, false)).chain(layers) {
+        for width in std::iter::once(AFFINE_WIDTH).chain(layers) {
             for precision in &precisions {
-                let stiffness = if is_whitened { 1.0 } else { precision * precision };
+                let stiffness = precision * precision;
                 all.extend(std::iter::repeat_n(0.1 / stiffness, width));
             }
         }

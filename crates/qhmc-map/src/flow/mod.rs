@@ -2,7 +2,7 @@
 //!
 //! From x towards z it has a [`skew`] for each coordinate, any [`hub`]s, and the linear layer of the
 //! [`normal`] that those leave. To add a kind of layer, implement the traits of [`trainable`] in a new
-//! file, and name it among the proposers of the [`fitter`].
+//! file, and have the [`fitter`] propose it.
 
 pub(crate) mod effort;
 mod features;
@@ -12,7 +12,6 @@ mod loss;
 mod normal;
 mod skew;
 pub(crate) mod trainable;
-mod turned_hub;
 
 use crate::layers::linear;
 use crate::stage::{Fitted, Interrupted, Material, Stage};

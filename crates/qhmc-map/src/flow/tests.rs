@@ -1,11 +1,9 @@
 //! The fitted layer of the map against the sampled one, and the fit against known shapes.
 
 use super::hub::TrainableHub;
-use super::turned_hub::TrainableTurnedHub;
 use super::*;
 use crate::{Draws, Map, Posterior};
 use mcqmc_quantile::Random;
-use nalgebra::DMatrix;
 use proptest::prelude::*;
 
 /// Neal's funnel: x_0 ~ N(0, 1), and the others ~ N(0, exp x_0).
@@ -68,9 +66,7 @@ proptest! {
 
         let mut flow = Flow::new(dimension, Arc::new(skew), &blocks);
         flow.add(Arc::new(TrainableHub(1)));
-        let changes = Random::new(seed, 2 << 32).normals(dimension * dimension);
-        let turn = DMatrix::identity(dimension, dimension) + DMatrix::from_vec(dimension, dimension, changes) * 0.1;
-        flow.add(Arc::new(TrainableTurnedHub::new(0, vec![0.2; dimension], turn).unwrap()));
+        flow.add(Arc::new(TrainableHub(0)));
 
         // A hub's own weights must stay 0, and they are the ones without a gradient.
         let mut gradient = vec![0.0; flow.parameters.len()];

@@ -19,16 +19,6 @@ pub(crate) trait Trainable: Send + Sync + RefUnwindSafe {
     /// None if the layer's numbers overflow.
     fn frozen(&self, parameters: &[f64]) -> Option<Arc<dyn Layer>>;
 
-    /// The entries of all matrices that a draw meets on its way, there and back.
-    fn entries(&self) -> usize {
-        0
-    }
-
-    /// Whether its parameters act on directions that are uncorrelated, in place of the coordinates.
-    fn is_whitened(&self) -> bool {
-        false
-    }
-
     /// The coordinate that shifts and scales the others, if there is one.
     fn hub(&self) -> Option<usize> {
         None
@@ -57,13 +47,10 @@ pub(crate) struct Pair {
 pub(crate) struct Misfit {
     /// After the last layer, less the centre and over the scale of the linear layer.
     pub(crate) points: Vec<Lanes>,
-    pub(crate) gradients: Vec<Lanes>,
     /// The gradient there less that of the linear layer's normal, shrunk for an outlier.
     pub(crate) residuals: Vec<Lanes>,
     /// The diagonal of that normal's precision.
     pub(crate) precisions: Vec<f64>,
-    pub(crate) centres: Vec<f64>,
-    pub(crate) scales: Vec<f64>,
     pub(crate) hubs: Vec<usize>,
 }
 
@@ -72,5 +59,3 @@ pub(crate) struct Proposal {
     pub(crate) layer: Arc<dyn Trainable>,
     pub(crate) promise: f64,
 }
-
-pub(crate) type Proposer = fn(&Misfit) -> Vec<Proposal>;

@@ -4,4 +4,3 @@ pub(crate) mod interface;
 pub mod linear;
 pub(crate) mod splines;
 pub mod symmetric;
-pub(crate) mod turn;

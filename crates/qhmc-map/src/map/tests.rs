@@ -1,15 +1,11 @@
 //! A map with arbitrary numbers in every layer, against differences and determinants.
 
 use super::{Map, Trace};
-use crate::Layer;
-use crate::funnel::narrowing::{Direction, Narrowing};
-use crate::layers::turn::{Turn, Turned};
 use crate::testing::arbitrary_map;
 use cud_lanes::dot;
 use mcqmc_quantile::Random;
 use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
-use std::sync::Arc;
 
 /// x, the log Jacobian, and the gradient of a log-density that is linear in x with these `slopes`.
 fn evaluate(map: &Map, z: &[f64], slopes: &[f64], mut trace: Trace) -> (Vec<f64>, f64, Vec<f64>) {
@@ -41,27 +37,6 @@ fn by_differences(map: &Map, z: &[f64], slopes: &[f64]) -> (f64, Vec<f64>) {
     (jacobian.determinant().ln(), gradient)
 }
 
-/// A funnel's layer in an arbitrary basis.
-fn arbitrary_funnel(dimension: usize, seed: u64) -> Arc<dyn Layer> {
-    let mut random = Random::new(seed, 2 << 32);
-    let direction = |place| {
-        let [mean, neck] = random.normals(2)[..] else { unreachable!() };
-        Direction { place, share: random.uniform(), mean, neck }
-    };
-    let inner = Narrowing {
-        hub: 0,
-        rate: -0.1,
-        directions: (1..dimension).step_by(2).map(direction).collect(),
-    };
-
-    let changes = DMatrix::from_vec(dimension, dimension, random.normals(dimension * dimension));
-    let turn = Turn::new(
-        random.normals(dimension),
-        DMatrix::identity(dimension, dimension) + changes * 0.05,
-    );
-    Arc::new(Turned { turn: turn.unwrap(), inner: Arc::new(inner) })
-}
-
 proptest! {
     #![proptest_config(ProptestConfig::with_cases(100))]
     #[test]
@@ -70,8 +45,7 @@ proptest! {
         is_dense: bool,
         seed: u64,
     ) {
-        let mut map = arbitrary_map(dimension, if is_dense { dimension } else { dimension / 2 }, 0.2, seed);
-        map.layers.push(arbitrary_funnel(dimension, seed));
+        let map = arbitrary_map(dimension, if is_dense { dimension } else { dimension / 2 }, 0.2, seed);
         let mut random = Random::new(seed, 3 << 32);
         let slopes = random.normals(dimension);
 

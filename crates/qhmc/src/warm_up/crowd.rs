@@ -120,11 +120,6 @@ impl<'a> Crowd<'a> {
         Ok(Draws::joined(map.dimension, explorers.iter().filter_map(|(.., found)| found.as_ref())))
     }
 
-    /// The state of the chain with the most mass.
-    pub(super) fn typical(&self) -> &[f64] {
-        &self.best().place.x
-    }
-
     /// For each coordinate, between the chains of the last window.
     pub(super) fn r_hats(&self) -> Vec<f64> {
         r_hats(&self.states())

@@ -6,7 +6,7 @@ use super::settled::Settled;
 use super::{NutsTrial, Pace, WarmUp, learning};
 use crate::failure::Stop;
 use crate::tuning;
-use qhmc_map::{Draws, Learner, Map, Options, Pilot, linear};
+use qhmc_map::{Draws, Learner, Map, Options, linear};
 
 const LEARNING_DOUBLINGS: u32 = 8;
 /// A transition gives about this many points.
@@ -44,8 +44,7 @@ pub(crate) fn run(
     let mut r_hats = crowd.r_hats();
     let mut draws = crowd.points();
 
-    let pilot = Pilot { draws: &draws, map: &plain.map, typical: crowd.typical() };
-    let mut learner = Learner::new(options, pilot);
+    let mut learner = Learner::new(options);
     let mut learned = learning::learn(&mut learner, crowd.engine, &draws, plain.usual_gradients())?;
 
     let mut window = Window { transitions: (usual.transitions / 2).next_multiple_of(2), ..usual };
