@@ -1,6 +1,6 @@
 //! How often the error bars of a default run hold exact means, sds and quantiles.
 
-use crate::exact::{self, Exact};
+use crate::exact::Exact;
 use crate::runs::{geometric_mean, mean, rounded};
 use crate::truth::PROBABILITIES;
 use anyhow::Result;
@@ -32,11 +32,11 @@ struct Run {
     has_warned: bool,
 }
 
-pub(crate) fn table() -> Result<Vec<Vec<String>>> {
+pub(crate) fn table(posteriors: &[fn() -> Exact]) -> Result<Vec<Vec<String>>> {
     let mut table = vec![HEADING.map(String::from).to_vec()];
     let mut all_shares = Vec::new();
 
-    for exact in exact::ALL.map(|make| make()) {
+    for exact in posteriors.iter().map(|make| make()) {
         let runs: Vec<Run> =
             (0..SEEDS).into_par_iter().map(|seed| run(&exact, seed)).collect::<Result<_>>()?;
         let shares = shares(&exact, &runs);

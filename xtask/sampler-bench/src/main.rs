@@ -1,5 +1,6 @@
 //! The sampler beside nuts-rs: `gains` on several posteriors, or `growth` with the dimension.
-//! `coverage` holds its error bars to exact answers. A second argument holds the sampler to a SIMD level.
+//! `coverage` and `design-coverage` hold its error bars to exact answers.
+//! A second argument holds the sampler to a SIMD level.
 
 mod controls;
 mod coverage;
@@ -25,8 +26,9 @@ fn main() -> Result<()> {
     let table = match std::env::args().nth(1).as_deref() {
         Some("gains") => gains::table()?,
         Some("growth") => growth::table()?,
-        Some("coverage") => coverage::table()?,
-        _ => bail!("expected gains, growth or coverage"),
+        Some("coverage") => coverage::table(&exact::held_out::ALL)?,
+        Some("design-coverage") => coverage::table(&exact::design::ALL)?,
+        _ => bail!("expected gains, growth, coverage or design-coverage"),
     };
 
     let is_right_aligned: Vec<bool> = (0..table[0].len()).map(|column| column > 0).collect();

@@ -23,6 +23,28 @@ impl Posterior {
         Self { name, dimension, function: Box::new(function) }
     }
 
+    /// For a few dimensions, in which central differences are cheap.
+    pub(crate) fn by_differences(
+        name: &'static str,
+        dimension: usize,
+        log_density: impl Fn(&[f64]) -> f64 + Sync + 'static,
+    ) -> Self {
+        const STEP: f64 = 1e-6;
+
+        Self::new(name, dimension, move |point, gradient| {
+            let moved = |at: usize, step: f64| {
+                let mut moved = point.to_vec();
+                moved[at] += step;
+                log_density(&moved)
+            };
+
+            for (at, slope) in gradient.iter_mut().enumerate() {
+                *slope = (moved(at, STEP) - moved(at, -STEP)) / (2.0 * STEP);
+            }
+            log_density(point)
+        })
+    }
+
     pub(crate) fn log_density(&self, point: &[f64], gradient: &mut [f64]) -> f64 {
         gradient.fill(0.0);
         (self.function)(point, gradient)
@@ -50,14 +72,14 @@ pub(crate) fn held_out() -> Vec<Posterior> {
 }
 
 /// Simulated data, the same in every run.
-struct Simulator(Xoshiro256PlusPlus);
+pub(crate) struct Simulator(Xoshiro256PlusPlus);
 
 impl Simulator {
-    fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(1))
     }
 
-    fn normal(&mut self) -> f64 {
+    pub(crate) fn normal(&mut self) -> f64 {
         StandardNormal.sample(&mut self.0)
     }
 

@@ -1,66 +1,8 @@
-//! Posteriors with marginals that are known to ten digits or more.
+//! The posteriors on which the error bars were tuned.
 
+use super::{Exact, POSITIVE, SAME, Marginal, marginal, pair, slopes_of_group};
 use crate::posteriors::{self, Posterior, normal_prior};
-use crate::truth::{Truth, log_integral};
 use nalgebra::{DMatrix, DVector};
-use qhmc::Density;
-
-/// How a coordinate is reported.
-type Scale = fn(f64) -> f64;
-const SAME: Scale = |t| t;
-const POSITIVE: Scale = f64::exp;
-
-pub(crate) struct Exact {
-    pub(crate) posterior: Posterior,
-    /// Its quantities.
-    pub(crate) marginals: Vec<Marginal>,
-}
-
-pub(crate) struct Marginal {
-    coordinate: usize,
-    scale: Scale,
-    pub(crate) truth: Truth,
-}
-
-fn marginal(coordinate: usize, scale: Scale, log_density: impl Fn(f64) -> f64) -> Marginal {
-    Marginal { coordinate, scale, truth: Truth::of(log_density, scale) }
-}
-
-/// Of the first two coordinates, from their joint log-density.
-fn pair(scales: [Scale; 2], log_density: impl Fn(f64, f64) -> f64) -> Vec<Marginal> {
-    vec![
-        marginal(0, scales[0], |a| log_integral(|b| log_density(a, b))),
-        marginal(1, scales[1], |b| log_integral(|a| log_density(a, b))),
-    ]
-}
-
-impl Exact {
-    fn of_two(posterior: Posterior, scales: [Scale; 2]) -> Self {
-        let marginals = pair(scales, |a, b| posterior.log_density(&[a, b], &mut [0.0; 2]));
-
-        Self { posterior, marginals }
-    }
-}
-
-impl Density for Exact {
-    type Error = std::convert::Infallible;
-
-    fn dimension(&self) -> usize {
-        self.posterior.dimension
-    }
-
-    fn evaluate(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, Self::Error> {
-        self.posterior.evaluate(point, gradient)
-    }
-
-    fn quantities(&self, points: &[f64]) -> Result<Option<Vec<f64>>, Self::Error> {
-        let rows = points.chunks_exact(self.dimension());
-        let values =
-            rows.flat_map(|x| self.marginals.iter().map(|one| (one.scale)(x[one.coordinate])));
-
-        Ok(Some(values.collect()))
-    }
-}
 
 pub(crate) const ALL: [fn() -> Exact; 14] = [
     || regression("regression, 12 rows", 12),
@@ -160,7 +102,7 @@ fn gamma_ladder() -> Exact {
     Exact { posterior, marginals: std::iter::once(rate).chain(ratios).collect() }
 }
 
-fn student(name: &'static str, dimension: usize, degrees: f64) -> Exact {
+pub(super) fn student(name: &'static str, dimension: usize, degrees: f64) -> Exact {
     let posterior = Posterior::new(name, dimension, move |point, gradient| {
         let spread = degrees + point.iter().map(|t| t * t).sum::<f64>();
         let power = degrees + dimension as f64;
@@ -272,11 +214,7 @@ fn schools(name: &'static str, is_centred: bool) -> Exact {
             log_density -= (z * z + (pull * ERRORS[i]).powi(2)) / 2.0
                 + if is_centred { point[0] } else { 0.0 };
 
-            let slopes = if is_centred {
-                [z * z - 1.0, z / sd, pull - z / sd]
-            } else {
-                [pull * sd * z, pull, pull * sd - z]
-            };
+            let slopes = slopes_of_group(is_centred, z, sd, pull);
             gradient[0] += slopes[0];
             gradient[1] += slopes[1];
             gradient[2 + i] = slopes[2];
