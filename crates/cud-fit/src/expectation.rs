@@ -57,7 +57,12 @@ impl Estimates {
         if let Some(rows) = probed(draws.values, draws.width())
             && let Some(among_all) = probed(results, self.means.len())
         {
-            self.mixes_draws = differ(&function(rows)?, among_all, self.means.len());
+            let alone = function(rows)?;
+            let width = self.means.len();
+
+            // A function that draws its own noise differs from itself too.
+            self.mixes_draws =
+                differ(&alone, among_all, width) && !differ(&function(rows)?, &alone, width);
         }
         Ok(())
     }

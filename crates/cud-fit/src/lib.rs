@@ -9,6 +9,7 @@
 #![allow(missing_docs)]
 
 mod diagnostics;
+mod digits;
 mod error;
 mod expectation;
 mod fit;
@@ -22,6 +23,7 @@ mod summary;
 #[doc(hidden)]
 pub use {
     diagnostics::{Diagnostics, Method},
+    digits::meaningful_digits,
     error::Error,
     expectation::Estimates,
     fit::{Fit, KnownQuantiles},

@@ -226,3 +226,8 @@ const COLUMNS: [Column; 6] = [
     ("ess", |one| one.effective_draws),
     ("r_hat", |one| one.r_hat),
 ];
+
+#[pyfunction]
+pub(crate) fn meaningful_digits(value: f64, error: f64) -> Option<usize> {
+    cud_fit::meaningful_digits(value, error)
+}

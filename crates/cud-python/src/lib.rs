@@ -33,6 +33,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(stan::translate_stan, module)?)?;
 
     module.add_class::<fit::Fit>()?;
+    module.add_function(wrap_pyfunction!(fit::meaningful_digits, module)?)?;
     module.add_class::<layout::Layout>()?;
     module.add_class::<sample::WarmStart>()?;
     module.add_function(wrap_pyfunction!(regress::regress, module)?)?;

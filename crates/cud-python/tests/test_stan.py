@@ -109,17 +109,18 @@ def test_a_generated_quantity_that_is_nan_spoils_no_other(program):
     assert table.loc["y"].isna().all()
 
 
-@pytest.mark.filterwarnings("ignore:heavy tails in lambda")  # The horseshoe's scales have no mean.
+@pytest.mark.filterwarnings("ignore:heavy tails in lambda")  # The horseshoe's scales have no sd.
 @pytest.mark.parametrize("path", sorted(PROGRAMS.glob("*.stan")), ids=lambda path: path.stem)
 def test_an_untidy_model_is_sampled_cleanly_and_cheaply(path):
     compiled = cud.compile(path, data=simulated(path.stem))
     fits = [cud.sample(compiled, seed=seed) for seed in (1, 2)]
-    first, second = (
-        fit.summary().query("sd > 0").filter(regex="^(?!lambda)", axis=0) for fit in fits
-    )
+    first, second = (fit.summary().query("sd > 0") for fit in fits)
 
     assert all(fit.diagnostics.gradients < 250_000 for fit in fits)
     assert (abs(first["mean"] - second["mean"]) < 5 * np.hypot(first["mcse"], second["mcse"])).all()
+    assert all(fit.diagnostics.method == "hamiltonian" for fit in fits)
+    apart = abs(first["50%"] - second["50%"])
+    assert (apart < 5 * np.hypot(first["mcse_50%"], second["mcse_50%"])).all()
     # A default run of NUTS has 4000 draws.
     assert first["ess"].median() > 10_000
 

@@ -10,6 +10,8 @@ pub const LEAST_REPLICATES: usize = 8;
 /// A correction whose mean is this many errors from 0 rests on an identity that is false here, as
 /// where the density jumps or its gradient is inexact.
 pub(crate) const IMPLAUSIBLE: f64 = 6.0;
+/// At this many it speaks for all quantities, of which there may be thousands: luck gives it once in a million.
+const REFUTED: f64 = 8.0;
 /// What controls leave grows as a polynomial in the tails, so it comes from draws so rare that most
 /// runs lack them. Its error is taken to be this many times what the replicates show.
 const STRETCH: f64 = 1.9;
@@ -57,15 +59,15 @@ impl Corrections {
 pub(crate) struct Controlled {
     pub(crate) replicates: Vec<f64>,
     pub(crate) statistic: Statistic,
-    /// Its error over that of the plain mean.
-    pub(crate) shrinkage: f64,
+    /// The size of the mean correction if no luck could explain it, and otherwise 0.
+    pub(crate) refutation: f64,
 }
 
 impl Controlled {
     /// The error of the plain mean is multiplied by `stretch`.
     pub(crate) fn new(plain: Vec<f64>, stretch: f64, corrections: &[f64]) -> Self {
         let statistic = Statistic::of_mean(&plain).stretched(stretch);
-        let plain = Self { replicates: plain, statistic, shrinkage: 1.0 };
+        let plain = Self { replicates: plain, statistic, refutation: 0.0 };
         if corrections.len() < LEAST_REPLICATES {
             return plain;
         }
@@ -74,13 +76,15 @@ impl Controlled {
         let correction = Statistic::of_mean(corrections);
         if correction.value.abs() > IMPLAUSIBLE * correction.standard_error {
             let apart = correction.value.abs().min(IMPLAUSIBLE * statistic.standard_error);
-            return Self { statistic: statistic.widened(apart), ..plain };
+            let is_refuted = correction.value.abs() > REFUTED * correction.standard_error;
+            let refutation = if is_refuted { correction.value.abs() } else { 0.0 };
+            return Self { statistic: statistic.widened(apart), refutation, ..plain };
         }
 
         let replicates = blended(&plain.replicates, corrections);
         let controlled = Statistic::of_mean(&replicates).stretched(STRETCH);
-        let shrinkage = controlled.standard_error / statistic.standard_error;
-        if shrinkage < 1.0 { Self { replicates, statistic: controlled, shrinkage } } else { plain }
+        let is_better = controlled.standard_error < statistic.standard_error;
+        if is_better { Self { replicates, statistic: controlled, ..plain } } else { plain }
     }
 }
 

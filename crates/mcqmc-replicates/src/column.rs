@@ -27,10 +27,10 @@ const CLEARLY: f64 = 1e4;
 /// replicates show. A variance's comes from the few furthest draws, which most runs lack.
 const KEPT_STRETCHES: [f64; 2] = [FEW_REPLICATES, 1.45];
 
-/// Very even points and controls can be exact as far as the kept draws go, and say nothing of what lies beyond:
-/// about one part in as many as there are draws, some 3 sds out. So the errors of a mean and of a variance, in sds
-/// and in variances, are at least these over the number of draws.
-const BEYOND_DRAWS: [f64; 2] = [1.0, 3.0];
+/// Very even points and controls can be exact as far as the kept draws go, and say nothing of what lies beyond,
+/// which is about one draw's worth. So the errors of a mean and of a variance are at least these parts of what
+/// the furthest draw adds to each. A bound, a kink and a skewed tail just beyond the draws set them.
+const BEYOND_DRAWS: [f64; 2] = [0.6, 0.9];
 
 /// What the replicates say of one quantity, in its own units.
 #[derive(Clone, Debug)]
@@ -42,6 +42,8 @@ pub struct Summary {
     pub r_hat: f64,
     /// The gravest, if there is any.
     pub doubt: Option<Doubt>,
+    /// Whether its corrections are too far from 0 for the identity behind them to be true.
+    pub refutes_controls: bool,
 }
 
 impl Summary {
@@ -54,6 +56,7 @@ impl Summary {
             replicates: Vec::new(),
             r_hat: f64::NAN,
             doubt: Some(Doubt::NotFinite),
+            refutes_controls: false,
         }
     }
 
@@ -99,9 +102,10 @@ impl Column {
         if self.hides_a_count() {
             mean = mean.at_least(self.unseen_step() * self.extent().width());
         }
-        let beyond = BEYOND_DRAWS.map(|error| f64::from(measured.is_some()) * error / self.draws());
-        mean = mean.at_least(2.0 * beyond[0] * self.variance().max(0.0).sqrt());
-        let unseen = tail.unseen() * self.unseen_step() * means.shrinkage;
+        let [beyond_mean, beyond_square] =
+            measured.map_or([0.0; 2], |tail| self.beyond_draws(tail));
+        mean = mean.at_least(2.0 * beyond_mean);
+        let unseen = tail.unseen() * self.unseen_step();
         mean.lower += unseen.min(0.0);
         mean.upper += unseen.max(0.0);
 
@@ -109,10 +113,9 @@ impl Column {
             |correction: &Correction| correction.mean_square - 2.0 * mean.value * correction.mean;
         let variances = self.controlled(self.squares_about(mean.value), stretches[1], centred);
         let mut variance = variances.statistic.at_least(self.unseen_jump() * self.extent().width());
-        variance = variance.at_least(2.0 * beyond[1] * self.variance());
+        variance = variance.at_least(2.0 * beyond_square);
         if measured.is_some() {
-            variance =
-                variance.widened(tail.unseen_square() * self.unseen_step() * variances.shrinkage);
+            variance = variance.widened(tail.unseen_square() * self.unseen_step());
         }
 
         let mut sd = variance.sqrt().widened(self.shared_error()).rescaled(0.0, spread);
@@ -126,7 +129,7 @@ impl Column {
         }
 
         Summary {
-            mean,
+            mean: if self.is_indicator() { mean.as_probability() } else { mean },
             sd,
             replicates: means
                 .replicates
@@ -136,7 +139,28 @@ impl Column {
             // Rounding noise may have any shape, and shows nothing about the chains.
             r_hat: if doubt == Some(Doubt::NeverChanged) { 1.0 } else { self.r_hat() },
             doubt,
+            refutes_controls: means.refutation > beyond_mean
+                || variances.refutation > beyond_square,
         }
+    }
+
+    /// The least errors of the mean and of the variance.
+    fn beyond_draws(&self, tail: Tail) -> [f64; 2] {
+        let mean = sample::mean(&self.means());
+        let Extent { least, greatest } = self.extent();
+        let furthest = (greatest - mean).max(mean - least).max(tail.reach());
+
+        let [of_mean, of_square] = BEYOND_DRAWS.map(|part| part / self.draws());
+        [of_mean * furthest, of_square * furthest * furthest]
+    }
+
+    /// Whether it is 0 or 1 at every draw.
+    fn is_indicator(&self) -> bool {
+        let Scale { offset, centre, spread, jump } = self.scale;
+        let Extent { least, greatest } = self.extent();
+        let ends = [least, greatest].map(|end| offset + (centre + spread * end));
+
+        jump.is_some_and(|jump| jump >= 1.0) && ends.iter().all(|&end| end == 0.0 || end == 1.0)
     }
 
     /// `distribution` holds the same standardised values.
@@ -150,11 +174,6 @@ impl Column {
             .map(|&probability| distribution.quantile(probability, self.unseen_step()));
 
         standardised.map(|found| self.in_units(found)).collect()
-    }
-
-    /// How many sds the furthest value is from the centre.
-    pub fn reach(&self) -> f64 {
-        self.extent().furthest().abs() / self.variance().sqrt()
     }
 
     fn in_units(&self, statistic: Statistic) -> Statistic {

@@ -36,8 +36,8 @@ impl Doubt {
                  constrain the model to one mode"
             ),
             Self::HeavyTails => format!(
-                "heavy tails in {names}: the mean may not exist, and its interval may be too \
-                 short; report its quantiles, which are not affected, or give it a lighter prior"
+                "heavy tails in {names}: a few far draws carry most of its spread, so the errors \
+                 of its mean and sd may be too short; report its quantiles, which are not affected"
             ),
         }
     }

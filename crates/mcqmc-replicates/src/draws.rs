@@ -14,9 +14,8 @@ use std::ops::Range;
 
 /// A quantity's scale is taken from about this many of its values.
 const SCALE_SAMPLE: usize = 256;
-/// The furthest of N exponential draws is about log N sds out. A quantity that stays this much nearer has no
-/// long tail, which saves looking.
-const NEARER: f64 = 2.2;
+/// A quantity whose kurtosis is below this has no long tail, which saves looking. A normal's is 3.
+const LIGHT_KURTOSIS: f64 = 3.3;
 /// Columns are copied out of the table this many at a time, which is a line of the cache.
 pub const COLUMNS_AT_ONCE: usize = 8;
 
@@ -40,7 +39,7 @@ impl Draws<'_> {
         let found = self.for_columns(&all, |_, mut column, values| {
             column.corrections =
                 self.corrections.map_or(Vec::new(), |all| all.of(values, self.replicates));
-            if column.reach() <= libm::log(self.count()) - NEARER {
+            if kurtosis(values) < LIGHT_KURTOSIS {
                 return column.summary(Some(Tail::default()));
             }
 
@@ -179,6 +178,13 @@ pub fn copied_columns(table: &[f64], width: usize, columns: &[usize]) -> Vec<Vec
         }
     }
     copies
+}
+
+/// About 0. It is NaN if all values are 0.
+fn kurtosis(values: &[f64]) -> f64 {
+    let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
+
+    values.len() as f64 * cud_lanes::dot(&squares, &squares) / cud_lanes::sum(&squares).powi(2)
 }
 
 fn weighted_moments(values: &[f64], weights: &[f64]) -> Moments {

@@ -66,6 +66,13 @@ impl Statistic {
         Self { value: 1.0 - self.value, lower: 1.0 - self.upper, upper: 1.0 - self.lower, ..self }
     }
 
+    /// Within 0 and 1.
+    pub(crate) fn as_probability(self) -> Self {
+        let [value, lower, upper] = [self.value, self.lower, self.upper].map(|p| p.clamp(0.0, 1.0));
+
+        Self { value, lower, upper, ..self }
+    }
+
     pub(crate) fn exactly(value: f64) -> Self {
         Self {
             value,

@@ -18,7 +18,9 @@ const JUDGED_TAIL: f64 = 0.01;
 /// No interpolation is trusted to less than this many sds.
 const LEAST_ERROR: f64 = 1e-9;
 /// The gradients say nothing of what lies beyond the draws. So a probability has an error of at least this over their number.
-const BEYOND_DRAWS: f64 = 0.2;
+const BEYOND_DRAWS: f64 = 0.5;
+/// In a tail with fewer draws than this, that grows towards the error of a count, which takes over where the table ends.
+const FEW_DRAWS: f64 = 24.0;
 /// Errors are this many times what the replicates show, since they are few and a little skewed.
 const STRETCH: f64 = 1.15;
 
@@ -133,7 +135,7 @@ impl Table {
             .stretched(STRETCH)
             .at_least(least_score_error(found.value, draws))
             .widened(found.error + LEAST_ERROR);
-        Some(in_scores.rescaled(probability, normal_density(found.value)))
+        Some(in_scores.rescaled(probability, normal_density(found.value)).as_probability())
     }
 
     pub fn density(&self) -> Curve {
@@ -173,7 +175,9 @@ impl Table {
 
 /// Two errors of a normal `score`, from the mass that may lie beyond all draws.
 fn least_score_error(score: f64, draws: f64) -> f64 {
-    2.0 * BEYOND_DRAWS / draws / normal_density(score)
+    let in_tail = draws * libm::erfc(score.abs() / std::f64::consts::SQRT_2) / 2.0;
+
+    2.0 * BEYOND_DRAWS * (FEW_DRAWS / in_tail).max(1.0) / draws / normal_density(score)
 }
 
 struct Interpolated {

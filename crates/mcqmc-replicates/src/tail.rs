@@ -13,6 +13,10 @@ const LOG_SPREAD: f64 = 1.28;
 /// Kept draws are judged by this part of them, but by no fewer than this many.
 const TAIL_PART: usize = 1000;
 const LEAST_TAIL: usize = 32;
+/// So few took Student's t of 4 degrees for light in one run of 25. This many do not, but they overrate a tail
+/// that is only skewed, so their index is believed up to this.
+const WIDER_TAIL: usize = 80;
+const MOST_OF_WIDER: f64 = 0.3;
 /// Chains may fail to reach the far end of a very heavy tail. So this larger part is judged too,
 /// where light tails still look heavier than they are.
 const SHOULDER_PART: usize = 50;
@@ -52,32 +56,24 @@ impl Tail {
 
     /// From the furthest of kept draws.
     pub(crate) fn of_draws(mut draws: Vec<f64>) -> Self {
-        let shoulder = Self::by_hill(&mut draws, SHOULDER_PART);
-
-        if shoulder.is_heavy { shoulder } else { Self::by_hill(&mut draws, TAIL_PART) }
-    }
-
-    /// Hill's (1975) estimate, from the furthest draw in every `part`.
-    fn by_hill(draws: &mut [f64], part: usize) -> Self {
-        let count = (draws.len() / part).max(LEAST_TAIL);
-        if draws.len() < 10 * count {
+        let counts = [SHOULDER_PART, TAIL_PART].map(|part| (draws.len() / part).max(LEAST_TAIL));
+        let [Some(shoulder), Some(tail)] = counts.map(|count| Hill::of(&mut draws, count)) else {
             return Self::default();
-        }
+        };
+        let wider = Hill::of(&mut draws, WIDER_TAIL).filter(|_| tail.count < WIDER_TAIL);
 
-        let part_seen = draws.len() as f64 / count as f64;
-        let (beyond, &mut threshold, _) = draws.select_nth_unstable_by(count, further_first);
-        let logs = beyond.iter().map(|draw| libm::log((draw / threshold).abs()));
-        let index = logs.sum::<f64>() / count as f64;
-
-        // In a short run even the furthest draws are of the shoulder.
-        let depth = libm::log((part_seen / SHOULDER_PART as f64).max(1.0)) / libm::log(TAIL_DEPTH);
-        let limit = HEAVY_SHOULDER + depth.min(1.0) * (HEAVY - HEAVY_SHOULDER);
+        let hill = if shoulder.is_heavy() { shoulder } else { tail };
+        let index = hill.index.max(wider.map_or(0.0, |wider| wider.index.min(MOST_OF_WIDER)));
 
         // A run that by luck saw nothing far out has missed the most.
-        let seen = beyond.iter().copied().min_by(further_first).unwrap_or(0.0);
-        let expected = threshold.abs() * libm::pow(count as f64, index.min(HEAVY));
-        let is_heavy = index > limit && seen.abs() > FAR;
-        Self { index, is_heavy, furthest: seen.abs().max(expected).copysign(seen) }
+        let expected = hill.threshold * libm::pow(hill.count as f64, index.min(HEAVY));
+        let furthest = hill.furthest.abs().max(expected).copysign(hill.furthest);
+        Self { index, is_heavy: hill.is_heavy(), furthest }
+    }
+
+    /// How far out its furthest draw is, or by its shape would be.
+    pub(crate) fn reach(&self) -> f64 {
+        self.furthest.abs()
     }
 
     pub(crate) fn is_heavy(&self) -> bool {
@@ -95,6 +91,42 @@ impl Tail {
         let growth = (1.0 - 2.0 * LIGHT) / (1.0 - 2.0 * self.index.min(HEAVY));
 
         self.furthest * self.unseen() * growth
+    }
+}
+
+/// Hill's (1975) estimate of the index, from the `count` draws that are further out than a `threshold`.
+#[derive(Clone, Copy)]
+struct Hill {
+    index: f64,
+    count: usize,
+    threshold: f64,
+    furthest: f64,
+    /// All draws over those.
+    part: f64,
+}
+
+impl Hill {
+    /// None if those would be too many to be a tail.
+    fn of(draws: &mut [f64], count: usize) -> Option<Self> {
+        if draws.len() < 10 * count {
+            return None;
+        }
+
+        let part = draws.len() as f64 / count as f64;
+        let (beyond, threshold, _) = draws.select_nth_unstable_by(count, further_first);
+        let threshold = threshold.abs();
+        let logs = beyond.iter().map(|draw| libm::log(draw.abs() / threshold));
+
+        let furthest = beyond.iter().copied().min_by(further_first)?;
+        Some(Self { index: logs.sum::<f64>() / count as f64, count, threshold, furthest, part })
+    }
+
+    fn is_heavy(&self) -> bool {
+        // In a short run even the furthest draws are of the shoulder.
+        let depth = libm::log((self.part / SHOULDER_PART as f64).max(1.0)) / libm::log(TAIL_DEPTH);
+        let limit = HEAVY_SHOULDER + depth.min(1.0) * (HEAVY - HEAVY_SHOULDER);
+
+        self.index > limit && self.furthest.abs() > FAR
     }
 }
 

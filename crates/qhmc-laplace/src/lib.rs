@@ -7,12 +7,16 @@
 //!
 //! where m is the mode of u, and L Lᵀ is its precision. `learn` goes through these in order:
 //!
-//! 1. `sparsity` finds which entries the Hessian has, and `hessian` gets them from a few gradients;
-//! 2. `scales` chooses θ, and `conditional` finds m and L at one θ;
-//! 3. `marginal` climbs to the top of Laplace's marginal density of θ;
+//! 1. `sums` turns the coordinates, if a soft sum-to-zero would fill the Hessian;
+//! 2. `sparsity` finds which entries the Hessian has, and `hessian` gets them from a few gradients;
+//! 3. `search` chooses θ, by `scales` and `tails`. For each choice `conditional` finds m and L at one θ, and
+//!    `marginal` climbs to the top of Laplace's marginal density of θ;
 //! 4. `modes` climbs again from dispersed starts, in case there is another top;
-//! 5. `ridges` walks from the top into both tails of each scale, and `table` interpolates what it saw;
-//! 6. `skew` mends what is not normal in each coordinate alone.
+//! 5. `walks` go from the top into both tails of each scale, and `layer` joins what they saw into the map,
+//!    in the order that `sequence` finds best.
+//!
+//! Then `necks` says where that map gives out, and `polishing` mends what is not normal from a few hundred
+//! draws. Where there is no top to start from, `averaged` takes the mean Hessian of a chain's draws.
 //!
 //! The nearest earlier work is SNUTS (arXiv 2603.02437), which keeps one factor L for all θ.
 //!

@@ -75,7 +75,7 @@ impl Top {
 /// From anywhere to near the top, or until `is_far_enough`.
 ///
 /// Far out the density is a wall of exponentials, whose slopes and curvatures say only which way to go.
-/// So each scale has a stride of its own, which grows while its slope keeps its sign (Riedmiller and Braun 1993).
+/// So each scale has a stride of its own, which grows while its slope keeps its sign.
 pub(crate) fn approach(
     conditional: &Conditional<'_>,
     mut mode: Mode,

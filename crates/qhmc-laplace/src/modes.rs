@@ -34,7 +34,7 @@ pub(crate) fn only_top(
             None => return Ok(top),
         }
     }
-    Err(Miss::OtherMode)
+    Err(Miss::NoTop)
 }
 
 /// Fails if a climb from one of `starts` ends elsewhere, and about as high. If one ends far higher, it
@@ -63,7 +63,10 @@ fn check(
             return Ok(Some(other));
         }
         if rise > -NEGLIGIBLE {
-            return Err(Miss::OtherMode);
+            let in_sds =
+                |at: usize| (other.place.x[at] - top.mode.place.x[at]).abs() / top.mode.sds[at];
+            let furthest = (0..start.len()).max_by(|&a, &b| in_sds(a).total_cmp(&in_sds(b)));
+            return Err(Miss::OtherMode(furthest.unwrap_or(0)));
         }
     }
     Ok(None)

@@ -20,8 +20,8 @@ pub enum Miss {
     NoTail,
     #[error("the map leaves the posterior far from normal")]
     FarFromNormal,
-    #[error("another start leads to another mode")]
-    OtherMode,
+    #[error("another start leads to another mode, which differs most in coordinate {0}")]
+    OtherMode(usize),
 }
 
 impl From<Interrupted> for Miss {

@@ -237,7 +237,8 @@ fn a_second_mode_or_a_small_budget_is_a_miss() {
 
     let dispersed = [vec![1.0; GROUPS + 3], vec![-1.0; GROUPS + 3]];
 
-    assert_eq!(fit(&two_wells, GROUPS + 3, &dispersed, 2000).err(), Some(Miss::OtherMode));
+    let miss = fit(&two_wells, GROUPS + 3, &dispersed, 2000).err();
+    assert_eq!(miss, Some(Miss::OtherMode(0)));
     assert_eq!(fit(&hierarchy(true, 1.0), GROUPS + 3, &[], 100).err(), Some(Miss::TooCostly));
 }
 

@@ -8,8 +8,9 @@ use crate::failure::Failure;
 use crate::{Density, Fit};
 use std::f64::consts::{PI, TAU};
 
-/// The window is the difference of two logistic curves of this steepness, a turn apart.
-const STEEPNESS: f64 = 3.0;
+/// The window is the difference of two logistic curves of this steepness, a turn apart. It leaves a mode's
+/// copies, which no chain reaches, 3 parts in 10^7 of the mass.
+const STEEPNESS: f64 = 5.0;
 
 pub(crate) struct Windowed<'a> {
     pub(crate) density: &'a dyn Density<Error = Failure>,

@@ -40,8 +40,8 @@ cud_base::error_with_range! {
         /// This quantity was infinite or NaN at a draw. A run fails for that only if all of them were.
         #[error("quantity {0} is not finite at some draw")]
         NotFinite(usize),
-        /// The warm start is from a run of another density.
-        #[error("the warm start is from another model, or from other data; leave it out")]
+        /// The warm start is from a density of another dimension.
+        #[error("the warm start is from another model, or from data of another shape; leave it out")]
         OtherDensity,
         /// The change of variables was too extreme for the density's integral to be found.
         #[error("the evidence is not finite, so the posterior is probably improper")]

@@ -62,8 +62,11 @@ pub(crate) fn estimate(
     })?;
     let under_normal: Vec<f64> = under_normal.iter().map(|&(_, mean)| mean).collect();
 
-    combined(log_middle + missing_constant(plan.map), &under_normal, &under_posterior)
-        .ok_or(Error::EvidenceNotFinite)
+    let found = combined(log_middle + missing_constant(plan.map), &under_normal, &under_posterior);
+    let Evidence { logarithm, warning } = found.ok_or(Error::EvidenceNotFinite)?;
+
+    // The map may be exact as far as the draws go, and wrong beyond them by the mass of one.
+    Ok(Evidence { logarithm: logarithm.widened(1.0 / record.steps.len() as f64), warning })
 }
 
 /// `offset` plus the logarithm of the ratio of the two means, if that is finite.

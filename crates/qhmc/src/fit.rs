@@ -74,7 +74,7 @@ pub struct Diagnostics {
     pub loss: f64,
     /// The coordinates that shift and scale the others in the change of variables.
     pub hubs: Vec<usize>,
-    /// The largest R-hat of any coordinate between the warm-up's chains. It is 1 if the warm-up ran none.
+    /// The largest R-hat of any coordinate between the warm-up's chains. A short warm-up leaves it noisy.
     pub warm_up_r_hat: f64,
     /// The gradients before the first replicate.
     pub warm_up_gradients: u64,
@@ -152,7 +152,7 @@ impl Fit {
         self.log_evidence
     }
 
-    /// What another run of the same density needs to skip its warm-up.
+    /// What another run needs to skip its warm-up, or with other data to shorten it.
     pub fn warm_start(&self) -> WarmStart {
         self.warm_start.clone()
     }

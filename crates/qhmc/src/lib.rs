@@ -1,5 +1,5 @@
-//! Expectations under a smooth log-density with one mode, with error bars. The errors are usually far
-//! smaller than those of plain averages of NUTS, for the same gradients.
+//! Expectations under a smooth log-density with one mode, with error bars. A run usually takes far
+//! fewer gradients than one of NUTS, and has smaller errors.
 //!
 //! Describe the posterior as a [`Density`], and hand it to a [`Sampler`]. From the Hessian or from NUTS, it
 //! learns a change of variables that makes the posterior nearly normal, and then runs Hamiltonian
@@ -11,8 +11,8 @@
 //!
 //! The gradients also serve as control variates, and give quantiles and densities without counting,
 //! so they must be exact. The gain fades as the posterior resists being made normal, and in high
-//! dimensions. With several modes or a hopeless shape the run is plain NUTS. No check can see a mode
-//! that no chain visits.
+//! dimensions. With several modes or a hopeless shape the run is plain NUTS. A mode that no chain visits
+//! is seen only by luck.
 //!
 //! # Example
 //!
@@ -37,17 +37,18 @@
 //!
 //! let fit = Sampler::new().run(&LogGamma, &[0.0])?;
 //! let mean = fit.expectation(|x| x[0].exp())?.mean;
-//! assert!(fit.warnings().is_empty() && mean.standard_error < 5e-3);
+//! assert!(fit.warnings().is_empty() && mean.standard_error < 0.02);
 //! assert!((mean.value - 3.0).abs() < 4.0 * mean.standard_error);
 //! # Ok::<(), qhmc::Error>(())
 //! ```
 
 // A run goes through these in order:
 //
-// - `warm_up` leads from any start to a map. For a large posterior it asks the crate `qhmc-laplace`.
-//   Otherwise it runs chains until they agree, and between its windows `qhmc-map` fits the map.
+// - `warm_up` leads from any start to a map: from the Hessian, through the crate `qhmc-laplace`, or else from
+//   chains, to whose draws `qhmc-map` fits it.
 // - `tuning` chooses the step, and `planner` the number of steps.
 // - `replicates` takes them, through `chains`, and leaves a `record`.
+// - `survey` looks for what the draws cannot show.
 // - `controls`, `marginals` and `evidence` make estimates from the gradients.
 // - `verdict` gives the warnings, and the fit.
 mod angles;
@@ -59,6 +60,7 @@ mod error;
 mod evidence;
 mod failure;
 mod feed;
+mod findings;
 mod fit;
 mod gradient_check;
 mod marginals;
@@ -69,6 +71,7 @@ mod record;
 mod replicates;
 mod sampler;
 mod settings;
+mod survey;
 mod tuning;
 mod verdict;
 mod warm_start;

@@ -3,13 +3,13 @@
 use crate::Sampler;
 use crate::chains::nuts::Nuts;
 use crate::chains::oracle::Engine;
-use crate::controls::Sample;
+use crate::controls::{Corrections, Sample};
 use crate::failure::Stop;
 use crate::record::Record;
 use crate::replicates::{Kernel, Plan};
 use crate::settings::MOST_NUMBERS;
+use crate::survey::Survey;
 use crate::warm_up::{NutsTrial, Pace, WarmUp};
-use crate::weights::checked_draws;
 use mcqmc_replicates::rounds::{Precision, Replicator, Soft, Target};
 use mcqmc_replicates::{Numbers, Summary};
 use qhmc_map::{Policy, nominal_time};
@@ -98,17 +98,21 @@ impl<'a> Replicator for Planner<'a> {
         record.expand(self.engine, first_new)?;
 
         let replicates = record.weights.len() / plan.rows();
-        let share = self.settings.policy.controls_share
-            * if self.settings.is_thorough() { THOROUGH_CONTROLS } else { 1.0 };
-        let time = nominal_time(share * self.engine.gradients() as f64, plan.map.dimension)
-            .min(MOST_CONTROLS_TIME);
-        let controlled =
-            |sample: Sample<'_>| sample.corrections(sample.affordable_degree(time)?, None);
-        record.corrections = record.sample(replicates).and_then(controlled);
+        if record.findings.jump.is_none() {
+            let survey = Survey { map: plan.map, record, replicates };
+            record.findings = survey.run(self.engine, self.warm_up.clues.other_mode.as_slice())?;
+        }
+        record.corrections = record.sample(replicates).and_then(|sample| self.corrections(sample));
 
-        let Record { weights, corrections, .. } = &*record;
-        Ok(checked_draws(record.quantities(), weights, replicates, corrections.as_ref())?
-            .summaries())
+        let summaries = record.summaries(replicates)?;
+        if !summaries.iter().any(|found| found.refutes_controls) {
+            return Ok(summaries);
+        }
+
+        // An identity that is false for one quantity is false for all.
+        record.has_false_identity = true;
+        record.corrections = None;
+        record.summaries(replicates)
     }
 }
 
@@ -158,6 +162,14 @@ impl<'a> Planner<'a> {
         asked
             .or(self.settings.soft_target)
             .or(self.settings.leaves_the_length_open().then_some(enough))
+    }
+
+    fn corrections(&self, sample: Sample<'_>) -> Option<Corrections> {
+        let share = self.settings.policy.controls_share
+            * if self.settings.is_thorough() { THOROUGH_CONTROLS } else { 1.0 };
+        let time = nominal_time(share * self.engine.gradients() as f64, sample.dimension());
+
+        sample.corrections(sample.affordable_degree(time.min(MOST_CONTROLS_TIME))?, None)
     }
 
     fn gradients_left(&self) -> f64 {

@@ -5,7 +5,9 @@ use crate::chains::oracle::Engine;
 use crate::chains::target::Point;
 use crate::controls::{Corrections, Sample};
 use crate::failure::Stop;
-use mcqmc_replicates::blend::LEAST_REPLICATES;
+use crate::findings::Findings;
+use crate::weights::checked_draws;
+use mcqmc_replicates::{Summary, blend::LEAST_REPLICATES};
 
 /// The points of several replicates, one after another, each with the same number of rows.
 #[derive(Clone, Default)]
@@ -20,6 +22,9 @@ pub(crate) struct Record {
     /// At each point, [`Point::log_ratio`].
     pub(crate) log_ratios: Vec<f64>,
     pub(crate) steps: Vec<Step>,
+    pub(crate) findings: Findings,
+    /// Whether the draws have contradicted an identity about the gradients.
+    pub(crate) has_false_identity: bool,
 }
 
 /// One counted step.
@@ -135,15 +140,23 @@ impl Record {
         self.steps.iter().map(|step| 1.0 - step.acceptance).sum::<f64>() / self.steps.len() as f64
     }
 
-    /// None without gradients, or if a step failed. At a wall the identities about gradients are false,
-    /// and they would hide a region that the chains cannot enter.
+    /// None without gradients, or if any identity about them is in doubt. At a wall or a jump all are false,
+    /// and after a divergence they would hide a region that the chains cannot enter.
     pub(crate) fn sample(&self, replicates: usize) -> Option<Sample<'_>> {
         let Self { points, gradients, weights, .. } = self;
         let is_usable = !gradients.is_empty()
             && !self.steps.iter().any(|step| step.diverged)
+            && self.findings.jump.is_none()
+            && !self.has_false_identity
             && replicates >= LEAST_REPLICATES;
 
         is_usable.then_some(Sample { points, gradients, weights, replicates })
+    }
+
+    pub(crate) fn summaries(&self, replicates: usize) -> Result<Vec<Summary>, Stop> {
+        let corrections = self.corrections.as_ref();
+
+        Ok(checked_draws(self.quantities(), &self.weights, replicates, corrections)?.summaries())
     }
 
     /// The quantities, with a row for each point.

@@ -102,21 +102,21 @@ impl Sampler {
             Some(None) => Attempt::default(),
             _ => hessian::run(engine, start, outline.flatten(), self.seed, budget / HESSIAN_SHARE)?,
         };
-        let with_necks = |warm_up| WarmUp { necks: attempt.necks.clone(), ..warm_up };
-        if let Some(fit) = self.unless_map_fails(engine, attempt.warm_up.map(with_necks))? {
+        let with_clues = |warm_up| WarmUp { clues: attempt.clues.clone(), ..warm_up };
+        if let Some(fit) = self.unless_map_fails(engine, attempt.warm_up.map(with_clues))? {
             return Ok(fit);
         }
 
         let settled = Settled::new(engine, start, &attempt.states, self.seed, budget)?;
         if self.policy.tries_mean_hessian {
-            let warm_up = settled.polished(self.seed)?.map(with_necks);
+            let warm_up = settled.polished(self.seed)?.map(with_clues);
             if let Some(fit) = self.unless_map_fails(engine, warm_up)? {
                 return Ok(fit);
             }
         }
 
         let options = Options { policy: self.policy, is_thorough: self.is_thorough() };
-        self.replicate(engine, Arc::new(with_necks(long::run(settled, options, self.seed)?)))
+        self.replicate(engine, Arc::new(with_clues(long::run(settled, options, self.seed)?)))
     }
 
     /// None if there is no warm-up, or if the run wants a better map, or one might spare it a warning.

@@ -1,6 +1,7 @@
 //! From the last round to the fit: what it found, how it went, and what to warn of.
 
 use crate::failure::Stop;
+use crate::findings::{Findings, Jump, Region};
 use crate::fit::{Diagnostics, Method};
 use crate::planner::Planner;
 use crate::random::Purpose;
@@ -8,7 +9,7 @@ use crate::record::Record;
 use crate::replicates::Kernel;
 use crate::warm_start::WarmStart;
 use crate::warm_up::WarmUp;
-use crate::{Error, Expectation, Fit, Warning, Weights, evidence, marginals};
+use crate::{Error, Expectation, Fit, Warning, Weights, evidence, marginals, survey};
 use mcqmc_replicates::rounds::{Round, Shortfall};
 use mcqmc_replicates::{Doubt, table::Table};
 use qhmc_map::{Map, linear};
@@ -24,6 +25,8 @@ const FEW_FAILURES: f64 = 1e-3;
 /// coordinate, then the map gives out there. All replicates may miss what lies beyond.
 const FEW_HARD_STEPS: f64 = 0.002;
 const ONE_SIDED: f64 = 1.2;
+/// A chain crosses a smaller jump of the log-density at least 6 times in 10.
+const LARGE_JUMP: f64 = 0.5;
 
 type LastRound<'a> = Round<Planner<'a>>;
 
@@ -39,6 +42,8 @@ pub(crate) fn fit<'a>(
     let unseen = unseen_changes(planner, &mut round)?;
     let replicates = round.numbers.len();
 
+    let of_sampling = of_sampling(planner, &round)?;
+
     let wants_evidence = planner.settings.wants_evidence;
     let evidence = wants_evidence.then(|| {
         evidence::estimate(planner.engine, &round.plan, &round.record, round.numbers.clone())
@@ -50,8 +55,7 @@ pub(crate) fn fit<'a>(
         expectations: round.summaries.iter().map(Expectation::of).collect(),
         diagnostics: diagnostics(planner, &round, warm_up_gradients),
         warnings: [
-            of_chains(planner.warm_up, &round),
-            of_steps(planner.warm_up, &round),
+            of_sampling,
             of_quantities(&round, &unseen),
             evidence.iter().filter_map(|found| found.warning).collect(),
         ]
@@ -82,6 +86,36 @@ fn tables(warm_up: &WarmUp, record: &mut Record, replicates: usize) -> Vec<Optio
         .map_or(Vec::new(), |sample| marginals::tables(sample, record.quantities(), &earlier))
 }
 
+/// A large jump explains whatever else went wrong, and the other warnings would blame the wrong cause.
+fn of_sampling(planner: &Planner<'_>, round: &LastRound<'_>) -> Result<Vec<Warning>, Stop> {
+    let Findings { jump, seldom_visited } = round.record.findings;
+    let mut warnings = Vec::new();
+    warnings.extend(jump.map(|Jump { coordinate, size }| Warning::Jump { coordinate, size }));
+
+    if jump.is_none_or(|jump| jump.size < LARGE_JUMP) {
+        warnings.extend(of_chains(planner.warm_up, round));
+        warnings.extend(of_steps(planner.warm_up, round));
+    }
+    warnings.extend(of_wall(planner, round)?);
+
+    if let Some(Region { coordinate, mass }) = seldom_visited.filter(|_| warnings.is_empty()) {
+        warnings.push(Warning::SeldomVisited { coordinate, mass });
+    }
+    Ok(warnings)
+}
+
+fn of_wall(planner: &Planner<'_>, round: &LastRound<'_>) -> Result<Option<Warning>, Stop> {
+    let walls = round.record.starts(round.numbers.len(), |step| step.hit_wall);
+    if walls.len() as f64 <= harmless_failures(round) {
+        return Ok(None);
+    }
+
+    let random = Purpose::Checking.stream(planner.settings.seed, 1);
+    let found = survey::of_wall(planner.engine, round.plan.map, &round.plan.starts[0], random)?;
+    let coordinate = found.unwrap_or_else(|| outermost(round, &walls).0);
+    Ok(Some(Warning::Wall { count: walls.len() as u64, coordinate }))
+}
+
 fn of_chains(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
     let mut warnings = Vec::new();
 
@@ -101,19 +135,11 @@ fn of_chains(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
 
 fn of_steps(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
     let replicates = round.numbers.len();
-    let walls = round.record.starts(replicates, |step| step.hit_wall);
     let divergences = round.record.starts(replicates, |step| step.diverged && !step.hit_wall);
     let hard = round.record.starts(replicates, |step| step.is_hard);
 
-    let harmless = harmless_failures(round);
     let mut warnings = Vec::new();
-    if walls.len() as f64 > harmless {
-        warnings.push(Warning::Wall {
-            count: walls.len() as u64,
-            coordinate: outermost(round, &walls).0,
-        });
-    }
-    if divergences.len() as f64 > harmless {
+    if divergences.len() as f64 > harmless_failures(round) {
         let coordinate = outermost(round, &divergences).0;
         warnings.push(Warning::Divergences { count: divergences.len() as u64, coordinate });
     }
@@ -124,6 +150,7 @@ fn of_steps(warm_up: &WarmUp, round: &LastRound<'_>) -> Vec<Warning> {
         .filter(|&(_, distance)| distance > ONE_SIDED);
 
     let missed = warm_up
+        .clues
         .necks
         .iter()
         .find(|neck| neck.is_missed(&round.record.points, &round.record.weights));

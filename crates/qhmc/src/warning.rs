@@ -46,8 +46,24 @@ pub enum Warning {
     Wall {
         /// In how many steps.
         count: u64,
-        /// The coordinate in which those steps began furthest out.
+        /// A coordinate that leads across the wall.
         coordinate: usize,
+    },
+    /// The log-density is not continuous, so the estimates make no use of the gradients.
+    #[non_exhaustive]
+    Jump {
+        /// A coordinate that leads across the jump.
+        coordinate: usize,
+        /// By how much the log-density changes there.
+        size: f64,
+    },
+    /// A tail holds a second mode, which too few replicates reached to weigh it.
+    #[non_exhaustive]
+    SeldomVisited {
+        /// Whose tail it is.
+        coordinate: usize,
+        /// Roughly its probability.
+        mass: f64,
     },
     /// The change of variables gives out in one tail, so what lies beyond may have been missed.
     #[non_exhaustive]
@@ -134,9 +150,21 @@ impl Warning {
                 coordinate_name(coordinate)
             ),
             Self::Wall { count, coordinate } => format!(
-                "{count} steps hit a wall, chiefly at one end of {}, where the log-density or its \
-                 gradient is not finite; declare the bound, or transform the parameters so that \
-                 every point is allowed",
+                "{count} steps hit a wall in {}, beyond which the log-density or its gradient is not \
+                 finite; if the model has a limit there that the unknown lacks, give it that limit, \
+                 and otherwise mend what is computed there",
+                coordinate_name(coordinate)
+            ),
+            Self::Jump { coordinate, size } => format!(
+                "the density jumps in {}, by {size:.1e} in its logarithm: the gradient cannot lead \
+                 the chains across, so the estimates are less precise and may be wrong; sum over \
+                 the cases, smooth the step as with a sigmoid, or tighten a solver's tolerance",
+                coordinate_name(coordinate)
+            ),
+            Self::SeldomVisited { coordinate, mass } => format!(
+                "a tail of {} has a second mode, with a probability of about \
+                 {mass:.0e}, that the chains reach too seldom to weigh, so the errors may be too \
+                 short; take more steps, or fit each part of a mixture on its own",
                 coordinate_name(coordinate)
             ),
             Self::FarFromNormal { coordinate, .. } => format!(

@@ -2,9 +2,10 @@
 
 use crate::{landmarks::Landmarks, nuts::Draws, posteriors::Posterior, runs::Run, runs::mean};
 use anyhow::{Context, Result};
-use qhmc::controls::{HIGHEST_DEGREE, Sample, count};
+use qhmc::controls::{Sample, count};
 
-/// The draws that the coefficients are fitted to would not support many more.
+/// The draws that the coefficients are fitted to would not support much more.
+const HIGHEST_DEGREE: usize = 6;
 const MOST_CONTROLS: f64 = 1500.0;
 
 /// For each degree that has few enough controls, each chain's controlled averages of the quantities.

@@ -126,7 +126,9 @@ class Fit(Versioned):
         and the quantiles. `ess` is the number of independent draws that would give that `mcse`, so
         it is usually far above the number taken. `r_hat` is between the replicates.
         """
-        pandas = require("pandas", "summary")
+        require("pandas", "summary")
+        from cud._summary import Summary
+
         probabilities = _checks.probabilities("quantiles", quantiles)
         with Bar(False) as bar:
             labels, table, warnings = self._rust.summary(probabilities, bar)
@@ -141,7 +143,7 @@ class Fit(Versioned):
         columns |= dict(zip(labels, found.value.T, strict=True))
         columns |= {f"mcse_{label}": found.error[:, at] for at, label in enumerate(labels)}
         columns |= {name: estimates[name] for name in ("mcse_sd", "ess", "r_hat")}
-        return pandas.DataFrame(columns, index=names)
+        return Summary(columns, index=names)
 
     def expectation(self, g: Callable[[Any], Any]) -> Estimate:
         """Estimate the posterior mean of any function.
@@ -309,7 +311,8 @@ class Fit(Versioned):
         rows = [["", "mean", "sd", "mcse", "ess"]]
         for at, name in enumerate(names[:MOST_ROWS]):
             mean, sd, error, ess = (float(estimates[column][at]) for column in rows[0][1:])
-            rows.append([name, rounded(mean, error), f"{sd:.4g}", f"{error:.1e}", f"{ess:.1e}"])
+            shown = [rounded(mean, error), rounded(sd, float(estimates["mcse_sd"][at]))]
+            rows.append([name, *shown, f"{error:.1e}", f"{ess:.1e}"])
 
         found = self.diagnostics
         driver = "of NUTS" if found.method == "nuts" else f"on {found.generator}"

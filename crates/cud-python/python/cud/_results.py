@@ -1,10 +1,10 @@
 """Estimates with their Monte Carlo errors."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from cud import _native
 from cud._checks import Floats
 from cud._pickling import Versioned
 
@@ -128,11 +128,9 @@ class Statistics:
 
 def rounded(value: float, error: float) -> str:
     """Write a value with the digits that its error leaves meaningful."""
-    if not (0 < error < math.inf and 0 < abs(value) < math.inf):
-        return f"{value:.6g}"
+    digits = _native.meaningful_digits(value, error)
 
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-    return f"{value:#.{min(max(digits, 1), 15)}g}".rstrip(".")
+    return f"{value:.6g}" if digits is None else f"{value:#.{digits}g}".rstrip(".")
 
 
 def report(heading: str, rows: list[list[str]], all_rows: int, warnings: list[str]) -> str:

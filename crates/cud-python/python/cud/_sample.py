@@ -50,7 +50,7 @@ def sample(
     progress: bool = True,
     **unknown: NoReturn,
 ) -> Fit:
-    """Sample a smooth posterior, with far smaller errors than NUTS gives for the same work.
+    """Sample a smooth posterior, sooner than NUTS and with smaller errors.
 
     It needs no tuning. Where its intervals cannot be vouched for, there is a `CudWarning` that says
     why.
@@ -69,18 +69,19 @@ def sample(
         var_names: The variables to keep. The default is all, with the deterministic ones.
         initvals: Values of some unknowns, on the model's own scale. Every chain starts just there,
             so no check can see another mode.
-        warm_start: An earlier fit of the same model and data, whose warm-up is used again. The
-            default is then four times its steps.
+        warm_start: An earlier fit of the same model. With the same data its warm-up is used
+            again, and the default is four times its steps. With other data of the same shape, it
+            shortens the warm-up.
         pool: For a slow function, any object with a `map` that spreads its calls, such as a
             process pool or a Dask client. It gets 8 or 16 points at a time.
         evidence: Also find `fit.log_evidence`. The default is then 4096 steps.
         seed: The same seed gives the same fit on any number of threads. None takes a fresh one.
         target: Sample until every mean's Monte Carlo error is below this fraction of its sd.
         budget: About the most gradients to spend. The default is 10**8. Set `steps` overrule it.
-        steps: The steps of each replicate, rounded down to fit a generator. The default makes the
-            run cost about what NUTS does; 4096 gives one or two more digits.
+        steps: The steps of each replicate, rounded down to fit a generator. By default the run
+            stops when every mean has the error of about 4400 independent draws, or less.
         replicates: Independent runs, whose spread gives the error. With under 8, the gradients
-            add nothing, and errors can be hundreds of times larger.
+            add nothing.
         threads: The default is one for each core.
         progress: Show a bar during long work.
 

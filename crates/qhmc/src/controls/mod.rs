@@ -19,8 +19,8 @@ use qhmc_map::Draws;
 use qhmc_map::linear::{self, Linear};
 use rayon::prelude::*;
 
-/// Higher degrees rest ever more on the few furthest draws.
-pub const HIGHEST_DEGREE: usize = 6;
+/// Higher degrees can mimic a constant as far as the draws go. With 6, a bound 3 sds out biased a mean by three errors.
+const HIGHEST_DEGREE: usize = 3;
 /// A regression takes this many rows for each control, and at least this many if there are any.
 const ROWS_FOR_CONTROL: usize = 6;
 const LEAST_ROWS: usize = 600;

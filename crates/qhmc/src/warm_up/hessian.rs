@@ -3,13 +3,13 @@
 use super::crowd::CHAINS;
 use super::learning::OfEngine;
 use super::start::{self, Start};
-use super::{WarmUp, polishing};
+use super::{Clues, WarmUp, polishing};
 use crate::chains::oracle::Engine;
 use crate::failure::Stop;
 use crate::gradient_check::{self, Probe};
 use crate::progress::Stage;
 use crate::random::{Purpose, Random};
-use qhmc_laplace::{Neck, Outline, Polisher, Starts};
+use qhmc_laplace::{Miss, Outline, Polisher, Starts};
 use qhmc_map::Map;
 
 /// The fit begins this many times nearer to the start than the climbs that look for other modes.
@@ -25,8 +25,7 @@ pub(crate) struct Attempt {
     pub(crate) warm_up: Option<WarmUp>,
     /// Draws of its map, if it came so far. NUTS can take over from them.
     pub(crate) states: Vec<Vec<f64>>,
-    /// Where its map gives out. A run under any map must be seen to get there.
-    pub(crate) necks: Vec<Neck>,
+    pub(crate) clues: Clues,
 }
 
 /// The `earlier` outline, of the same model with other data, saves some of the search.
@@ -48,6 +47,10 @@ pub(crate) fn run<'a>(
         budget.min(engine.policy.hessian_gradients),
         &mut random,
     );
+    if let Err(Miss::OtherMode(coordinate)) = found {
+        let clues = Clues { other_mode: Some(coordinate), ..Clues::default() };
+        return Ok(Attempt { clues, ..Attempt::default() });
+    }
     let Some((map, outline)) = posterior.unless_missed(found)? else {
         return Ok(Attempt::default());
     };
@@ -55,7 +58,8 @@ pub(crate) fn run<'a>(
     let necks = qhmc_laplace::necks(&posterior, &map, &mut random);
     let necks = posterior.unless_missed(necks)?.unwrap_or_default();
 
-    let mut attempt = Attempt { necks, ..polished(engine, map, seed, &mut random)? };
+    let mut attempt = polished(engine, map, seed, &mut random)?;
+    attempt.clues.necks = necks;
     if let Some(warm_up) = &mut attempt.warm_up {
         warm_up.outline = Some(outline);
     }
@@ -95,7 +99,7 @@ fn polished<'a>(
     Ok(Attempt {
         warm_up: polishing::run(engine, polisher, &states, seed)?,
         states,
-        necks: Vec::new(),
+        clues: Clues::default(),
     })
 }
 

@@ -3,7 +3,7 @@
 use super::chain::Window;
 use super::crowd::{CHAINS, Crowd};
 use super::settled::Settled;
-use super::{NutsTrial, Pace, WarmUp, learning};
+use super::{Clues, NutsTrial, Pace, WarmUp, learning};
 use crate::failure::Stop;
 use crate::tuning;
 use qhmc_map::{Draws, Learner, Map, Options, linear};
@@ -89,7 +89,7 @@ pub(crate) fn run(
         pace: tuned.map_or_else(|| by_nuts(plain, last), Pace::Hamiltonian),
         draws: draws.thinned(options.wanted_points(dimension) * 3 / 2),
         outline: None,
-        necks: Vec::new(),
+        clues: Clues::default(),
         disagreement,
         states,
         r_hats,

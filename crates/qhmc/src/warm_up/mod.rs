@@ -40,10 +40,18 @@ pub(crate) struct WarmUp {
     pub(crate) pace: Pace,
     /// What the Hessian showed of the model, if the map came from it.
     pub(crate) outline: Option<Outline>,
-    /// The tails that the Hessian has shown to be hard to reach.
-    pub(crate) necks: Vec<Neck>,
+    pub(crate) clues: Clues,
     /// If it ended for lack of gradients, those that NUTS then took for a draw.
     pub(crate) cut_short_at: Option<f64>,
+}
+
+/// What the Hessian has shown to be hard to reach, under any map.
+#[derive(Clone, Default)]
+pub(crate) struct Clues {
+    /// A run must be seen to get into each.
+    pub(crate) necks: Vec<Neck>,
+    /// The coordinate in which a second mode is furthest from the first.
+    pub(crate) other_mode: Option<usize>,
 }
 
 /// How the replicates are to move.

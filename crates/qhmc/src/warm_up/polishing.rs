@@ -1,7 +1,7 @@
 //! Hamiltonian chains in short windows, whose draws mend the map while the step is made as fine as it needs.
 
 use super::crowd::{CHAINS, r_hats};
-use super::{Pace, WarmUp};
+use super::{Clues, Pace, WarmUp};
 use crate::chains::oracle::Engine;
 use crate::failure::Stop;
 use crate::tuning::{self, Chains, LADDER, Tuned};
@@ -67,7 +67,7 @@ pub(super) fn run(
                 disagreement: None,
                 pace: Pace::Hamiltonian(trial),
                 outline: None,
-                necks: Vec::new(),
+                clues: Clues::default(),
                 cut_short_at: None,
                 learned,
                 draws,

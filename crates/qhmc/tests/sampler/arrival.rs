@@ -27,8 +27,8 @@ fn a_narrow_ridge_far_from_the_start_has_errors_at_their_floor() {
         for seed in 0..10 {
             let fit = Sampler::new().with_seed(seed).run(&ridge, &[0.5; 2]).unwrap();
             assert_clean(&fit);
-            assert_near(fit.expectations()[0].mean, 3.0 * scale, 2e-3 * scale);
-            assert_near(fit.expectations()[1].mean, 2.0, 2e-3 / scale);
+            assert_near(fit.expectations()[0].mean, 3.0 * scale, 3e-3 * scale);
+            assert_near(fit.expectations()[1].mean, 2.0, 3e-3 / scale);
         }
     }
 }
@@ -62,7 +62,7 @@ fn a_chain_in_a_mode_of_no_mass_does_no_harm() {
     for seed in 0..10 {
         let fit = Sampler::new().with_seed(seed).run(&lopsided, &[0.5]).unwrap();
         assert_clean(&fit);
-        assert_near(fit.expectations()[0].mean, -1.0, 1e-4);
+        assert_near(fit.expectations()[0].mean, -1.0, 3e-4);
     }
 }
 

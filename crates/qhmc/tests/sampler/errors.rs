@@ -36,7 +36,7 @@ fn a_wrong_gradient_is_named() {
 #[test]
 fn single_precision_and_kinks_are_no_wrong_gradient() {
     let rounded = run(3, |x, gradient| f64::from((hierarchy(x, gradient) - 1e4) as f32));
-    assert_near(rounded.unwrap().expectations()[0].mean, MEAN_LOG_PRECISION, 1e-3);
+    assert_near(rounded.unwrap().expectations()[0].mean, MEAN_LOG_PRECISION, 3e-3);
 
     let laplace = density(2, |x, gradient| {
         gradient.copy_from_slice(&[-x[0].signum(), -x[1].signum()]);

@@ -102,6 +102,7 @@ fn a_hierarchy_takes_the_short_warm_up_and_its_intervals_cover() {
             let is_short = fit.diagnostics().warm_up_gradients < SHORT_WARM_UP;
             let of_effect = fit.expectation(|x| groups.effect(x, GROUPS - 1)).unwrap();
 
+            assert_eq!(fit.diagnostics().method, qhmc::Method::Hamiltonian);
             assert!(fit.draws().len() >= 1000);
             [
                 is_short && fit.warnings().is_empty(),
@@ -114,7 +115,6 @@ fn a_hierarchy_takes_the_short_warm_up_and_its_intervals_cover() {
         let counts = [0, 1, 2, 3].map(|claim| runs.iter().filter(|run| run[claim]).count());
 
         // 95 of 100, give or take 2.2; fewer than 87 has a probability of 5e-4.
-        println!("{counts:?}");
         assert!(counts[0] >= 97 && counts[1] >= 97, "{counts:?}");
         assert!(counts[2] >= 87 && counts[3] >= 87, "{counts:?}");
     }

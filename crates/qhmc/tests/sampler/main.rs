@@ -4,6 +4,7 @@ mod arrival;
 mod errors;
 mod gradients;
 mod large;
+mod unseen;
 mod warnings;
 mod workflow;
 
@@ -137,8 +138,7 @@ fn intervals_cover_means_variances_tails_and_quantiles() {
         "{errors:?}"
     );
 
-    // About one run in 200 learns a poor map, and says so.
-    assert!(warned <= 4, "{warned}");
+    assert_eq!(warned, 0);
 
     // 190 of 200, give or take 3.1; fewer than 178 has a probability of 2e-4.
     assert!(covered.iter().all(|&count| count >= 178), "{covered:?}");

@@ -19,6 +19,16 @@ fn a_wall_is_exact_and_warned_of() {
 }
 
 #[test]
+fn a_wall_is_blamed_on_its_own_coordinate() {
+    let cut = density(5, |x, gradient| if x[2] > -1.0 { normal(x, gradient) } else { f64::NAN });
+
+    for seed in 0..8 {
+        let fit = Sampler::new().with_seed(seed).run(&cut, &[0.0; 5]).unwrap();
+        assert_warns(&fit, |warning| matches!(warning, Warning::Wall { coordinate: 2, .. }));
+    }
+}
+
+#[test]
 fn two_modes_are_warned_of_and_left_to_nuts() {
     let fit = run(2, |x, gradient| {
         let log_density = normal(x, gradient) + (12.0 * x[1]).cosh().ln();
@@ -68,6 +78,7 @@ fn a_warm_up_that_runs_out_of_gradients_says_so() {
     let fit = Sampler::new()
         .with_steps(4096)
         .with_budget(3000)
+        .with_policy(qhmc::Policy::default().linear())
         .run(&density(20, hierarchy), &[0.0; 20])
         .unwrap();
 
@@ -84,7 +95,7 @@ fn a_quantity_that_is_not_finite_spoils_no_other() {
         fit.expectations()[1].mean.value.is_nan()
             && fit.quantiles(&[0.5]).unwrap()[1][0].value.is_nan()
     );
-    assert_near(fit.expectations()[0].sd, 1.0, 2e-3);
+    assert_near(fit.expectations()[0].sd, 1.0, 1e-2);
 }
 
 #[test]

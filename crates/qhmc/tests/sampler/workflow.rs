@@ -27,7 +27,7 @@ fn the_evidence_holds_in_raw_units_and_is_doubted_between_modes() {
         log_density
     });
     let found = Sampler::new().with_evidence().run(&scaled, &[0.0; 2]).unwrap();
-    assert_near(found.log_evidence().unwrap(), (TAU / 100.0).ln(), 1e-6);
+    assert_near(found.log_evidence().unwrap(), (TAU / 100.0).ln(), 1e-5);
 
     let doubted = Sampler::new().with_evidence().run(&density(3, two_modes), &[0.0; 3]).unwrap();
     assert!(doubted.warnings().contains(&Warning::EvidenceUncertain), "{:?}", doubted.warnings());

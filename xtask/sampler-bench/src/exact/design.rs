@@ -1,6 +1,6 @@
 //! The posteriors on which the error bars were tuned.
 
-use super::{Exact, POSITIVE, SAME, Marginal, marginal, pair, slopes_of_group};
+use super::{Exact, Marginal, POSITIVE, SAME, marginal, pair, slopes_of_group};
 use crate::posteriors::{self, Posterior, normal_prior};
 use nalgebra::{DMatrix, DVector};
 

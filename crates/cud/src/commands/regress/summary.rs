@@ -1,7 +1,7 @@
 //! What `cud regress` prints, as JSON or as a table.
 
 use anyhow::Result;
-use cud_fit::Diagnostics;
+use cud_fit::{Diagnostics, meaningful_digits};
 use cud_output::output;
 use cud_regress::{Family, Fit, Model, Prediction, Predictions, Prepared, QUANTILES};
 use qhmc::{Expectation, Statistic};
@@ -112,16 +112,20 @@ impl Estimate {
         Self { mean, sd, mcse, lower, upper }
     }
 
-    fn row(&self, name: &str) -> Vec<String> {
-        // Enough digits to resolve a hundredth of the sd, however large the mean.
+    /// It takes the errors of the sd and of the ends of the interval.
+    fn row(&self, name: &str, [of_sd, of_lower, of_upper]: [f64; 3]) -> Vec<String> {
+        // Enough digits to resolve a hundredth of the sd, however large the mean, if the error leaves so many.
         let digits = ((self.mean.abs() / self.sd).log10() + 3.0).clamp(6.0, 16.0) as usize;
+        let shown = |value: f64, error: f64, most: usize| {
+            significant(value, meaningful_digits(value, error).map_or(most, |own| own.min(most)))
+        };
 
         vec![
             output::printable(name),
-            significant(self.mean, digits),
-            significant(self.sd, 4),
-            significant(self.lower, digits.saturating_sub(2)),
-            significant(self.upper, digits.saturating_sub(2)),
+            shown(self.mean, self.mcse, digits),
+            shown(self.sd, of_sd, 4),
+            shown(self.lower, of_lower, digits.saturating_sub(2)),
+            shown(self.upper, of_upper, digits.saturating_sub(2)),
             format!("{:.1e}", self.mcse),
         ]
     }
@@ -182,14 +186,20 @@ impl Summary {
 
     /// A heading, and then a row for each parameter.
     pub(super) fn table(&self) -> Vec<Vec<String>> {
-        with_heading("", self.parameters.iter().map(|one| one.estimate.row(&one.name)))
+        let row = |one: &Parameter| {
+            one.estimate.row(&one.name, [one.sd_mcse, one.lower_mcse, one.upper_mcse])
+        };
+
+        with_heading("", self.parameters.iter().map(row))
     }
 
     /// The same for the predictions, if any were asked for.
     pub(super) fn table_of_predictions(&self) -> Option<Vec<Vec<String>>> {
         let rows = self.predictions.as_ref()?.iter().zip(1_usize..);
 
-        Some(with_heading("row", rows.map(|(one, number)| one.row(&number.to_string()))))
+        // Only a prediction's mean has an error, and its other figures are no more precise.
+        let rows = rows.map(|(one, number)| one.row(&number.to_string(), [one.mcse; 3]));
+        Some(with_heading("row", rows))
     }
 
     /// The size of the data and of the run.
@@ -244,7 +254,7 @@ fn with_heading(corner: &str, rows: impl Iterator<Item = Vec<String>>) -> Vec<Ve
 fn significant(value: f64, digits: usize) -> String {
     let exponent = value.abs().log10().floor();
 
-    if (-4.0..digits as f64).contains(&exponent) {
+    if (-4.0..digits.max(4) as f64).contains(&exponent) {
         let decimals = (digits as f64 - 1.0 - exponent) as usize;
         format!("{value:.decimals$}")
     } else {
