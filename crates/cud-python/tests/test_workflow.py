@@ -117,14 +117,15 @@ def test_a_warm_start_and_initial_values(line):
 
     assert (second.diagnostics.warm_up_gradients, second.diagnostics.steps) == (1, 256)
     assert list(compiled.source.start({"slope": 3})) == [3]
-    with pytest.raises(ValueError, match="from another model, or from other data"):
-        cud.sample(compiled.with_data(**data(X, -Y)), warm_start=first)
+
+    mirrored = cud.sample(compiled.with_data(**data(X, -Y)), warm_start=first).summary()
+    assert abs(mirrored.loc["slope", "mean"] + exact(X, Y)[0]) < 4.5 * mirrored.loc["slope", "mcse"]
     with pytest.raises(ValueError, match=r"initvals must name some of \['slope'\]"):
         cud.sample(compiled, initvals={"slop": 1})
 
 
 def test_arviz_and_pymc_take_the_result(model, of_pymc):
-    fits = [cud.sample(each) for each in (of_pymc, of_pymc.with_data(prior_sd=0.1))]
+    fits = [cud.sample(each, steps=256) for each in (of_pymc, of_pymc.with_data(prior_sd=0.1))]
     data, worse = (fit.to_arviz(draws=2000, log_likelihood=True) for fit in fits)
     mean, sd, _ = exact(X, Y)
 
@@ -139,6 +140,14 @@ def test_arviz_and_pymc_take_the_result(model, of_pymc):
     last = predicted.posterior_predictive["y"].sel(row="f")
     assert float(last.mean()) == pytest.approx(5 * mean, abs=0.15)
     assert float(last.std()) == pytest.approx(np.hypot(1, 5 * sd), abs=0.1)
+
+
+def test_arviz_gets_more_draws_than_a_short_run_has_with_a_warning(of_pymc):
+    with pytest.warns(cud.CudWarning, match="only 1024 draws, so some are repeated"):
+        slopes = cud.sample(of_pymc).to_arviz(draws=4000).posterior["slope"]
+
+    assert slopes.shape == (16, 250)
+    assert float(slopes.mean()) == pytest.approx(exact(X, Y)[0], abs=0.005)
 
 
 def test_odd_names_labels_and_types_reach_arviz():

@@ -62,13 +62,14 @@ impl Tail {
         };
         let wider = Hill::of(&mut draws, WIDER_TAIL).filter(|_| tail.count < WIDER_TAIL);
 
-        let hill = if shoulder.is_heavy() { shoulder } else { tail };
+        let sd = sample::variance(&draws).sqrt();
+        let hill = if shoulder.is_heavy(sd) { shoulder } else { tail };
         let index = hill.index.max(wider.map_or(0.0, |wider| wider.index.min(MOST_OF_WIDER)));
 
         // A run that by luck saw nothing far out has missed the most.
         let expected = hill.threshold * libm::pow(hill.count as f64, index.min(HEAVY));
         let furthest = hill.furthest.abs().max(expected).copysign(hill.furthest);
-        Self { index, is_heavy: hill.is_heavy(), furthest }
+        Self { index, is_heavy: hill.is_heavy(sd), furthest }
     }
 
     /// How far out its furthest draw is, or by its shape would be.
@@ -121,12 +122,12 @@ impl Hill {
         Some(Self { index: logs.sum::<f64>() / count as f64, count, threshold, furthest, part })
     }
 
-    fn is_heavy(&self) -> bool {
+    fn is_heavy(&self, sd: f64) -> bool {
         // In a short run even the furthest draws are of the shoulder.
         let depth = libm::log((self.part / SHOULDER_PART as f64).max(1.0)) / libm::log(TAIL_DEPTH);
         let limit = HEAVY_SHOULDER + depth.min(1.0) * (HEAVY - HEAVY_SHOULDER);
 
-        self.index > limit && self.furthest.abs() > FAR
+        self.index > limit && self.furthest.abs() > FAR * sd
     }
 }
 

@@ -17,6 +17,9 @@ from cud._predict import Predictor
 from cud._progress import Bar
 from cud._results import MOST_ROWS, Estimate, Statistics, report, rounded
 
+# A program may ask for as many draws as a default run of any release has had.
+_MOST_REPEATED = 16 * 4096
+
 _ALL_AT_ONCE = (
     "The function gets all draws at once, along the first axis: "
     "write x[:, 0] for an entry of x, and x.sum(axis=1) for its sum"
@@ -229,7 +232,7 @@ class Fit(Versioned):
 
         Args:
             draws: About how many to take in all, rounded up to equally many from each replicate.
-                The default is every state.
+                The default is every state. Past that they are repeated, with a warning.
             log_likelihood: Add that of each observation, for `az.loo`. For Stan it is the
                 generated quantity `log_lik`.
         """
@@ -282,10 +285,14 @@ class Fit(Versioned):
         if draws is None:
             return every
 
+        wanted = _checks.integer("draws", draws, 1, max(every.size, _MOST_REPEATED))
+        if wanted > every.size:
+            warn([f"the run has only {every.size} draws, so some are repeated; take more steps"])
+
         # Every k-th step of a generator need not be uniform.
-        count = math.ceil(_checks.integer("draws", draws, 1, every.size) / replicates)
         shuffled = np.random.default_rng(self.diagnostics.seed).permuted(every, axis=1)
-        return np.sort(shuffled[:, :count], axis=1)
+        places = np.arange(math.ceil(wanted / replicates)) % steps
+        return np.sort(shuffled[:, places], axis=1)
 
     def _log_likelihood(
         self, posterior: dict[str, Any], rows: NDArray[np.uint32]

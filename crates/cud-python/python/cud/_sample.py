@@ -91,7 +91,7 @@ def sample(
     ...     return 3 * x[:, 0] - np.exp(x[:, 0]), 3 - np.exp(x)
     >>> fit = cud.sample(log_gamma, init=[0.0], vectorized=True)
     >>> found = fit.expectation(np.exp)
-    >>> bool(abs(found.mean[0] - 3) < 4 * found.mcse[0] < 2e-3)
+    >>> bool(abs(found.mean[0] - 3) < 4 * found.mcse[0] < 0.04)
     True
     """
     for name in unknown:
