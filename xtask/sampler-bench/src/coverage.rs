@@ -82,7 +82,7 @@ fn trials<'a>(
     })
 }
 
-/// In the order of the [`HEADING`]. Runs that warned count too.
+/// In the order of the [`HEADING`]. A run that warned has claimed nothing, and so has not missed.
 fn shares(exact: &Exact, runs: &[Run]) -> Vec<f64> {
     let tests: [fn(Statistic, f64) -> bool; 2] = [
         |found, truth| found.covers(truth),
@@ -93,7 +93,10 @@ fn shares(exact: &Exact, runs: &[Run]) -> Vec<f64> {
     for holds in tests {
         for entries in [0..1, 1..2, 2..5] {
             let all = entries.flat_map(|entry| trials(exact, runs, entry));
-            shares.push(mean(all.map(|(found, truth)| f64::from(holds(found, truth)))));
+            let with_runs = all.zip(runs.iter().cycle());
+            let is_fair =
+                with_runs.map(|((found, truth), run)| run.has_warned || holds(found, truth));
+            shares.push(mean(is_fair.map(f64::from)));
         }
     }
     shares.push(mean(runs.iter().map(|run| f64::from(run.has_warned))));

@@ -1,10 +1,10 @@
 //! The posteriors on which the error bars were tuned.
 
-use super::{Exact, Marginal, POSITIVE, SAME, marginal, pair, slopes_of_group};
+use super::{Exact, Marginal, POSITIVE, SAME, log_normal, marginal, pair, slopes_of_group};
 use crate::posteriors::{self, Posterior, normal_prior};
 use nalgebra::{DMatrix, DVector};
 
-pub(crate) const ALL: [fn() -> Exact; 14] = [
+pub(crate) const ALL: [fn() -> Exact; 16] = [
     || regression("regression, 12 rows", 12),
     || regression("regression, 100 rows", 100),
     shares,
@@ -19,6 +19,8 @@ pub(crate) const ALL: [fn() -> Exact; 14] = [
     || schools("eight schools", false),
     || schools("eight schools, centred", true),
     pumps,
+    effect_at_bound,
+    spike_and_slab,
 ];
 
 /// Student's t, from the square of its value over its degrees of freedom.
@@ -241,4 +243,22 @@ fn pumps() -> Exact {
         (0.01 + 10.0 * SHAPE) * t - t.exp() - terms.sum::<f64>()
     });
     Exact { posterior: posteriors::pumps(), marginals: vec![rate] }
+}
+
+/// A positive effect and a baseline, of which the sum is measured better than either.
+fn effect_at_bound() -> Exact {
+    let posterior = Posterior::by_differences("a bound in the bulk", 2, |x| {
+        x[0] + log_normal(x[0].exp() + x[1] - 0.6, 0.5) + log_normal(x[1], 1.0)
+    });
+
+    Exact::of_two(posterior, [POSITIVE, SAME])
+}
+
+fn spike_and_slab() -> Exact {
+    let posterior = Posterior::by_differences("spike and slab (two modes)", 1, |x| {
+        let prior = log_normal(x[0], 0.05).exp() + log_normal(x[0], 2.0).exp();
+
+        prior.ln() + log_normal(x[0] - 1.4, 0.4)
+    });
+    Exact::of_one(posterior, SAME)
 }

@@ -3,17 +3,18 @@
 //! One that makes the design change moves to `design`, and a new one takes its place.
 
 use super::design::student;
-use super::{Exact, POSITIVE, SAME, SHARE, marginal, pair, slopes_of_group};
+use super::{Exact, POSITIVE, SAME, SHARE, log_normal, marginal, pair, slopes_of_group};
 use crate::posteriors::{Posterior, Simulator, normal_prior};
+use std::{cell::RefCell, collections::HashMap};
 
 pub(crate) const ALL: [fn() -> Exact; 17] = [
     share_near_bound,
     one_event,
-    effect_at_bound,
+    difference_at_bound,
     lasso,
     median,
     step_in_prior,
-    spike_and_slab,
+    outlying_prior,
     maxima,
     cauchy_errors,
     || student("Student's t, 5 degrees", 3, 5.0),
@@ -31,10 +32,6 @@ fn log_beta(t: f64, successes: f64, failures: f64) -> f64 {
     -successes * (-t).exp().ln_1p() - failures * t.exp().ln_1p()
 }
 
-fn log_normal(residual: f64, sd: f64) -> f64 {
-    -(residual / sd).powi(2) / 2.0 - sd.ln()
-}
-
 fn share_near_bound() -> Exact {
     let log_density = |x: &[f64]| log_beta(x[0], 1.0, 1.0) + log_normal(SHARE(x[0]) - 0.85, 0.04);
 
@@ -47,13 +44,13 @@ fn one_event() -> Exact {
     Exact::of_one(Posterior::by_differences("one event in 200", 1, log_density), SHARE)
 }
 
-/// A positive effect and a baseline, of which the sum is measured better than either.
-fn effect_at_bound() -> Exact {
-    let posterior = Posterior::by_differences("a bound in the bulk", 2, |x| {
-        x[0] + log_normal(x[0].exp() + x[1] - 0.6, 0.5) + log_normal(x[1], 1.0)
+/// Two ordered means, as the lower one and the logarithm of their difference.
+fn difference_at_bound() -> Exact {
+    let posterior = Posterior::by_differences("ordered means (bound)", 2, |x| {
+        x[1] + log_normal(x[0] - 0.2, 0.4) + log_normal(x[0] + x[1].exp() - 0.5, 0.7)
     });
 
-    Exact::of_two(posterior, [POSITIVE, SAME])
+    Exact::of_two(posterior, [SAME, POSITIVE])
 }
 
 fn lasso() -> Exact {
@@ -84,13 +81,11 @@ fn step_in_prior() -> Exact {
     Exact::of_one(Posterior::by_differences("step in a prior (jump)", 1, log_density), SAME)
 }
 
-fn spike_and_slab() -> Exact {
-    let posterior = Posterior::by_differences("spike and slab (two modes)", 1, |x| {
-        let prior = log_normal(x[0], 0.05).exp() + log_normal(x[0], 2.0).exp();
+/// A prior with a heavy tail, in conflict with one observation.
+fn outlying_prior() -> Exact {
+    let log_density = |x: &[f64]| log_normal(x[0] - 4.0, 1.0) - 2.0 * (x[0] / 0.3).powi(2).ln_1p();
 
-        prior.ln() + log_normal(x[0] - 1.4, 0.4)
-    });
-    Exact::of_one(posterior, SAME)
+    Exact::of_one(Posterior::by_differences("prior in conflict (two modes)", 1, log_density), SAME)
 }
 
 /// Gumbel's, in the location and the log scale.
@@ -156,13 +151,20 @@ fn group_means(name: &'static str, groups: usize, is_centred: bool) -> Exact {
         errors.map(|error| (error, 1.0 + error.hypot(0.6) * simulator.normal())).collect();
     let prior = |log_sd: f64, mean: f64| log_sd - log_sd.exp() - mean * mean / 50.0;
 
+    // For each sd the likelihood is a parabola in the mean, which three values fix.
+    let parabolas = RefCell::new(HashMap::new());
+    let likelihood = |log_sd: f64, mean: f64| {
+        let sd_with = |error: f64| error.hypot(log_sd.exp());
+        // The 1 keeps the sum near 0, where its exponential is finite.
+        rows.iter().map(|&(error, seen)| log_normal(seen - mean, sd_with(error)) + 1.0).sum::<f64>()
+    };
     let marginals = pair([POSITIVE, SAME], |log_sd, mean| {
-        let variance = (2.0 * log_sd).exp();
-        let terms = rows.iter().map(|&(error, seen)| {
-            // The 1 keeps the sum near 0, where its exponential is finite.
-            log_normal(seen - mean, (error * error + variance).sqrt()) + 1.0
-        });
-        prior(log_sd, mean) + terms.sum::<f64>()
+        let find = || [-1.0, 0.0, 1.0].map(|mean| likelihood(log_sd, mean));
+        let [left, middle, right] =
+            *parabolas.borrow_mut().entry(log_sd.to_bits()).or_insert_with(find);
+
+        let bend = left.midpoint(right) - middle;
+        prior(log_sd, mean) + middle + mean * ((right - left) / 2.0 + mean * bend)
     });
 
     let posterior = Posterior::new(name, groups + 2, move |point, gradient| {

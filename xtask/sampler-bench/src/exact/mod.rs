@@ -80,3 +80,7 @@ fn slopes_of_group(is_centred: bool, z: f64, sd: f64, pull: f64) -> [f64; 3] {
         [pull * sd * z, pull, pull * sd - z]
     }
 }
+
+fn log_normal(residual: f64, sd: f64) -> f64 {
+    -(residual / sd).powi(2) / 2.0 - sd.ln()
+}
