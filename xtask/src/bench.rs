@@ -106,13 +106,13 @@ const COMPARISONS: &[Comparison] = &[
 type Times = BTreeMap<String, f64>;
 
 /// The parts of `sampler-bench`, each of which a filter `sampler/PART` chooses.
-const SAMPLER_PARTS: [&str; 3] = ["gains", "growth", "coverage"];
+const SAMPLER_PARTS: [&str; 4] = ["gains", "growth", "coverage", "design-coverage"];
 
 /// Time each tuned path beside its baseline, and the sampler beside nuts-rs; run nothing else meanwhile
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// Only the benchmarks whose names match this regular expression; or sampler, sampler/gains,
-    /// sampler/growth or sampler/coverage
+    /// sampler/growth, sampler/coverage or sampler/design-coverage
     filter: Option<String>,
     /// Go through the benchmarks this often, so that a slow spell of the machine spoils no ratio
     #[arg(long, value_name = "N", default_value_t = 4)]
