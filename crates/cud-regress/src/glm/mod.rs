@@ -33,12 +33,12 @@ use coupling::Coupling;
 use fearless_simd::Level;
 use mcqmc_replicates::rounds::Soft;
 use posterior::Posterior;
-use qhmc::{Density, Sampler};
+use qhmc::{Density, Policy, Sampler};
 use rayon::prelude::*;
 use std::convert::Infallible;
 
-/// A run tries to bring each coefficient's error below this part of its sd, by rounds of up to this many
-/// nanoseconds.
+/// A cheap run tries to bring each coefficient's error below this part of its sd, by rounds of up to this many
+/// nanoseconds. A dear one settles for the sampler's own default.
 const SOFT_TARGET: f64 = 0.005;
 const LONGEST_FURTHER_ROUND: f64 = 3e10;
 /// Where a gradient takes fewer nanoseconds than this, a replicate starts with so many steps, and not the
@@ -128,16 +128,20 @@ impl Glm {
             sampler = sampler.with_standard_coordinates();
         }
 
-        let is_cheap = self.gradient_nanoseconds() < CHEAP_GRADIENT;
-        if is_cheap { sampler.with_steps(MORE_STEPS) } else { sampler }
+        if self.is_cheap() { sampler.with_steps(MORE_STEPS) } else { sampler }
+    }
+
+    fn is_cheap(&self) -> bool {
+        self.gradient_nanoseconds() < CHEAP_GRADIENT
     }
 
     /// The same, with more replicates or steps if the coefficients need them.
     pub(crate) fn sampler_with_soft_target(&self) -> Sampler {
+        let target = if self.is_cheap() { SOFT_TARGET } else { Policy::default().enough };
         let most_cost = LONGEST_FURTHER_ROUND / self.gradient_nanoseconds();
 
         self.sampler().with_soft_target(
-            SOFT_TARGET,
+            target,
             Soft { quantities: self.posterior.rows().fixed, most_cost, tolerated_excess: 1.0 },
         )
     }
