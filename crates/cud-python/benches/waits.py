@@ -15,6 +15,7 @@ from nutpie_times import CORES, timed
 
 import cud
 
+MOST_SECONDS = 30
 FITS = 200
 CLINICS = 12
 PATIENTS = 240
@@ -55,7 +56,15 @@ def counts_in_time() -> None:
 
 
 def run_nutpie(compiled: Any, **options: Any) -> Any:
-    return nutpie.sample(compiled, chains=4, cores=CORES, progress_bar=False, **options)
+    """None if it is cut off."""
+    options |= {"chains": 4, "cores": CORES, "progress_bar": False}
+    running = nutpie.sample(compiled, blocking=False, **options)
+
+    try:
+        return running.wait(timeout=MOST_SECONDS)
+    except TimeoutError:
+        running.cancel()
+        return None
 
 
 def compare(define: Callable[[], None]) -> None:
@@ -67,8 +76,11 @@ def compare(define: Callable[[], None]) -> None:
     runs = [timed(run_nutpie, theirs, seed=1, adaptation=metric) for metric in ("diag", "low_rank")]
     their_seconds, trace = min(runs, key=lambda run: run[0])
 
-    sizes = arviz.ess(trace, var_names=[each.name for each in model.free_RVs], method="mean")
-    their_worst = min(float(sizes[name].min()) for name in sizes.data_vars)
+    their_worst = np.nan
+    if trace is not None:
+        sizes = arviz.ess(trace, var_names=[each.name for each in model.free_RVs], method="mean")
+        their_worst = min(float(sizes[name].min()) for name in sizes.data_vars)
+
     table = fit.summary()
     print(
         f"{define.__name__:15} {len(table):5} {our_seconds:6.2f} {their_seconds:6.2f} "
