@@ -127,7 +127,9 @@ impl Hill {
         let depth = libm::log((self.part / SHOULDER_PART as f64).max(1.0)) / libm::log(TAIL_DEPTH);
         let limit = HEAVY_SHOULDER + depth.min(1.0) * (HEAVY - HEAVY_SHOULDER);
 
-        self.index > limit && self.furthest.abs() > FAR * sd
+        // The heaviest tails make the sd itself, so they are measured by the bulk, which is 1 wide.
+        let unit = if self.index > HEAVY_SHOULDER { 1.0 } else { sd };
+        self.index > limit && self.furthest.abs() > FAR * unit
     }
 }
 
