@@ -108,6 +108,7 @@ def test_what_is_no_table_is_refused(tmp_path):
         cud.regress(tmp_path / "absent.csv", "y ~ 1")
 
 
+@pytest.mark.filterwarnings("ignore:heavy tails")  # Both must give the same warnings.
 @pytest.mark.parametrize(
     ("formula", "family"), [("y ~ x + size", "gaussian"), ("n ~ x + (x | site)", "poisson")]
 )
@@ -119,7 +120,10 @@ def test_the_command_gives_the_same_numbers(table, tmp_path, formula, family):
         command + flags, cwd=Path(__file__).parent, stdout=subprocess.PIPE, check=True
     )
 
-    summary = cud.regress(tmp_path / "d.csv", formula, family, seed=7).summary()
+    fit = cud.regress(tmp_path / "d.csv", formula, family, seed=7)
+    assert fit.warnings == json.loads(printed.stdout)["warnings"]
+
+    summary = fit.summary()
     for row in json.loads(printed.stdout)["parameters"]:
         found = summary.loc[row["name"], ["mean", "sd", "mcse", "2.5%", "97.5%"]]
         assert list(found) == [row[key] for key in ("mean", "sd", "mcse", "lower", "upper")]
