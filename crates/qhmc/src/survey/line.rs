@@ -10,9 +10,10 @@ const WIDTH: f64 = 0.79;
 /// Both ends of a chord are draws, so the density across it is taken to be at least that 2.7 sds out in a normal.
 const DENSITY_ON_CHORD: f64 = 0.01;
 
+/// A line is searched for a jump this often, each time from its worst panel.
+const DIVES: usize = 3;
 /// Halving a panel leaves an eighth of its mismatch if it is smooth, a quarter at a kink, and all at a jump.
 /// So a dive into ever smaller halves ends when this part is left.
-const DIVES: usize = 3;
 const SMOOTH: f64 = 0.04;
 /// What is steeper than this many sds is as good as a jump.
 const NARROW: f64 = 1e-4;
