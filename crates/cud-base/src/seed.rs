@@ -14,3 +14,13 @@ pub fn stream(seed: u64, number: u64) -> Xoshiro256PlusPlus {
 
     Xoshiro256PlusPlus::seed_from_u64(scrambled ^ number)
 }
+
+/// A seed that changes with every bit of `numbers`.
+pub fn of_numbers(numbers: &[f64]) -> u64 {
+    numbers.iter().fold(0, |seed, number| mixed(seed, number.to_bits()))
+}
+
+/// A hash of the two, which is not for secrets.
+pub fn mixed(seed: u64, word: u64) -> u64 {
+    (seed ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29)
+}

@@ -13,6 +13,8 @@ pub enum Error {
     NoEntries(String),
     #[error("{0} has no density: it is mostly one value, or not finite")]
     NoDensity(String),
+    #[error("{name} is not finite at {count} of the {rows} draws")]
+    NotFinite { name: String, count: usize, rows: usize },
     #[error("this fit has kept no draws")]
     NoDraws,
     #[error("the work was cancelled")]

@@ -9,10 +9,10 @@ use std::ops::Range;
 pub struct Fit {
     layout: Layout,
     /// One for each column.
-    expectations: Vec<Expectation>,
+    pub(crate) expectations: Vec<Expectation>,
     known_quantiles: Vec<KnownQuantiles>,
     /// A Gibbs sampler keeps its draws only if it is asked to.
-    sample: Option<Sample>,
+    pub(crate) sample: Option<Sample>,
 
     pub diagnostics: Diagnostics,
     /// Why an interval may not hold.

@@ -35,7 +35,7 @@ impl Variable {
         Self { name: name.to_owned(), axes: axes.collect() }
     }
 
-    fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         self.axes.iter().fold(1, |size, axis| size.saturating_mul(axis.length))
     }
 }
@@ -109,12 +109,18 @@ impl Layout {
         let entries = self.names().into_iter().enumerate();
         let mut places: HashMap<_, _> = entries.map(|(at, name)| (name, at..at + 1)).collect();
 
-        let mut first = 0;
-        for variable in &self.variables {
-            places.insert(variable.name.clone(), first..first + variable.size());
-            first += variable.size();
-        }
+        places.extend(self.spans().map(|(variable, columns)| (variable.name.clone(), columns)));
         places
+    }
+
+    /// Each variable with its columns.
+    pub fn spans(&self) -> impl Iterator<Item = (&Variable, Range<usize>)> {
+        let mut end = 0;
+
+        self.variables.iter().map(move |variable| {
+            end += variable.size();
+            (variable, end - variable.size()..end)
+        })
     }
 }
 

@@ -8,9 +8,11 @@
 
 #![allow(missing_docs)]
 
+mod derived;
 mod diagnostics;
 mod digits;
 mod error;
+mod evidence;
 mod expectation;
 mod fit;
 mod layout;
@@ -19,12 +21,14 @@ mod sample;
 mod saved;
 mod settings;
 mod summary;
+mod unknowns;
 
 #[doc(hidden)]
 pub use {
     diagnostics::{Diagnostics, Method},
     digits::meaningful_digits,
     error::Error,
+    evidence::improper_prior_warning,
     expectation::Estimates,
     fit::{Fit, KnownQuantiles},
     layout::{Axis, Layout, Variable},
@@ -33,4 +37,5 @@ pub use {
     saved::{Saved, SavedEstimate, SavedSample, SavedTable},
     settings::Settings,
     summary::Summary,
+    unknowns::Unknowns,
 };

@@ -1,7 +1,7 @@
 //! From a run of the gradient sampler to a fit.
 
-use crate::{Diagnostics, Error, Fit, Layout, Method, Sample, Settings, Steps};
-use qhmc::{Parts, WarmStart};
+use crate::{Diagnostics, Error, Fit, Layout, Method, Sample, Settings, Steps, Unknowns};
+use qhmc::{Density, Parts, WarmStart};
 
 /// What the messages of a run call its coordinates and its quantities.
 pub struct Names {
@@ -12,9 +12,20 @@ pub struct Names {
 /// A fit, with what only the density itself can make use of.
 pub struct Sampled {
     pub fit: Fit,
-    /// The point of each row. None if the quantities are the coordinates.
-    pub points: Option<Vec<f64>>,
+    pub unknowns: Unknowns,
     pub warm_start: WarmStart,
+}
+
+impl Sampled {
+    /// Sharpens the quantiles of the density's smallest variables, as far as that is cheap beside the run.
+    /// It ends early unless told to `keep_going`.
+    pub fn sharpen(&mut self, density: &impl Density, keep_going: &dyn Fn() -> bool) {
+        let most = self.unknowns.cheap_columns(&self.fit);
+
+        self.unknowns.sharpen(&mut self.fit, most, &mut |points| {
+            keep_going().then(|| density.quantities(points).ok()?)?
+        });
+    }
 }
 
 impl Names {
@@ -36,11 +47,8 @@ impl Names {
 
         let draw_rows = run.draw_rows().map(|row| row as u32).collect();
         let steps = steps_of(&run);
-        let Parts { points, values, weights, tables } = run.into_parts();
-        let (values, points) = match values {
-            Some(values) => (values, Some(points)),
-            None => (points, None),
-        };
+        let Parts { points, values, weights, tables, gradients } = run.into_parts();
+        let values = values.unwrap_or_else(|| points.clone());
 
         let sample = Sample { values, weights, tables, draw_rows, steps };
         let mut fit =
@@ -48,7 +56,11 @@ impl Names {
         fit.warnings = warnings;
         fit.log_evidence = log_evidence;
 
-        Ok(Sampled { fit, points, warm_start })
+        Ok(Sampled {
+            fit,
+            unknowns: Unknowns { dimension: self.coordinates.len(), points, gradients },
+            warm_start,
+        })
     }
 
     fn warnings(&self, run: &qhmc::Fit) -> Vec<String> {

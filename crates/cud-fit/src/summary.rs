@@ -15,17 +15,20 @@ pub struct Summary {
 }
 
 impl Fit {
+    /// Of these `columns`, in their order.
     pub fn summary(
         &self,
+        columns: &[usize],
         probabilities: &[f64],
         keep_going: &dyn Fn() -> bool,
     ) -> Result<Summary, Error> {
         let mut quantiles = Vec::new();
-        for first in (0..self.expectations().len()).step_by(COLUMNS_AT_ONCE) {
+        let runs = columns.chunk_by(|a, b| a + 1 == *b);
+        for block in runs.flat_map(|run| run.chunks(COLUMNS_AT_ONCE)) {
             if !keep_going() {
                 return Err(Error::Cancelled);
             }
-            quantiles.extend(self.quantiles(first..first + COLUMNS_AT_ONCE, probabilities)?);
+            quantiles.extend(self.quantiles(block[0]..block[0] + block.len(), probabilities)?);
         }
 
         let labels: Vec<String> = probabilities.iter().map(|&one| label(one)).collect();
@@ -33,7 +36,7 @@ impl Fit {
             format!(
                 "the {} quantile of {} lies beyond the draws, so it may be much further out; take more steps",
                 labels[at],
-                self.layout().names()[column]
+                self.layout().names()[columns[column]]
             )
         });
 

@@ -69,7 +69,8 @@ fn a_saved_fit_gives_the_same_answers() {
     let fit = fit();
     let opened = Fit::from_bytes(&fit.to_bytes().unwrap()).unwrap();
 
-    let [before, after] = [&fit, &opened].map(|fit| fit.summary(&[0.001, 0.3], &|| true).unwrap());
+    let [before, after] =
+        [&fit, &opened].map(|fit| fit.summary(&[0, 1], &[0.001, 0.3], &|| true).unwrap());
     assert_eq!(before.quantiles, after.quantiles);
     assert_eq!(fit.expectations(), opened.expectations());
     assert_eq!(fit.density("x[1]"), opened.density("x[1]"));

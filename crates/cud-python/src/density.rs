@@ -40,6 +40,18 @@ impl Density {
         cud_fit::Names { coordinates: self.coordinate_names.clone(), quantities }
     }
 
+    /// `run` was made with `settings`.
+    pub(crate) fn fit(
+        &self,
+        run: qhmc::Fit,
+        settings: &cud_fit::Settings,
+    ) -> Result<cud_fit::Sampled, cud_fit::Error> {
+        match &self.evaluate {
+            Function::Stan(posterior) => posterior.get().0.fit(run, settings),
+            _ => self.names().fit(run, settings),
+        }
+    }
+
     /// Why the model rejects the start, as the end of a message.
     pub(crate) fn objection(&self, py: Python<'_>) -> PyResult<String> {
         self.source.call_method1(py, "objection", (&self.start,))?.extract(py)

@@ -1,5 +1,6 @@
 //! The named fit of `cud-fit`, with its answers as arrays.
 
+use crate::derive::called;
 use crate::error::fit_error;
 use crate::waiting::{Link, pool};
 use crate::{arrays, layout::Layout, old_fits::OldFit};
@@ -18,7 +19,7 @@ type Table<'py> = Bound<'py, PyArray2<f64>>;
 type Curve = (Vec<f64>, Vec<f64>);
 
 impl Fit {
-    fn sample(&self) -> PyResult<&Sample> {
+    pub(crate) fn sample(&self) -> PyResult<&Sample> {
         self.0.sample().map_err(fit_error)
     }
 
@@ -162,12 +163,15 @@ impl Fit {
     fn summary<'py>(
         &self,
         py: Python<'py>,
+        columns: Vec<usize>,
         probabilities: Vec<f64>,
         bar: Py<PyAny>,
     ) -> PyResult<(Vec<String>, Table<'py>, Vec<String>)> {
         let link = Link::new(&bar);
         let found = link.wait_for_pool(py, None, || {
-            self.0.summary(&probabilities, &|| link.report("summarising", 0.0).is_continue())
+            self.0.summary(&columns, &probabilities, &|| {
+                link.report("summarising", 0.0).is_continue()
+            })
         })?;
 
         let cud_fit::Summary { labels, quantiles, warnings } = found.map_err(fit_error)?;
@@ -206,11 +210,8 @@ impl Fit {
         let results = results.as_slice()?;
         let mut found = self.ask(py, |fit| fit.expectation(results))?;
 
-        found.review(self.sample()?, results, |rows| {
-            let returned =
-                function.call1((arrays::matrix(py, rows, self.0.expectations().len()),))?;
-            PyResult::Ok(returned.cast::<PyArray1<f64>>()?.to_vec()?)
-        })?;
+        let width = self.0.expectations().len();
+        found.review(self.sample()?, results, |rows| called(function, rows, width))?;
         Ok((arrays::statistics(py, found.means.into_iter()), found.warnings, found.mixes_draws))
     }
 }
@@ -230,4 +231,9 @@ const COLUMNS: [Column; 6] = [
 #[pyfunction]
 pub(crate) fn meaningful_digits(value: f64, error: f64) -> Option<usize> {
     cud_fit::meaningful_digits(value, error)
+}
+
+#[pyfunction]
+pub(crate) fn improper_prior_warning(names: Vec<String>) -> Option<String> {
+    cud_fit::improper_prior_warning(&names.iter().map(String::as_str).collect::<Vec<_>>())
 }

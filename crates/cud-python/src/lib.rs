@@ -8,9 +8,11 @@ mod catalogue;
 mod chain;
 mod compiled;
 mod density;
+mod derive;
 mod error;
 mod fit;
 mod layout;
+mod new_rows;
 mod old_fits;
 mod points;
 mod regress;
@@ -30,14 +32,22 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<compiled::Compiled>()?;
     module.add_class::<stan::StanModel>()?;
     module.add_class::<stan::StanPosterior>()?;
-    module.add_function(wrap_pyfunction!(stan::translate_stan, module)?)?;
+    module.add_class::<stan::StanProgram>()?;
+    module.add_function(wrap_pyfunction!(stan::read_stan, module)?)?;
+    module.add_function(wrap_pyfunction!(stan::with_stan_includes, module)?)?;
+    module.add_function(wrap_pyfunction!(stan::stan_json, module)?)?;
 
     module.add_class::<fit::Fit>()?;
     module.add_function(wrap_pyfunction!(fit::meaningful_digits, module)?)?;
     module.add_class::<layout::Layout>()?;
     module.add_class::<sample::WarmStart>()?;
     module.add_function(wrap_pyfunction!(regress::regress, module)?)?;
-    module.add_function(wrap_pyfunction!(regress::predict, module)?)?;
+    module.add_class::<regress::Regression>()?;
+    module.add_class::<new_rows::NewRows>()?;
+    module.add_class::<derive::Unknowns>()?;
+    module.add_function(wrap_pyfunction!(derive::derive, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::improper_prior_warning, module)?)?;
+    module.add_function(wrap_pyfunction!(sample::quantities, module)?)?;
     module.add_function(wrap_pyfunction!(sample::sample, module)?)?;
     module.add_function(wrap_pyfunction!(chain::estimate, module)?)
 }

@@ -1,12 +1,13 @@
-//! A regression from a file or from columns, and its predictions.
+//! A regression from a file or from columns, and what its model is kept for.
 
-use crate::sample::{self, Settings};
+use crate::sample::{self, Settings, quantities_of};
 use crate::table::RawTable;
-use crate::{error::value_error, fit::Fit, waiting::Link};
-use cud_regress::{Family, NewRows, Prepared, PriorSettings};
+use crate::waiting::{Link, pool};
+use crate::{derive::Unknowns, error::value_error, fit::Fit};
+use cud_regress::{Family, Model, Prepared, PriorSettings};
 use model_matrix::{Formula, Recipe};
-use numpy::PyArray1;
-use pyo3::{prelude::*, types::PyDict};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
 use std::collections::BTreeMap;
 
 /// `cud._predict.Model`.
@@ -26,6 +27,7 @@ pub(crate) struct RawPrior {
     s0: Option<f64>,
     group_scale: Option<f64>,
     named: Vec<String>,
+    wants_evidence: bool,
 }
 
 /// A [`Recipe`] as a dict. Pickled fits hold it, so its keys may not change.
@@ -40,8 +42,54 @@ pub(crate) struct RawRecipe {
     levels: BTreeMap<String, Vec<String>>,
 }
 
+impl From<RawRecipe> for Recipe {
+    fn from(
+        RawRecipe { columns, categorical, numeric, verbatim, constants, levels }: RawRecipe,
+    ) -> Self {
+        Self { columns, categorical, numeric, verbatim, constants, levels }
+    }
+}
+
+/// A model with its data.
+#[pyclass(frozen, module = "cud._native")]
+pub(crate) struct Regression(Prepared);
+
+type Array<'py> = Bound<'py, PyArray1<f64>>;
+
+#[pymethods]
+impl Regression {
+    /// For one of `points` after another. The linear model has no points.
+    fn quantities<'py>(&self, points: PyReadonlyArray2<'py, f64>) -> PyResult<Option<Array<'py>>> {
+        let Model::General(model) = &self.0.model else { return Ok(None) };
+
+        quantities_of(&**model, points, |never| match never {})
+    }
+
+    /// The responses, and their log-likelihoods for one of `draws` after another. `check` is first told how many those are.
+    fn log_likelihood<'py>(
+        &self,
+        table: RawTable<'py>,
+        model: RawModel,
+        draws: PyReadonlyArray2<'py, f64>,
+        check: &Bound<'py, PyAny>,
+    ) -> PyResult<(Array<'py>, Array<'py>)> {
+        let py = draws.py();
+        let formula = model.parse()?.0;
+        let table = table.open()?;
+        let rows = py.detach(|| self.0.fitted_rows(&formula, &table)).map_err(value_error)?;
+
+        let responses = rows.responses();
+        check.call1((responses.len() * draws.shape()[0],))?;
+
+        let draws = draws.as_slice()?;
+        let pool = pool(None)?;
+        let found = py.detach(|| pool.install(|| rows.log_likelihood(draws)));
+        Ok((responses.into_pyarray(py), found.into_pyarray(py)))
+    }
+}
+
 impl RawModel {
-    fn parse(&self) -> PyResult<(Formula, Family)> {
+    pub(crate) fn parse(&self) -> PyResult<(Formula, Family)> {
         let mut formula: Formula = self.formula.parse().map_err(value_error)?;
         if let Some(column) = &self.weights {
             formula = formula.with_weights(column);
@@ -52,7 +100,7 @@ impl RawModel {
     }
 }
 
-/// The fit, and how to code new rows for it.
+/// The fit, how to code new rows for it, its model, and its points if it has any.
 #[pyfunction]
 pub(crate) fn regress<'py>(
     py: Python<'py>,
@@ -61,7 +109,7 @@ pub(crate) fn regress<'py>(
     prior: RawPrior,
     settings: Settings,
     bar: Py<PyAny>,
-) -> PyResult<(Fit, RawRecipe)> {
+) -> PyResult<(Fit, RawRecipe, Regression, Option<Unknowns>)> {
     let prepared = prepare(py, &table, &model, prior, &bar)?;
     let of_run =
         cud_regress::Settings { run: settings.of_run(), keeps_draws: true, ..Default::default() };
@@ -71,13 +119,15 @@ pub(crate) fn regress<'py>(
         prepared.fit(&of_run, &|stage, done| link.report(sample::stage_name(stage), done))
     })?;
 
-    let cud_regress::Fit { named: mut fit, prior_warnings, .. } = found.map_err(value_error)?;
+    let cud_regress::Fit { named: mut fit, prior_warnings, unknowns, .. } =
+        found.map_err(value_error)?;
     fit.warnings = [prepared.warnings.clone(), prior_warnings, fit.warnings].concat();
     fit.notes.extend(further_notes(&prepared, &table));
 
     let Recipe { columns, categorical, numeric, verbatim, constants, levels } =
         prepared.recipe.clone();
-    Ok((Fit(fit), RawRecipe { columns, categorical, numeric, verbatim, constants, levels }))
+    let recipe = RawRecipe { columns, categorical, numeric, verbatim, constants, levels };
+    Ok((Fit(fit), recipe, Regression(prepared), unknowns.map(Unknowns)))
 }
 
 fn prepare(
@@ -88,10 +138,10 @@ fn prepare(
     bar: &Py<PyAny>,
 ) -> PyResult<Prepared> {
     let (formula, family) = model.parse()?;
-    let RawPrior { mean, variance, n0, s0, group_scale, named } = prior;
+    let RawPrior { mean, variance, n0, s0, group_scale, named, wants_evidence } = prior;
     let named =
         named.iter().map(|text| text.parse()).collect::<Result<_, _>>().map_err(value_error)?;
-    let prior = PriorSettings { mean, variance, n0, s0, group_scale, named };
+    let prior = PriorSettings { mean, variance, n0, s0, group_scale, named, wants_evidence };
     let table = table.open()?;
 
     let link = Link::new(bar);
@@ -116,34 +166,4 @@ fn further_notes(prepared: &Prepared, table: &RawTable<'_>) -> Vec<String> {
 
     notes.extend(prepared.prior.iter().map(|line| format!("prior: {line}")));
     notes
-}
-
-/// It gives `rows` of five numbers, `notes` and `warnings`.
-#[pyfunction]
-pub(crate) fn predict<'py>(
-    table: RawTable<'py>,
-    model: RawModel,
-    recipe: RawRecipe,
-    fit: &Bound<'py, Fit>,
-    bar: Py<PyAny>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let py = fit.py();
-    let fit = &fit.get().0;
-    let (formula, family) = model.parse()?;
-    let RawRecipe { columns, categorical, numeric, verbatim, constants, levels } = recipe;
-    let recipe = Recipe { columns, categorical, numeric, verbatim, constants, levels };
-    let rows = NewRows::read(&formula, family, &recipe, &table.open()?).map_err(value_error)?;
-
-    let link = Link::new(&bar);
-    let found = link
-        .wait_for_pool(py, None, || rows.predict(fit, &|done| link.report("predicting", done)))?;
-    let found = found.map_err(value_error)?;
-
-    let numbers =
-        found.rows.iter().flat_map(|row| [row.mean, row.sd, row.mcse, row.lower, row.upper]);
-    let parts = PyDict::new(py);
-    parts.set_item("rows", PyArray1::from_iter(py, numbers))?;
-    parts.set_item("notes", rows.notes)?;
-    parts.set_item("warnings", [rows.warnings, found.warnings].concat())?;
-    Ok(parts)
 }

@@ -1,7 +1,7 @@
 //! Running the sampler.
 
-use crate::{density::Density, error::value_error, fit::Fit, waiting::Link};
-use numpy::{IntoPyArray, PyArray1};
+use crate::{density::Density, derive::Unknowns, error::value_error, fit::Fit, waiting::Link};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use qhmc::{Error, Sampler, Stage};
 
@@ -62,17 +62,14 @@ pub(crate) fn stage_name(stage: Stage) -> &'static str {
     }
 }
 
-/// The fit, the points of its rows unless they are its values, and its warm start.
-type Sampled<'py> = (Fit, Option<Bound<'py, PyArray1<f64>>>, WarmStart);
-
 #[pyfunction]
-pub(crate) fn sample<'py>(
-    py: Python<'py>,
+pub(crate) fn sample(
+    py: Python<'_>,
     density: Density,
     settings: Settings,
     options: Options,
     bar: Py<PyAny>,
-) -> PyResult<Sampled<'py>> {
+) -> PyResult<(Fit, Unknowns, WarmStart)> {
     let of_run = settings.of_run();
     let sampler = of_run.applied_to(options.sampler().with_angles(density.angles.clone()));
 
@@ -84,10 +81,37 @@ pub(crate) fn sample<'py>(
     })?;
     let run = run.or_else(|error| Err(failure(py, &density, error)?))?;
 
-    let cud_fit::Sampled { mut fit, points, warm_start } =
-        density.names().fit(run, &of_run).map_err(value_error)?;
+    let sampled = link.wait_for_pool(py, settings.threads, || {
+        let mut sampled = density.fit(run, &of_run)?;
+        sampled.sharpen(&density, &|| link.report("summarising", 0.0).is_continue());
+        Ok::<_, cud_fit::Error>(sampled)
+    })?;
+
+    let cud_fit::Sampled { mut fit, unknowns, warm_start } = sampled.map_err(value_error)?;
     fit.warnings = [density.warnings, fit.warnings, options.evidence_doubts].concat();
-    Ok((Fit(fit), points.map(|points| points.into_pyarray(py)), WarmStart(warm_start)))
+    Ok((Fit(fit), Unknowns(unknowns), WarmStart(warm_start)))
+}
+
+/// For one of `points` after another. None if they are the points themselves.
+#[pyfunction]
+pub(crate) fn quantities<'py>(
+    density: Density,
+    points: PyReadonlyArray2<'py, f64>,
+) -> PyResult<Option<Bound<'py, PyArray1<f64>>>> {
+    quantities_of(&density, points, std::convert::identity)
+}
+
+pub(crate) fn quantities_of<'py, D: qhmc::Density>(
+    density: &D,
+    points: PyReadonlyArray2<'py, f64>,
+    raised: fn(D::Error) -> PyErr,
+) -> PyResult<Option<Bound<'py, PyArray1<f64>>>> {
+    let py = points.py();
+    let points = points.as_slice()?;
+
+    // It is only called back from work that is already on a pool.
+    let found = py.detach(|| density.quantities(points)).map_err(raised)?;
+    Ok(found.map(|values| values.into_pyarray(py)))
 }
 
 /// What to raise for a run that failed.

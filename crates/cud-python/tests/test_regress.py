@@ -112,16 +112,14 @@ def test_what_is_no_table_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("formula", "family"), [("y ~ x + size", "gaussian"), ("n ~ x + (x | site)", "poisson")]
 )
-def test_the_command_gives_the_same_numbers(table, tmp_path, formula, family):
+def test_the_command_gives_the_same_numbers(command, table, tmp_path, formula, family):
     table.to_csv(tmp_path / "d.csv", index=False)
-    command = ["cargo", "run", "--quiet", "--package", "cud", "--", "regress", tmp_path / "d.csv"]
     flags = ["--formula", formula, "--family", family, "--seed", "7", "--json"]
-    printed = subprocess.run(
-        command + flags, cwd=Path(__file__).parent, stdout=subprocess.PIPE, check=True
-    )
+    line = [command, "regress", tmp_path / "d.csv", *flags]
+    printed = subprocess.run(line, stdout=subprocess.PIPE, check=True)
 
     fit = cud.regress(tmp_path / "d.csv", formula, family, seed=7)
-    assert fit.warnings == json.loads(printed.stdout)["warnings"]
+    assert fit.warnings == json.loads(printed.stdout)["warnings"] == []
 
     summary = fit.summary()
     for row in json.loads(printed.stdout)["parameters"]:

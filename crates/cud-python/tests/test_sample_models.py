@@ -9,6 +9,7 @@ import numpyro
 import numpyro.distributions as dist
 import pymc as pm
 import pytest
+from exact import assert_mean
 
 import cud
 
@@ -125,3 +126,29 @@ def test_an_open_pymc_model_is_the_default():
     assert found.loc["x", "mean"] == pytest.approx(3, abs=1e-2)
     with pytest.raises(TypeError, match="model must be given"):
         cud.sample()
+
+
+def test_numpyro_sums_out_a_marked_site_and_names_any_other():
+    def model(infer):
+        shift = numpyro.sample("z", dist.Bernoulli(0.3), infer=infer)
+        m = numpyro.sample("m", dist.Normal())
+        numpyro.deterministic("twice", 2 * m)
+        centre = numpyro.deterministic("centre", m + shift)
+        numpyro.sample("y", dist.Normal(centre), obs=1.0)
+
+    table = cud.sample(model, model_args=({"enumerate": "parallel"},)).summary()
+    unshifted = 0.7 * np.exp(-1 / 4)
+    assert list(table.index) == ["m", "twice"]
+    assert_mean(table, "m", unshifted / (unshifted + 0.3) / 2)
+
+    with pytest.raises(ValueError, match=r"discrete unknowns.*: z\..*enumerate"):
+        cud.sample(model, model_args=({},))
+
+
+def test_a_large_derived_variable_is_named_before_the_run():
+    with pm.Model():
+        cuts = pm.Normal("cuts", [-1, 1], transform=pm.distributions.transforms.ordered)
+        pm.OrderedLogistic("y", np.zeros(1700), cuts, observed=np.arange(1700) % 3)
+
+        with pytest.raises(cud.CudWarning, match=r"y_probs has 5100 entries.*var_names"):
+            cud.sample()

@@ -28,18 +28,8 @@ DATA = {"N": 3, "counts": [4, 0, 11]}
 SHAPES = np.array([6, 2, 13])
 
 
-@pytest.fixture
-def program(tmp_path):
-    def write(code=COUNTS, encoding="utf-8"):
-        path = tmp_path / "model.stan"
-        path.write_text(code, encoding=encoding)
-        return path
-
-    return write
-
-
 def test_every_block_is_reported_under_stans_names(program):
-    fit = pickle.loads(pickle.dumps(cud.sample(str(program()), data=DATA)))
+    fit = pickle.loads(pickle.dumps(cud.sample(str(program(COUNTS)), data=DATA)))
     table = fit.summary()
 
     total = SHAPES.sum() / 2
@@ -57,9 +47,9 @@ def test_every_form_of_model_and_data_gives_the_same_bits(program, tmp_path):
     (tmp_path / "data.json").write_text(json.dumps(DATA), encoding="utf-8-sig")
     from_pandas = {"N": np.int64(3), "counts": pd.Series(DATA["counts"])}
 
-    expected = cud.sample(program(), data=DATA, steps=64, threads=1).draws
+    expected = cud.sample(program(COUNTS), data=DATA, steps=64, threads=1).draws
     for model in [
-        cud.compile(program(), data=tmp_path / "data.json"),
+        cud.compile(program(COUNTS), data=tmp_path / "data.json"),
         cud.compile(program("// Größe\r\n" + COUNTS, "utf-16"), data=from_pandas),
         stanli.Model(stan_code=COUNTS, data=DATA),
         stanli.bridgestan_model(stan_code=COUNTS, data=DATA),
@@ -78,7 +68,7 @@ def test_data_may_be_infinite_or_nan(program):
 
 
 def test_var_names_choose_the_rows(program):
-    compiled = cud.compile(program(), data=DATA, var_names=["total"])
+    compiled = cud.compile(program(COUNTS), data=DATA, var_names=["total"])
 
     assert list(cud.sample(compiled, steps=64).summary().index) == ["total"]
 

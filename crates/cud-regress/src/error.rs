@@ -47,6 +47,8 @@ pub enum Error {
     TooManyDraws,
     #[error("the draws are not those of this model")]
     OtherDraws,
+    #[error("the data have changed since the fit; fit them again")]
+    OtherData,
     #[error("the run was cancelled")]
     Cancelled,
     #[error(

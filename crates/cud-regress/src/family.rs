@@ -1,5 +1,6 @@
 //! The distributions of the response, and what each takes as an observation.
 
+use crate::special::LN_ROOT_2_PI;
 use model_matrix::{Formula, Row, SinkError};
 
 /// Above this, whole numbers are no longer told apart.
@@ -78,6 +79,24 @@ impl Family {
         };
         let value = if self == Self::Gaussian { value } else { weight * value };
         Ok(Outcome { value, weight: weight * trials })
+    }
+
+    /// The part of a row's log-likelihood that depends on no parameter. Its outcome must have been taken.
+    pub(crate) fn log_constant(self, row: &Row<'_>) -> f64 {
+        let log_factorial = |count: f64| libm::lgamma(count.round() + 1.0);
+        let response = row.response();
+
+        let of_one = match (self, row.failures()) {
+            (Self::Gaussian, _) => -LN_ROOT_2_PI,
+            (Self::Poisson | Self::NegativeBinomial, _) => -log_factorial(response),
+            (_, Some(failures)) => {
+                log_factorial(response + failures)
+                    - log_factorial(response)
+                    - log_factorial(failures)
+            }
+            (_, None) => 0.0,
+        };
+        row.weight() * of_one
     }
 
     fn successes_and_trials(self, successes: f64, failures: f64) -> Result<(f64, f64), String> {

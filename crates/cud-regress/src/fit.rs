@@ -3,9 +3,10 @@
 use crate::gibbs::GibbsRun;
 use crate::settings::{Progress, Settings};
 use crate::{Error, Glm, Model, Prepared};
-use cud_fit::Names;
+use cud_fit::{Names, Sampled, Unknowns};
 use mcqmc::regression::Regression;
 use mcqmc_replicates::{Curve, Draws};
+use qhmc::Stage;
 
 /// A sampled regression.
 pub struct Fit<'a> {
@@ -13,6 +14,8 @@ pub struct Fit<'a> {
     pub named: cud_fit::Fit,
     /// Which estimates a default prior has decided.
     pub prior_warnings: Vec<String>,
+    /// Of any model but the linear one.
+    pub unknowns: Option<Unknowns>,
     /// Of a linear model.
     gibbs: Option<GibbsRun<'a>>,
 }
@@ -38,7 +41,7 @@ impl Prepared {
         let run = GibbsRun::new(model, settings, progress)?;
 
         let named = run.fit(self.layout.variables(), settings, progress)?;
-        Ok(Fit { named, prior_warnings: Vec::new(), gibbs: Some(run) })
+        Ok(Fit { named, prior_warnings: Vec::new(), unknowns: None, gibbs: Some(run) })
     }
 
     fn gradient(
@@ -54,13 +57,24 @@ impl Prepared {
 
         let is_open = settings.leave_the_length_open();
         let sampler = if is_open { model.sampler_with_soft_target() } else { model.sampler() };
+        let sampler = if self.log_constant.is_some() { sampler.with_evidence() } else { sampler };
         let run = settings
             .applied_to(sampler)
             .run_with_progress(model, &model.start(), |now| progress(now.stage, now.done))
             .map_err(|error| Error::Sampling(names.describe(&error)))?;
 
         let prior_warnings = model.decisive_priors(&run, &self.layout.names);
-        Ok(Fit { named: names.fit(run, settings)?.fit, prior_warnings, gibbs: None })
+        let mut sampled = names.fit(run, settings)?;
+        sampled.sharpen(model, &|| progress(Stage::Sampling, 1.0).is_continue());
+
+        let Sampled { fit: mut named, unknowns, .. } = sampled;
+        if let Some(of_likelihood) = self.log_constant {
+            let (of_prior, warning) = model.missing_constant(&self.layout);
+            named.log_evidence =
+                named.log_evidence.map(|one| one.rescaled(of_likelihood + of_prior, 1.0));
+            named.warnings.extend(warning);
+        }
+        Ok(Fit { named, prior_warnings, unknowns: Some(unknowns), gibbs: None })
     }
 
     /// Each coordinate has the name of the quantity that it chiefly moves.

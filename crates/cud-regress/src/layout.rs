@@ -18,6 +18,7 @@ pub struct Layout {
     pub effects: Vec<Effect>,
     pub(crate) coefficients: usize,
     pub(crate) terms: Vec<Term>,
+    has_dispersion: bool,
 }
 
 /// An intercept or a slope, which has a value in each group.
@@ -73,6 +74,7 @@ impl Layout {
             effects: Vec::new(),
             coefficients: design.names().len(),
             terms: Vec::new(),
+            has_dispersion: family.dispersion().is_some(),
         };
 
         for (number, grouping) in design.groupings().iter().enumerate() {
@@ -150,6 +152,11 @@ impl Layout {
     /// The number of parameters and values of effects.
     pub(crate) fn quantities(&self) -> usize {
         self.names.len() + self.effects.iter().map(|one| one.grouping.levels().len()).sum::<usize>()
+    }
+
+    /// `tau2` or `theta` at one draw. Without one it is infinite, as a Poisson's `theta` is.
+    pub(crate) fn dispersion(&self, draw: &[f64]) -> f64 {
+        if self.has_dispersion { draw[self.names.len() - 1] } else { f64::INFINITY }
     }
 
     /// Where one effect of a term stands for one group.

@@ -4,20 +4,22 @@
 //! This crate serves those two callers alone. Its items are hidden, and any release may change them.
 
 mod error;
+mod expected;
 mod family;
 mod fit;
 mod gibbs;
 mod glm;
-mod interval;
 mod layout;
 mod linear;
 mod model;
 mod moments;
 mod new_rows;
+mod pointwise;
 mod predict;
 mod prepare;
 mod prior;
 mod settings;
+mod special;
 
 #[doc(hidden)]
 pub use {
@@ -28,7 +30,8 @@ pub use {
     layout::{Effect, Layout},
     model::Model,
     new_rows::NewRows,
-    predict::{Prediction, Predictions},
+    pointwise::FittedRows,
+    predict::{Predicted, Prediction, Predictions},
     prepare::{Prepared, prepare},
     prior::{NamedPrior, PriorSettings},
     settings::{QUANTILES, Settings},

@@ -35,25 +35,50 @@ pub(crate) struct Data {
     /// None for the Gibbs sampler, which needs only the triangle.
     rows: Option<Rows>,
     weight: f64,
+    /// The sum of [`Family::log_constant`], if the evidence is wanted.
+    pub(crate) log_constant: f64,
+    pub(crate) digest: Digest,
     pub(crate) report: Report,
+}
+
+/// It tells whether rows that are read again are the same.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Digest(u64);
+
+impl Digest {
+    pub(crate) fn add(&mut self, row: &Row<'_>) {
+        let own = [row.response(), row.failures().unwrap_or(0.0), row.offset(), row.weight()];
+        let parts = [&own, row.entries(), row.group_entries()].map(cud_base::seed::of_numbers);
+
+        for word in parts.into_iter().chain(row.groups().iter().map(|&group| group as u64)) {
+            self.0 = cud_base::seed::mixed(self.0, word);
+        }
+    }
 }
 
 impl Data {
     pub(crate) fn read(outline: Outline<'_>, progress: &mut dyn FnMut(f64)) -> Result<Self, Error> {
         let Outline { design, layout, family, settings } = outline;
-        let has_gibbs = outline.is_linear() && settings.named.is_empty();
+        let has_gibbs =
+            outline.is_linear() && settings.named.is_empty() && !settings.wants_evidence;
 
         let mut triangle = Observations::new(layout.coefficients)?;
         let mut rows = (!has_gibbs).then(|| Rows::new(layout)).transpose()?;
         let mut weight = 0.0;
+        let mut log_constant = 0.0;
+        let mut digest = Digest::default();
 
         let sink = |row: Row<'_>| {
             let outcome = family.outcome(&row)?;
+            digest.add(&row);
             if outcome.weight == 0.0 {
                 return Ok(());
             }
 
             weight += outcome.weight;
+            if settings.wants_evidence {
+                log_constant += family.log_constant(&row);
+            }
             triangle.push_weighted(row.entries(), outcome.value - row.offset(), row.weight())?;
             rows.as_mut().map_or(Ok(()), |rows| rows.push(&row, outcome))
         };
@@ -62,7 +87,7 @@ impl Data {
         match (report.rows_used(), triangle.rows()) {
             (0, _) => Err(model_matrix::Error::NoCompleteRow.into()),
             (_, 0) => Err(Error::NoData),
-            _ => Ok(Self { triangle, rows, weight, report }),
+            _ => Ok(Self { triangle, rows, weight, log_constant, digest, report }),
         }
     }
 

@@ -18,11 +18,24 @@ pub(crate) struct NewRow {
     offset: f64,
     /// The linear predictor is the offset, plus each of these quantities times its factor.
     summands: Vec<(usize, f64)>,
-    /// Each term in which its group was not seen, with the factors of that term's effects.
-    unseen: Vec<(usize, Vec<f64>)>,
+    pub(crate) unseen: Vec<Unseen>,
+}
+
+/// A term in which a row's group was not seen.
+pub(crate) struct Unseen {
+    pub(crate) term: usize,
+    /// The same for all rows of that group.
+    pub(crate) group: usize,
+    /// Of the term's effects.
+    pub(crate) factors: Vec<f64>,
 }
 
 impl NewRows {
+    /// The number of rows.
+    pub fn count(&self) -> usize {
+        self.rows.len()
+    }
+
     /// `formula`, `family` and `recipe` are those of the fit.
     pub fn read(
         formula: &Formula,
@@ -43,7 +56,7 @@ impl NewRows {
         let mut notes = report.notes().to_vec();
         for (number, term) in layout.terms.iter().enumerate() {
             let count =
-                rows.iter().filter(|row| row.unseen.iter().any(|one| one.0 == number)).count();
+                rows.iter().filter(|row| row.unseen.iter().any(|one| one.term == number)).count();
             let name = design.groupings()[term.grouping].name();
             let note = format!(
                 "in {count} of the rows to predict, the level of {name} was not seen, so its effects are \
@@ -58,7 +71,7 @@ impl NewRows {
 }
 
 impl NewRow {
-    fn of(row: &Row<'_>, layout: &Layout) -> Self {
+    pub(crate) fn of(row: &Row<'_>, layout: &Layout) -> Self {
         let mut summands: Vec<(usize, f64)> = row.entries().iter().copied().enumerate().collect();
         let mut unseen = Vec::new();
 
@@ -71,7 +84,7 @@ impl NewRow {
                     (0..term.size()).map(|at| (layout.place(term, at, group), factors[at])),
                 );
             } else {
-                unseen.push((number, factors.to_vec()));
+                unseen.push(Unseen { term: number, group, factors: factors.to_vec() });
             }
         }
 
@@ -92,8 +105,8 @@ impl NewRow {
     pub(crate) fn unseen_sd(&self, draw: &[f64], layout: &Layout) -> f64 {
         let mut variance = 0.0;
 
-        for (number, factors) in &self.unseen {
-            let term = &layout.terms[*number];
+        for Unseen { term, factors, .. } in &self.unseen {
+            let term = &layout.terms[*term];
             let sds = &draw[term.sds()];
             let correlations = &draw[term.correlations()];
             let part = |effect: usize| factors[effect] * sds[effect];

@@ -1,6 +1,6 @@
 //! From a formula and a table to a model, with what the user should be told of it.
 
-use crate::model::{Data, Model, Outline};
+use crate::model::{Data, Digest, Model, Outline};
 use crate::{Error, Family, Layout, PriorSettings, linear};
 use model_matrix::{Design, Formula, Recipe, Report, Table};
 use std::collections::BTreeMap;
@@ -23,6 +23,10 @@ pub struct Prepared {
     pub notes: Vec<String>,
     /// What looks wrong.
     pub warnings: Vec<String>,
+    pub(crate) family: Family,
+    pub(crate) digest: Digest,
+    /// If the evidence is wanted, what the density lacks of the log-likelihood.
+    pub(crate) log_constant: Option<f64>,
 }
 
 /// `progress` is told the part that is done of each pass over the table.
@@ -58,6 +62,7 @@ fn prepare_design(
 
     let outline = Outline { design: &design, layout: &layout, family, settings };
     let data = Data::read(outline, progress)?;
+    let Data { digest, log_constant, .. } = data;
     let report = data.report.clone();
     let mut warnings = report.warnings().to_vec();
     let model = data.into_model(outline, &mut warnings)?;
@@ -76,6 +81,9 @@ fn prepare_design(
         notes: notes(&design, &report),
         warnings,
         report,
+        family,
+        digest,
+        log_constant: settings.wants_evidence.then_some(log_constant),
     })
 }
 

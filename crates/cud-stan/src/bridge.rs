@@ -9,7 +9,7 @@ use libloading::Library;
 use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::path::Path;
 use std::ptr::{NonNull, null_mut};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 const MAJOR_VERSION: c_int = 2;
 
@@ -19,6 +19,8 @@ static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 type Handle = *mut c_void;
 /// Where a function may leave a message, which the caller must free.
 type Message = *mut *mut c_char;
+
+type Printer = unsafe extern "C" fn(*const c_char, usize);
 
 /// Declares the library's functions, and looks each up by its name.
 macro_rules! functions {
@@ -50,6 +52,7 @@ functions! {
     bs_rng_construct: fn(c_uint, Message) -> Handle;
     bs_rng_destruct: fn(Handle);
     bs_free_error_msg: fn(*mut c_char);
+    bs_set_print_callback: fn(Printer, Message) -> c_int;
 }
 
 impl Functions {
@@ -78,8 +81,21 @@ pub(crate) unsafe fn text(pointer: *const c_char) -> String {
     unsafe { CStr::from_ptr(pointer) }.to_string_lossy().trim().to_owned()
 }
 
+/// What a program prints would spoil the results on standard output.
+///
+/// # Safety
+///
+/// `text` points to `length` bytes.
+unsafe extern "C" fn print_to_standard_error(text: *const c_char, length: usize) {
+    if !text.is_null() {
+        // SAFETY: the caller's promise.
+        let bytes = unsafe { std::slice::from_raw_parts(text.cast(), length) };
+        _ = std::io::Write::write_all(&mut std::io::stderr(), bytes);
+    }
+}
+
 /// A program with its data.
-pub struct Model {
+pub(crate) struct Model {
     functions: Functions,
     model: NonNull<c_void>,
     pub(crate) dimension: usize,
@@ -113,13 +129,38 @@ pub(crate) fn load(path: &Path) -> Result<&'static Library, libloading::Error> {
     Ok(Box::leak(Box::new(unsafe { Library::new(path) }?)))
 }
 
+/// The system's own words, where it has any.
+pub(crate) fn cause(error: &libloading::Error) -> String {
+    std::error::Error::source(error).map_or(error.to_string(), ToString::to_string)
+}
+
 impl Model {
+    /// As [`Model::open`], for a library that may be BridgeStan's own.
+    ///
+    /// Stan's tape is one symbol, which the loader shares among all such libraries. With `STAN_THREADS` it is
+    /// local to a thread, so a library of the other kind would take its offset for an address.
+    pub(crate) fn open_compiled(path: &Path, data: &str, seed: u32) -> Result<Self, Error> {
+        static HAVE_THREADS: OnceLock<bool> = OnceLock::new();
+
+        let bytes = std::fs::read(path).unwrap_or_default();
+        let holds = |text: &[u8]| bytes.windows(text.len()).any(|window| window == text);
+
+        // stanli keeps its symbols to itself.
+        if holds(b"STAN_THREADS=") && !holds(b"stanli_build_id") {
+            let has_threads = holds(b"STAN_THREADS=true");
+            if *HAVE_THREADS.get_or_init(|| has_threads) != has_threads {
+                return Err(Error::MixedThreads(path.to_owned()));
+            }
+        }
+        Self::open(path, data, seed)
+    }
+
     /// `data` is JSON, and `seed` serves the block of transformed data.
-    pub fn open(path: &Path, data: &str, seed: u32) -> Result<Self, Error> {
+    pub(crate) fn open(path: &Path, data: &str, seed: u32) -> Result<Self, Error> {
         let not_stan = |error: libloading::Error| Error::Library {
             path: path.to_owned(),
             kind: "BridgeStan",
-            cause: error.to_string(),
+            cause: cause(&error),
         };
         let library = load(path).map_err(not_stan)?;
 
@@ -133,6 +174,9 @@ impl Model {
         let functions = Functions::of(library).map_err(not_stan)?;
         let data = CString::new(data).map_err(|_| Error::ZeroByte("data"))?;
         let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+
+        // SAFETY: the function lives for ever, and takes what the header says.
+        unsafe { (functions.bs_set_print_callback)(print_to_standard_error, null_mut()) };
 
         // SAFETY: `data` ends with a zero, and outlives the call. The other two only read the model.
         let model = functions.checked(|message| {
@@ -159,16 +203,37 @@ impl Model {
         unsafe { text((self.functions.bs_param_unc_names)(self.model.as_ptr())) }
     }
 
-    /// The point whose parameters are those at 0, but for `changes` to some of Stan's columns.
-    pub(crate) fn unconstrain(&self, changes: &[(usize, f64)]) -> Result<Vec<f64>, Error> {
-        let mut point = vec![0.0; self.dimension];
-        let mut parameters = Ok(Vec::new());
-        self.constrain(&point, Block::Parameters, 0, |row| parameters = row.map(<[f64]>::to_vec))?;
+    /// The number of Stan's columns up to `block`.
+    fn width(&self, block: Block) -> usize {
+        let [transformed, generated] = block.flags();
 
-        let mut parameters = parameters?;
-        for &(column, value) in changes {
-            parameters[column] = value;
+        // SAFETY: it only reads the model.
+        unsafe {
+            (self.functions.bs_param_num)(self.model.as_ptr(), transformed, generated) as usize
         }
+    }
+
+    /// The block that has one of Stan's columns.
+    pub(crate) fn block_of(&self, column: usize) -> Block {
+        let mut earlier = [Block::Parameters, Block::Transformed].into_iter();
+
+        earlier.find(|&block| column < self.width(block)).unwrap_or(Block::Generated)
+    }
+
+    /// Stan's columns up to `block`, at one point.
+    pub(crate) fn constrained(&self, point: &[f64], block: Block) -> Result<Vec<f64>, Error> {
+        let mut found = Err(Error::Length("the point".to_owned()));
+        self.constrain(point, block, 0, |row| found = row.map(<[f64]>::to_vec))?;
+
+        found
+    }
+
+    /// The point that has these columns of the first block.
+    pub(crate) fn unconstrained(&self, parameters: &[f64]) -> Result<Vec<f64>, Error> {
+        if parameters.len() != self.width(Block::Parameters) {
+            return Err(Error::Length("the list of parameters".to_owned()));
+        }
+        let mut point = vec![0.0; self.dimension];
 
         let _turn = self.turn();
         self.functions.checked(|message| {
@@ -187,7 +252,7 @@ impl Model {
     }
 
     /// With the Jacobian, and up to a constant. The error is Stan's reason for a rejection.
-    pub fn log_density(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, Error> {
+    pub(crate) fn log_density(&self, point: &[f64], gradient: &mut [f64]) -> Result<f64, Error> {
         if point.len() != self.dimension || gradient.len() != self.dimension {
             return Err(Error::Length("the point".to_owned()));
         }
@@ -219,13 +284,12 @@ impl Model {
         let [transformed, generated] = block.flags();
         let _turn = self.turn();
 
-        // SAFETY: the first only reads the model, and the second takes only a number.
-        let width = unsafe { (functions.bs_param_num)(model.as_ptr(), transformed, generated) };
+        // SAFETY: it takes only a number.
         let stream = functions.checked(|message| {
             NonNull::new(unsafe { (functions.bs_rng_construct)(seed, message) })
         })?;
 
-        let mut row = vec![0.0; width as usize];
+        let mut row = vec![0.0; self.width(block)];
         for point in points.chunks_exact(self.dimension) {
             let written = functions.checked(|message| {
                 // SAFETY: the arrays have the lengths that the model gave, and the stream is this call's own.

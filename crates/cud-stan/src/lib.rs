@@ -1,16 +1,26 @@
 //! A Stan program as a density for the sampler, with the names of its variables.
 //!
-//! A `Model` is a program with its data. It comes from a library that BridgeStan compiled, or from
-//! `Stanli`, whose one library translates and runs any program. A `Posterior` adds the choice of
-//! variables to report.
+//! A `Program` is a library that BridgeStan compiled, or a text for `Stanli`, whose one library translates
+//! and runs any program. An `Instance` adds checked data, and a `Posterior` the choice of variables to report.
 //!
 //! This crate serves the workspace alone, and any release may change it.
 
 mod bridge;
+mod coordinates;
 mod error;
+mod instance;
 mod posterior;
+mod program;
+mod remarks;
 mod stanli;
+mod start;
 mod variables;
 
 #[doc(hidden)]
-pub use {bridge::Model, error::Error, posterior::Posterior, stanli::Stanli};
+pub use {
+    error::Error,
+    instance::Instance,
+    posterior::Posterior,
+    program::{Program, Translator, is_library},
+    stanli::Stanli,
+};

@@ -5,12 +5,14 @@
 
 #![expect(unsafe_code)]
 
-use crate::bridge::{load, text};
-use crate::{Error, Model};
+use crate::Error;
+use crate::bridge::{Model, load, text};
 use libloading::Library;
-use std::ffi::{CStr, CString, c_char, c_int};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::path::{Path, PathBuf};
 
+/// That of stanli 0.24. It changes with the layout of the options.
+const INTERFACE: c_int = 2;
 /// The room for the translator's message.
 const MESSAGE_BYTES: usize = 8192;
 
@@ -25,21 +27,53 @@ type Translate = unsafe extern "C" fn(
     usize,
 ) -> *mut c_char;
 
+/// A translation, its data, the options, and the room for a message.
+type NewModel = unsafe extern "C" fn(
+    *const c_char,
+    *const c_char,
+    *const Options,
+    *mut c_char,
+    usize,
+) -> *mut c_void;
+
+#[repr(C)]
+struct Options {
+    seed: u32,
+    threads: c_int,
+    reorders_arithmetic: c_int,
+}
+
+#[derive(Clone)]
 pub struct Stanli {
     path: PathBuf,
     build_id: unsafe extern "C" fn() -> *const c_char,
     has_translator: unsafe extern "C" fn() -> c_int,
     translate: Translate,
     free: unsafe extern "C" fn(*mut c_char),
+    new_model: NewModel,
+    warnings: unsafe extern "C" fn(*mut c_void) -> *const c_char,
+    free_model: unsafe extern "C" fn(*mut c_void),
 }
 
 impl Stanli {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        load(path).and_then(|library| Self::of(library, path)).map_err(|error| Error::Library {
+        let not_stanli = |error: libloading::Error| Error::Library {
             path: path.to_owned(),
             kind: "stanli",
-            cause: error.to_string(),
-        })
+            cause: crate::bridge::cause(&error),
+        };
+        let library = load(path).map_err(not_stanli)?;
+
+        // SAFETY: every stanli has this signature.
+        let found = unsafe {
+            library
+                .get::<unsafe extern "C" fn() -> c_int>("stanli_abi_version")
+                .map_err(not_stanli)?()
+        };
+        if found != INTERFACE {
+            return Err(Error::RuntimeVersion { path: path.to_owned(), found, needed: INTERFACE });
+        }
+        Self::of(library, path).map_err(not_stanli)
     }
 
     fn of(library: &'static Library, path: &Path) -> Result<Self, libloading::Error> {
@@ -51,34 +85,31 @@ impl Stanli {
                 has_translator: *library.get("stanli_has_embedded_stanc")?,
                 translate: *library.get("stanli_stan_to_mir_with_opts")?,
                 free: *library.get("stanli_string_free")?,
+                new_model: *library.get("stanli_model_new_with_opts")?,
+                warnings: *library.get("stanli_warnings")?,
+                free_model: *library.get("stanli_model_free")?,
             })
         }
     }
 
-    /// The program in the form that [`Stanli::model`] takes. An `#include` is sought in `folders`.
-    pub fn translate(&self, code: &str, folders: &[PathBuf]) -> Result<String, Error> {
+    /// The program in the form that [`Stanli::model`] takes.
+    pub(crate) fn translate(&self, code: &str) -> Result<String, Error> {
         // SAFETY: it takes nothing.
         if unsafe { (self.has_translator)() } == 0 {
             return Err(Error::NoTranslator);
         }
 
         let code = CString::new(code).map_err(|_| Error::ZeroByte("program"))?;
-        let folders =
-            folders.iter().map(|folder| CString::new(folder.as_os_str().as_encoded_bytes()));
-        let folders: Vec<CString> =
-            folders.collect::<Result<_, _>>().map_err(|_| Error::ZeroByte("path"))?;
-        let pointers: Vec<*const c_char> = folders.iter().map(|folder| folder.as_ptr()).collect();
         let mut message = vec![0_u8; MESSAGE_BYTES];
 
-        // SAFETY: every string ends with a zero and outlives the call, and both lengths are true.
+        // SAFETY: the string ends with a zero and outlives the call, and both lengths are true.
         let translation = unsafe {
-            let room = message.as_mut_ptr().cast();
             (self.translate)(
                 code.as_ptr(),
-                pointers.as_ptr(),
-                pointers.len(),
+                std::ptr::null(),
                 0,
-                room,
+                0,
+                message.as_mut_ptr().cast(),
                 MESSAGE_BYTES,
             )
         };
@@ -94,7 +125,7 @@ impl Stanli {
     }
 
     /// As [`Model::open`], for a program that this build has translated.
-    pub fn model(&self, translation: &str, data: &str, seed: u32) -> Result<Model, Error> {
+    pub(crate) fn model(&self, translation: &str, data: &str, seed: u32) -> Result<Model, Error> {
         // SAFETY: it returns a string that lives as long as the library.
         let build_id = unsafe { text((self.build_id)()) };
         let program =
@@ -103,6 +134,44 @@ impl Stanli {
         // One library serves every program, which travels in the data.
         Model::open(&self.path, &with_entry(data, &format!("\"__stanli\": {program}"))?, seed)
     }
+
+    /// What it lacks, if it leaves out all variables of a program but the parameters.
+    pub(crate) fn lack(&self, translation: &str, data: &str, seed: u32) -> Option<String> {
+        let [translation, data] = [CString::new(translation).ok()?, CString::new(data).ok()?];
+        let options = Options { seed, threads: 1, reorders_arithmetic: 0 };
+        let mut message = vec![0_u8; MESSAGE_BYTES];
+
+        // SAFETY: the arguments outlive the call. The model owns its warnings, which are copied before it is freed.
+        let warnings = unsafe {
+            let room = message.as_mut_ptr().cast();
+            let model = (self.new_model)(
+                translation.as_ptr(),
+                data.as_ptr(),
+                &raw const options,
+                room,
+                MESSAGE_BYTES,
+            );
+            if model.is_null() {
+                return None;
+            }
+            let warnings = text((self.warnings)(model));
+            (self.free_model)(model);
+            warnings
+        };
+
+        let (_, cause) = warnings.split_once("failed at every probe point (")?;
+        let cause = cause.split("), so ").next().unwrap_or(cause);
+        Some(unsupported_function(cause).unwrap_or_else(|| format!("a way past \"{cause}\"")))
+    }
+}
+
+/// The one that a message of stanli's names.
+pub(crate) fn unsupported_function(message: &str) -> Option<String> {
+    let (_, rest) = message.split_once("unsupported function ")?;
+    let name =
+        rest.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_').next()?;
+
+    Some(format!("the function {name}, or this form of it"))
 }
 
 /// A JSON object with one more entry. The others stay as they are written.

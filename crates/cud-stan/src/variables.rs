@@ -1,5 +1,7 @@
 //! From the names of Stan's columns, such as `L.2.1`, to arrays in our own order.
 
+use crate::Error;
+use cud_fit::{Layout, Variable};
 use std::collections::{BTreeMap, HashMap};
 
 pub(crate) struct StanVariable {
@@ -17,6 +19,37 @@ impl StanVariable {
     pub(crate) fn columns(&self) -> impl ExactSizeIterator<Item = usize> {
         self.places.values().copied()
     }
+
+    /// In the order of [`StanVariable::columns`].
+    pub(crate) fn indices(&self) -> impl Iterator<Item = &Vec<usize>> {
+        self.places.keys()
+    }
+
+    /// As a user writes it, such as `L[2,1]`.
+    pub(crate) fn entry_name(&self, index: &[usize]) -> String {
+        let index: Vec<String> = index.iter().map(usize::to_string).collect();
+
+        if index.is_empty() {
+            self.name.clone()
+        } else {
+            format!("{}[{}]", self.name, index.join(","))
+        }
+    }
+}
+
+pub(crate) fn find<'a>(
+    variables: &'a [StanVariable],
+    name: &str,
+) -> Result<&'a StanVariable, Error> {
+    let found = variables.iter().find(|variable| variable.name == name);
+
+    found.ok_or_else(|| Error::UnknownVariable(name.to_owned()))
+}
+
+pub(crate) fn layout<'a>(variables: impl IntoIterator<Item = &'a StanVariable>) -> Layout {
+    let variables = variables.into_iter().map(|one| Variable::new(&one.name, &one.shape()));
+
+    Layout { variables: variables.collect(), as_in_stan: true }
 }
 
 /// `names` has commas between them.
@@ -34,16 +67,6 @@ pub(crate) fn variables(names: &str) -> Vec<StanVariable> {
         variables[number].places.insert(index, place);
     }
     variables
-}
-
-/// Each of `names` as a user writes it, such as `L[2,1]`.
-pub(crate) fn bracketed(names: &str) -> Vec<String> {
-    let written = names.split_terminator(',').map(parsed).map(|(name, index)| {
-        let index: Vec<String> = index.iter().map(usize::to_string).collect();
-
-        if index.is_empty() { name.to_owned() } else { format!("{name}[{}]", index.join(",")) }
-    });
-    written.collect()
 }
 
 /// The variable and the index of one column.
@@ -74,7 +97,7 @@ mod tests {
 
     #[test]
     fn only_the_numbers_at_the_end_are_an_index() {
-        assert_eq!(bracketed("s,m.2.10,z.1.real"), ["s", "m[2,10]", "z.1.real"]);
-        assert!(bracketed("").is_empty());
+        assert_eq!(parsed("m.2.10"), ("m", vec![2, 10]));
+        assert_eq!(parsed("z.1.real"), ("z.1.real", vec![]));
     }
 }

@@ -12,7 +12,7 @@ use clap::Parser;
 use cud_output::output;
 use std::process::ExitCode;
 
-/// Markov chain quasi-Monte Carlo: driving points, t-values, generator searches and regression.
+/// Markov chain quasi-Monte Carlo: driving points, t-values, generator searches, regression and Stan programs.
 #[derive(Parser)]
 #[command(
     name = "cud",
@@ -24,6 +24,7 @@ A GENERATOR is a name from `cud list`, such as harase-f4:8, or a TOML file that
 Examples:
   cud points matrix-f4:6 --dim 2 --replicates 20 > points.csv
   cud regress houses.csv --formula 'log(price) ~ rooms + I(age^2)'
+  cud sample schools.stan --data schools.json
   cud search --base 4 --degree 11"
 )]
 struct Cli {

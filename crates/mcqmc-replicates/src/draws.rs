@@ -43,9 +43,8 @@ impl Draws<'_> {
                 return column.summary(Some(Tail::default()));
             }
 
-            // A proposal that was probably rejected may lie anywhere.
-            let stood_on = values.iter().zip(self.weights).filter(|&(_, &weight)| weight > 0.5);
-            column.summary(Some(Tail::of_draws(stood_on.map(|(&value, _)| value).collect())))
+            let stood_on = self.rows_stood_on().map(|row| values[row]);
+            column.summary(Some(Tail::of_draws(stood_on.collect())))
         });
         found.into_iter().map(|summary| summary.unwrap_or_else(Summary::not_finite)).collect()
     }
@@ -114,7 +113,11 @@ impl Draws<'_> {
         self.tables.get(column)?.as_ref()
     }
 
-    pub(crate) fn values_of(&self, column: usize) -> impl Iterator<Item = f64> {
+    pub fn rows_stood_on(&self) -> impl Iterator<Item = usize> {
+        (0..self.weights.len()).filter(|&row| was_stood_on(self.weights[row]))
+    }
+
+    pub fn values_of(&self, column: usize) -> impl Iterator<Item = f64> {
         self.values.iter().skip(column).step_by(self.width()).copied()
     }
 
@@ -166,6 +169,11 @@ impl Draws<'_> {
     fn sorted(&self, values: &[f64]) -> Sorted {
         Sorted::new(values, self.weights, self.replicates)
     }
+}
+
+/// Whether a chain probably stood at a row of this weight. A proposal that was rejected may lie anywhere.
+pub fn was_stood_on(weight: f64) -> bool {
+    weight > 0.5
 }
 
 /// These `columns` of a table whose rows have `width` entries.

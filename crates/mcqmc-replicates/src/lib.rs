@@ -46,6 +46,6 @@ pub use statistic::Statistic;
 pub use {
     column::Summary,
     doubt::Doubt,
-    draws::{COLUMNS_AT_ONCE, Draws, copied_columns},
+    draws::{COLUMNS_AT_ONCE, Draws, copied_columns, was_stood_on},
     numbers::Numbers,
 };

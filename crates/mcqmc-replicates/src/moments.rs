@@ -63,6 +63,14 @@ pub struct Extent {
 impl Extent {
     pub const EMPTY: Self = Self { least: f64::INFINITY, greatest: f64::NEG_INFINITY };
 
+    pub fn of(values: impl Iterator<Item = f64>) -> Self {
+        let mut extent = Self::EMPTY;
+        for value in values {
+            extent.include(Self { least: value, greatest: value });
+        }
+        extent
+    }
+
     #[inline(always)]
     pub fn include(&mut self, other: Self) {
         self.least = lesser(self.least, other.least);

@@ -29,7 +29,8 @@ pub struct Statistic {
     pub value: f64,
     /// Its Monte Carlo standard error.
     pub standard_error: f64,
-    /// The lower end of an interval that holds the true value 95% of the time.
+    /// The lower end of an interval that holds the true value 95% of the time. It shows the
+    /// Monte Carlo error alone. A credible interval is a pair of quantiles.
     pub lower: f64,
     /// The upper end of that interval.
     pub upper: f64,
@@ -166,12 +167,12 @@ impl Statistic {
     }
 }
 
-/// Writes `value ± standard error`, with the digits that the error leaves meaningful.
+/// Writes `value ± standard error (mcse)`, with the digits that the error leaves meaningful.
 impl std::fmt::Display for Statistic {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let decimals = (1.0 - libm::log10(self.standard_error).floor()).clamp(0.0, 16.0) as usize;
 
-        write!(f, "{:.decimals$} ± {:.1e}", self.value, self.standard_error)
+        write!(f, "{:.decimals$} ± {:.1e} (mcse)", self.value, self.standard_error)
     }
 }
 
@@ -244,6 +245,9 @@ mod tests {
     fn too_few_or_infinite_replicates_are_errors() {
         assert!(Statistic::from_replicates(&[1.0]).is_err());
         assert!(Statistic::from_replicates(&[1.0, f64::NAN]).is_err());
-        assert_eq!(Statistic::from_replicates(&[1.0, 1.5]).unwrap().to_string(), "1.25 ± 2.5e-1");
+        assert_eq!(
+            Statistic::from_replicates(&[1.0, 1.5]).unwrap().to_string(),
+            "1.25 ± 2.5e-1 (mcse)"
+        );
     }
 }

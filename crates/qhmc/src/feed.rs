@@ -29,12 +29,13 @@ impl Feed {
         Self { points, random, width, next: block.len(), uniforms: block.clone(), normals: block }
     }
 
-    /// The cycle and the origin, or on random numbers one stretch of `steps`.
+    /// The cycle and the origin, or on random numbers one stretch of `steps` after `lead_in`.
     pub(crate) fn loops(&self, lead_in: u64, steps: u64) -> Vec<Loop> {
         let Some(points) = &self.points else { return vec![Loop { lead_in, steps }] };
 
-        let counted = points.stretches().filter(|stretch| stretch.counted);
-        counted.map(|stretch| Loop { lead_in, steps: stretch.rows }).collect()
+        // Each loop comes after its own lead-in.
+        let rows: Vec<u64> = points.stretches().map(|stretch| stretch.rows).collect();
+        rows.chunks_exact(2).map(|pair| Loop { lead_in: pair[0], steps: pair[1] }).collect()
     }
 
     pub(crate) fn next(&mut self) -> (&[f64], f64) {

@@ -1,12 +1,14 @@
 //! What a run returns.
 
 use crate::error::in_range;
+use crate::marginals::Gradients;
 use crate::record::Step;
 use crate::warm_start::WarmStart;
 use crate::weights::checked_probabilities;
 use crate::{Error, Expectation, Warning, Weights};
 use mcqmc_replicates::table::Table;
 use mcqmc_replicates::{Curve, Draws, Statistic};
+use std::sync::Arc;
 use tausworthe::Generator;
 
 /// A sample of the posterior, with estimates and their Monte Carlo errors.
@@ -22,6 +24,8 @@ pub struct Fit {
     pub(crate) values: Option<Vec<f64>>,
     pub(crate) weights: Weights,
     pub(crate) tables: Vec<Option<Table>>,
+    /// None where the identities about them are in doubt.
+    pub(crate) gradients: Option<Arc<Gradients>>,
     pub(crate) steps: Vec<Step>,
     pub(crate) log_evidence: Option<Statistic>,
     pub(crate) warm_start: WarmStart,
@@ -37,6 +41,7 @@ pub struct Parts {
     pub values: Option<Vec<f64>>,
     pub weights: Weights,
     pub tables: Vec<Option<Table>>,
+    pub gradients: Option<Arc<Gradients>>,
 }
 
 /// Which sampler made a [`Fit`].
@@ -91,7 +96,8 @@ impl Fit {
 
     /// For each of those quantities, its quantiles at `probabilities`.
     ///
-    /// They are far more precise for a quantity that is monotone in one coordinate. Beyond the last
+    /// They are far more precise for a quantity that is monotone in one coordinate, or comes from
+    /// [`Fit::derive`]. Beyond the last
     /// draws, one end of the interval is infinite.
     pub fn quantiles(&self, probabilities: &[f64]) -> Result<Vec<Vec<Statistic>>, Error> {
         Ok(self
@@ -208,8 +214,8 @@ impl Fit {
     /// Its large parts, without a copy.
     #[doc(hidden)]
     pub fn into_parts(self) -> Parts {
-        let Self { points, values, weights, tables, .. } = self;
+        let Self { points, values, weights, tables, gradients, .. } = self;
 
-        Parts { points, values, weights, tables }
+        Parts { points, values, weights, tables, gradients }
     }
 }

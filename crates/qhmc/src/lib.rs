@@ -50,12 +50,13 @@
 // - `replicates` takes them, through `chains`, and leaves a `record`.
 // - `survey` looks for what the draws cannot show.
 // - `controls`, `marginals` and `evidence` make estimates from the gradients.
-// - `verdict` gives the warnings, and the fit.
+// - `verdict` gives the warnings, and the fit. `derived` makes one of other quantities.
 mod angles;
 mod chains;
 #[doc(hidden)]
 pub mod controls;
 mod density;
+mod derived;
 mod error;
 mod evidence;
 mod failure;
@@ -91,4 +92,11 @@ pub use warm_start::WarmStart;
 pub use warning::Warning;
 pub use weights::{Expectation, Weights};
 #[doc(hidden)]
-pub use {fit::Parts, qhmc_map::Policy, record::Step, weights::checked_probabilities};
+pub use {
+    derived::doubts,
+    fit::Parts,
+    marginals::{Gradients, inherited_tables},
+    qhmc_map::Policy,
+    record::Step,
+    weights::checked_probabilities,
+};

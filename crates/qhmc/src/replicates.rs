@@ -20,6 +20,9 @@ use tausworthe::{Closing, Generator};
 
 /// NUTS takes this many uncounted transitions first, since replicates may share a start.
 const NUTS_LEAD_IN: usize = 8;
+/// The origin's lead-in is this many times shorter than the cycle's. It repeats the same draws, which under a
+/// poor map drive a chain outwards: at full length, to 68 sds in a Poisson model with six groups.
+const ORIGIN_SHORTENING: u64 = 6;
 /// A replicate may take this many times the gradients that were planned for it.
 const OVERSPENDING: f64 = 8.0;
 
@@ -64,7 +67,7 @@ impl Plan<'_> {
     /// About how many gradients a replicate takes.
     pub(crate) fn cost(&self) -> f64 {
         let uncounted = match &self.kernel {
-            Kernel::Hamiltonian { lead_in, .. } => 2 * *lead_in as usize,
+            Kernel::Hamiltonian { lead_in, .. } => (lead_in + lead_in / ORIGIN_SHORTENING) as usize,
             Kernel::Nuts(_) => NUTS_LEAD_IN,
         };
 
@@ -111,7 +114,9 @@ impl Plan<'_> {
         };
 
         let closing = Closing::default().with_steps_per_point(*steps_per_point);
-        let closing = closing.with_lead_in(if has_lead_ins { *lead_in } else { 0 });
+        let lead_in = if has_lead_ins { *lead_in } else { 0 };
+        let closing =
+            closing.with_lead_in(lead_in).with_origin_lead_in(lead_in / ORIGIN_SHORTENING);
         let points = generator.closed_points(self.map.dimension + 1, closing)?;
         Ok(Feed::new(
             Some(points.randomly_shifted(self.seed, replicate as u64)?),

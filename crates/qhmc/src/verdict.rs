@@ -3,6 +3,7 @@
 use crate::failure::Stop;
 use crate::findings::{Findings, Jump, Region};
 use crate::fit::{Diagnostics, Method};
+use crate::marginals::Gradients;
 use crate::planner::Planner;
 use crate::random::Purpose;
 use crate::record::Record;
@@ -13,6 +14,7 @@ use crate::{Error, Expectation, Fit, Warning, Weights, evidence, marginals, surv
 use mcqmc_replicates::rounds::{Round, Shortfall};
 use mcqmc_replicates::{Doubt, table::Table};
 use qhmc_map::{Map, linear};
+use std::sync::Arc;
 
 /// A quantity that never changed is tried at this many places, each this many sds out.
 const FAR_PLACES: usize = 32;
@@ -50,7 +52,12 @@ pub(crate) fn fit<'a>(
     });
     let evidence = evidence.transpose()?;
 
+    let gradients = round.record.sample(replicates).map(|sample| {
+        Arc::new(Gradients::new(round.plan.map, sample.gradients.to_vec(), &planner.warm_up.draws))
+    });
+
     Ok(Fit {
+        gradients,
         dimension: round.plan.map.dimension,
         expectations: round.summaries.iter().map(Expectation::of).collect(),
         diagnostics: diagnostics(planner, &round, warm_up_gradients),

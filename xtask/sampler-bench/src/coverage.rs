@@ -117,8 +117,7 @@ fn efficiencies(exact: &Exact, runs: &[Run]) -> [f64; 2] {
     for (at, truth) in exact.marginals.iter().map(|marginal| &marginal.truth).enumerate() {
         means.push(truth.sd.powi(2) / square_errors(0)[at] / gradients);
         for end in [0, 2] {
-            let of_one_draw =
-                PROBABILITIES[0] * PROBABILITIES[2] / truth.quantiles[end].density.powi(2);
+            let of_one_draw = truth.quantiles[end].variance_of_one_draw(PROBABILITIES[end]);
             ends.push(of_one_draw / square_errors(2 + end)[at] / gradients);
         }
     }

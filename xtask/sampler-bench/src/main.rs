@@ -1,9 +1,10 @@
 //! The sampler beside nuts-rs: `gains` on several posteriors, or `growth` with the dimension.
-//! `coverage` and `design-coverage` hold its error bars to exact answers.
+//! `coverage` and `design-coverage` hold its error bars to exact answers, and `derived` those of functions.
 //! A second argument holds the sampler to a SIMD level.
 
 mod controls;
 mod coverage;
+mod derived;
 mod exact;
 mod gains;
 mod growth;
@@ -28,7 +29,8 @@ fn main() -> Result<()> {
         Some("growth") => growth::table()?,
         Some("coverage") => coverage::table(&exact::held_out::ALL)?,
         Some("design-coverage") => coverage::table(&exact::design::ALL)?,
-        _ => bail!("expected gains, growth, coverage or design-coverage"),
+        Some("derived") => derived::table()?,
+        _ => bail!("expected gains, growth, coverage, design-coverage or derived"),
     };
 
     let is_right_aligned: Vec<bool> = (0..table[0].len()).map(|column| column > 0).collect();

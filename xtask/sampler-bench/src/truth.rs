@@ -21,6 +21,13 @@ pub(crate) struct Quantile {
     pub(crate) density: f64,
 }
 
+impl Quantile {
+    /// N independent draws would find it with this variance over N.
+    pub(crate) fn variance_of_one_draw(self, probability: f64) -> f64 {
+        probability * (1.0 - probability) / self.density.powi(2)
+    }
+}
+
 impl Truth {
     /// Of `value`(t), which rises, where t has this log-density. Its bulk should be within about 10
     /// of 0, and no narrower than about 0.05.

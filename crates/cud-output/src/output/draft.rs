@@ -37,10 +37,9 @@ impl Draft {
         }
     }
 
-    /// Puts it in the place of `target`, so that it survives a power cut.
+    /// Puts it in the place of `target`. If it has been synced, it then survives a power cut.
     pub(super) fn publish(self, target: &Path) -> io::Result<()> {
         let folder = folder_of(target);
-        self.file().sync_all()?;
 
         let temporary = match self {
             // A link cannot replace a file, so this too needs a name of its own for a moment.

@@ -27,7 +27,7 @@ enum Destination {
 /// Replaces a file all at once, or leaves it as it was. Its mode, and any link to it, stay.
 pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let written = destination(path).and_then(|found| match found {
-        Destination::File(target) => replace(&target, write),
+        Destination::File(target) => Ok(drafted(&target, write)?.publish(&target)?),
         // Opened afresh, these would have a position of their own, and overwrite what is printed.
         Destination::StandardOutput => write_buffered(io::stdout(), write),
         Destination::StandardError => write_buffered(io::stderr(), write),
@@ -35,6 +35,28 @@ pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>)
     });
 
     written.with_context(|| cannot_write(path))
+}
+
+/// The same for files that belong together: none is replaced until all are written. `write` is told which it is.
+pub fn write_files(
+    paths: &[PathBuf],
+    mut write: impl FnMut(usize, &mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    let mut drafts = Vec::new();
+    for (number, path) in paths.iter().enumerate() {
+        let Destination::File(target) = destination(path).with_context(|| cannot_write(path))?
+        else {
+            bail!("{}: it is not a file", cannot_write(path));
+        };
+        drafts.push((
+            drafted(&target, |out| write(number, out)).with_context(|| cannot_write(path))?,
+            target,
+        ));
+    }
+
+    drafts.into_iter().try_for_each(|(draft, target)| {
+        draft.publish(&target).with_context(|| cannot_write(&target))
+    })
 }
 
 /// Fails now, not after long work, if `path` could not be written.
@@ -79,14 +101,15 @@ fn destination(path: &Path) -> Result<Destination> {
     bail!("its symbolic links go round in a circle")
 }
 
-fn replace(target: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+fn drafted(target: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Draft> {
     let draft = Draft::beside(target)?;
     if let Ok(old) = fs::metadata(target) {
         draft.file().set_permissions(old.permissions())?;
     }
 
     write_buffered(draft.file(), write)?;
-    Ok(draft.publish(target)?)
+    draft.file().sync_all()?;
+    Ok(draft)
 }
 
 fn write_buffered(

@@ -78,6 +78,13 @@ def unmasked(name: str, value: Any) -> None:
 
 def floats(name: str, value: Any) -> Floats:
     """Real numbers or truth values, as a C-ordered array of doubles."""
+    return np.require(
+        numbers_of(name, value), np.float64, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"]
+    )
+
+
+def numbers_of(name: str, value: Any) -> NDArray[Any]:
+    """Real numbers or truth values, as an array of their own type."""
     unmasked(name, value)
     try:
         array = np.asarray(value)
@@ -86,7 +93,7 @@ def floats(name: str, value: Any) -> Floats:
 
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
+    return array
 
 
 def probabilities(name: str, value: Any) -> list[float]:

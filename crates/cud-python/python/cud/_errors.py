@@ -28,6 +28,6 @@ def require(module: str, needed_for: str) -> Any:
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] != package:
             raise
-        extra = {"numba": "pymc", "stanli": "stan"}.get(package, package)
+        extra = {"numba": "pymc", "stanli": "stan", "funsor": "numpyro"}.get(package, package)
         message = f"{needed_for} needs {package}; install it, or the extra cud[{extra}]"
         raise ModuleNotFoundError(message, name=package) from None

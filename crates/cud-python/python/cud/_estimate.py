@@ -45,7 +45,7 @@ def estimate(
     origin_lead_in: int | None = None,
     progress: bool = True,
 ) -> ChainEstimate:
-    """Estimate the stationary mean, sd and quantiles of a chain's values, with 95% intervals.
+    """Estimate the stationary mean, sd and quantiles of a chain's values, with their errors.
 
     A short pilot measures the chain, and every setting that is left at None is chosen from it.
     Where the intervals cannot be vouched for, there is a `CudWarning` that says why.

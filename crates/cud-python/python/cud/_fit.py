@@ -1,8 +1,8 @@
 """A sample of a posterior, and what can be asked of it."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,17 @@ from numpy.typing import NDArray
 
 from cud import _arviz, _checks, _native, _old_fits, _plot
 from cud._checks import Floats
-from cud._densities.density import Density, Layout, Source
+from cud._densities.density import Density, Layout
+from cud._derive import Derivation, Origin, Request
 from cud._errors import require, warn
+from cud._labels import ALL_AT_ONCE, MIXES_DRAWS, Labels
 from cud._pickling import Versioned
-from cud._predict import Predictor
+from cud._predict import FittedModel, Pointwise, Predictor
 from cud._progress import Bar
 from cud._results import MOST_ROWS, Estimate, Statistics, report, rounded
 
 # A program may ask for as many draws as a default run of any release has had.
 _MOST_REPEATED = 16 * 4096
-
-_ALL_AT_ONCE = (
-    "The function gets all draws at once, along the first axis: "
-    "write x[:, 0] for an entry of x, and x.sum(axis=1) for its sum"
-)
 
 
 @dataclass(frozen=True)
@@ -65,21 +62,6 @@ class Diagnostics(Versioned):
     gradients: int = 0
 
 
-@dataclass(frozen=True, eq=False)
-class _Labels(Versioned):
-    """How the draws are handed to a user, and the model's data for ArviZ."""
-
-    layout: Layout
-    by_name: bool = True
-    observed: dict[str, Any] = field(default_factory=dict)
-    constants: dict[str, Any] = field(default_factory=dict)
-    data_dims: dict[str, tuple[str, ...]] = field(default_factory=dict)
-
-    def as_given(self, table: Floats) -> Any:
-        """A dict of arrays for a model, and one array for a function."""
-        return self.layout.split(table) if self.by_name else table
-
-
 # Pickles of the formats 0 and 1 name this class.
 _Sample = _old_fits.OldSample
 
@@ -88,18 +70,19 @@ _Sample = _old_fits.OldSample
 class _Live:
     """What a fit holds only until it is pickled."""
 
-    source: Source
-    # The unconstrained point of each row.
-    points: Floats
-    warm_start: _native.WarmStart
+    # None for the linear model, which has no gradients.
+    origin: Origin | None
+    # From rows of the fit to a group of ArviZ's.
+    log_likelihood: Callable[[NDArray[np.uint32]], Pointwise]
+    warm_start: _native.WarmStart | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Versioned):
     """A sample of a posterior.
 
-    Take estimates from `summary` and `expectation`. They weigh every proposal, and have far smaller
-    errors than averages of `draws`.
+    Take estimates from `summary`, `derive` and `expectation`. They weigh every proposal, and have
+    far smaller errors than averages of `draws`.
 
     Attributes:
         warnings: Why an interval may not hold. It is empty when all is well.
@@ -111,7 +94,7 @@ class Fit(Versioned):
     warnings: list[str]
     diagnostics: Diagnostics
     _rust: _native.Fit
-    _labels: _Labels
+    _labels: Labels
     notes: list[str] = field(default_factory=list)
     log_evidence: Estimate | None = None
     _live: _Live | None = None
@@ -122,8 +105,15 @@ class Fit(Versioned):
         """The chains' states, as arrays (replicates, steps, ...). A model's come by name."""
         return self._labels.as_given(self._rust.values[self._rust.draw_rows])
 
-    def summary(self, quantiles: Sequence[float] = (0.025, 0.5, 0.975)) -> Any:
+    def summary(
+        self,
+        quantiles: Sequence[float] = (0.025, 0.5, 0.975),
+        var_names: Sequence[str] | None = None,
+    ) -> Any:
         """A pandas table, with a row for each entry of each variable.
+
+        `2.5%` and `97.5%` are the ends of the 95% credible interval. `var_names` chooses variables,
+        or single rows.
 
         `mcse` is the Monte Carlo error of the mean, and `mcse_sd` and the like are those of the sd
         and the quantiles. `ess` is the number of independent draws that would give that `mcse`, so
@@ -133,12 +123,14 @@ class Fit(Versioned):
         from cud._summary import Summary
 
         probabilities = _checks.probabilities("quantiles", quantiles)
+        chosen = self._columns(var_names)
         with Bar(False) as bar:
-            labels, table, warnings = self._rust.summary(probabilities, bar)
+            labels, table, warnings = self._rust.summary(chosen, probabilities, bar)
         warn(warnings)
 
-        names = self._rust.layout.names()
-        estimates = self._rust.estimates
+        all_names = self._rust.layout.names()
+        names = [all_names[column] for column in chosen]
+        estimates = {name: column[chosen] for name, column in self._rust.estimates.items()}
         found = Statistics(table.reshape(len(names), len(labels), 4))
 
         # pandas shows only the ends of a wide table, so what matters most stands there.
@@ -148,13 +140,56 @@ class Fit(Versioned):
         columns |= {name: estimates[name] for name in ("mcse_sd", "ess", "r_hat")}
         return Summary(columns, index=names)
 
+    def derive(
+        self, g: Callable[[Any], Mapping[str, Any]], rows: Any = None, progress: bool = True
+    ) -> "Fit":
+        """A fit of any quantities, with their credible intervals, densities and draws.
+
+        The gradients sharpen the quantiles of smooth ones. For that `g` is called several more
+        times, on another thread and also far from the draws. A fit that was pickled has lost its
+        model, so there only a monotone function of one row is sharpened.
+
+        Args:
+            g: It takes the draws as in `expectation`, and returns a dict of arrays that have the
+                draws along the first axis.
+            rows: For a regression, a table as in `predict`. Then `g` also gets "expected": the
+                expected response, of the shape (draws, rows).
+            progress: Whether to show a bar.
+
+        >>> fit.derive(lambda d: {"odds_ratio": np.exp(d["b"])}).summary()  # doctest: +SKIP
+        >>> fit.derive(lambda d: {"share": d["expected"] @ weights}, rows=census)  # doctest: +SKIP
+        """
+        _checks.function("g", g)
+        new_rows = None if rows is None else self._regression("rows").read("rows", rows).native
+        draws = self._rust.values
+        derivation = Derivation(g, self._labels, new_rows, draws)
+
+        origin = None
+        if self._live is not None and self._live.origin is not None:
+            origin = derivation.after(self._live.origin)
+
+        request = Request(derivation, draws, origin)
+        with Bar(progress) as bar:
+            rust, mixes_draws, left = _native.derive(self._rust, request, bar)
+
+        warnings = rust.warnings + ([] if new_rows is None else new_rows.warnings)
+        warnings += [MIXES_DRAWS] if mixes_draws else []
+        notes = [] if new_rows is None else new_rows.notes
+        if left:
+            notes.append(f"to sharpen the quantiles of {', '.join(left)}, derive fewer at once")
+        warn(text for text in warnings if text not in self.warnings)
+
+        labels = replace(self._labels, layout=derivation.layout, by_name=True)
+        live = None if self._live is None else replace(self._live, origin=origin)
+        return Fit(warnings, self.diagnostics, rust, labels, notes, self.log_evidence, live)
+
     def expectation(self, g: Callable[[Any], Any]) -> Estimate:
-        """Estimate the posterior mean of any function.
+        """Estimate the posterior mean of any function. For its credible interval, use `derive`.
 
         Args:
             g: It takes many draws at once, along the first axis, and returns an array with an entry
-                or a row for each. The draws are a dict of arrays for a model, and an array (n, d)
-                for a function.
+                or a row for each. The draws are a dict of arrays for a model, which also takes a
+                row of the summary, and an array (n, d) for a function.
 
         >>> fit.expectation(lambda draws: draws["tau"] > 10)  # doctest: +SKIP
         >>> fit.expectation(lambda draws: draws["b"][:, 0] > draws["b"][:, 1])  # doctest: +SKIP
@@ -163,29 +198,28 @@ class Fit(Versioned):
         draws = self._rust.values
         rows = len(draws)
 
-        values = _checks.floats("what g returns", g(self._labels.as_given(draws)))
+        values = _checks.floats("what g returns", self._labels.call(g, draws))
         if values.shape[:1] != (rows,) or values.size == 0:
             raise ValueError(
-                f"g must return an array of shape ({rows}, ...), not {values.shape}. {_ALL_AT_ONCE}"
+                f"g must return an array of shape ({rows}, ...), not {values.shape}. {ALL_AT_ONCE}"
             )
         if not np.isfinite(values).all():
             raise ValueError("g returned a value that is not finite")
 
         def on_rows(table: Floats) -> Floats:
-            return np.asarray(g(self._labels.as_given(table)), dtype=float).ravel()
+            return np.asarray(self._labels.call(g, table), dtype=float).ravel()
 
         table, own_warnings, mixes_draws = self._rust.expectation(values.ravel(), on_rows)
         means = Statistics(table.reshape(*values.shape[1:], 4))
         if mixes_draws:
-            own_warnings.append(f"g's value at one draw depends on other draws. {_ALL_AT_ONCE}")
+            own_warnings.append(MIXES_DRAWS)
         warn(own_warnings)
         return Estimate(means.value, means.error, means.interval, self.warnings + own_warnings)
 
     def density(self, name: str) -> tuple[Floats, Floats]:
         """A grid, and the marginal density on it, for one row of `summary`.
 
-        It comes from the gradients where the quantity is monotone in one unknown, as positive and
-        bounded parameters are. Otherwise it is the draws, smoothed.
+        It comes from the gradients where the quantiles do. Otherwise it is the draws, smoothed.
 
         >>> grid, density = fit.density("tau")  # doctest: +SKIP
         """
@@ -193,7 +227,7 @@ class Fit(Versioned):
         return np.array(grid), np.array(density)
 
     def plot(self, var_names: Sequence[str] | None = None) -> Any:
-        """A matplotlib figure of the marginal densities, with their means and 95% intervals.
+        """A matplotlib figure of the marginal densities, with means and 95% credible intervals.
 
         Args:
             var_names: Variables, or rows of `summary`. The default is the first 24 rows.
@@ -207,22 +241,20 @@ class Fit(Versioned):
             panels.append(_plot.Panel(names[column], self._rust.curve(column), means[column], ends))
         return _plot.figure(panels, len(names) - len(panels) if var_names is None else 0)
 
-    def predict(self, table: Any, progress: bool = True) -> Any:
+    def predict(self, table: Any, progress: bool = True, noise: bool = False) -> Any:
         """For a regression, a pandas table of the expected response in each new row.
 
-        Its interval is for that expectation, and leaves out the noise of one observation. A group
-        that was not seen is drawn from the population, and `attrs["notes"]` counts such rows.
+        A group that was not seen is drawn from the population, and `attrs["notes"]` counts such
+        rows.
 
         Args:
             table: Anything that `cud.regress` takes. It needs neither the response nor the weights.
             progress: Whether to show a bar.
+            noise: Give the sd and the interval of one new observation, and not of its expectation.
+                In a binomial family that is one trial.
         """
-        if self._predictor is None:
-            raise ValueError(
-                "predict needs a fit from cud.regress, and not one that was pickled by a release "
-                "without predict; for any other model, predict from to_arviz()"
-            )
-        return self._predictor.predict(table, self._rust, progress)
+        noise = _checks.flag("noise", noise)
+        return self._regression("predict").predict(table, self._rust, noise, progress)
 
     def to_arviz(self, draws: int | None = None, log_likelihood: bool = False) -> Any:
         """The draws as the installed ArviZ takes them, with replicates as chains.
@@ -254,7 +286,9 @@ class Fit(Versioned):
             "constant_data": labels.constants,
         }
         if _checks.flag("log_likelihood", log_likelihood):
-            groups["log_likelihood"] = self._log_likelihood(groups["posterior"], rows)
+            pointwise = self._log_likelihood(groups["posterior"], rows)
+            groups["log_likelihood"] = pointwise.log_likelihood
+            groups["observed_data"] = labels.observed | pointwise.observed
 
         dims = labels.data_dims | {each.name: each.dims for each in layout.variables if each.dims}
         found, renamings = _arviz.converted(groups, dims, layout.coords)
@@ -268,8 +302,16 @@ class Fit(Versioned):
         super().__setstate__(state)
 
         if (old := self.__dict__.pop("_sample", None)) is not None:
-            labels = _Labels(old.layout, old.by_name, old.observed, old.constants, old.data_dims)
+            labels = Labels(old.layout, old.by_name, old.observed, old.constants, old.data_dims)
             self.__dict__.update(_rust=_old_fits.migrated(self, old), _labels=labels)
+
+    def _regression(self, needed_for: str) -> Predictor:
+        if self._predictor is None:
+            raise ValueError(
+                f"{needed_for} needs a fit from cud.regress, and not one that was derived, or "
+                "pickled by a release without predict; for any other model, predict by derive"
+            )
+        return self._predictor
 
     def _columns(self, var_names: Sequence[str] | None) -> list[int]:
         """Those of these rows of the summary or whole variables, or else all."""
@@ -294,22 +336,20 @@ class Fit(Versioned):
         places = np.arange(math.ceil(wanted / replicates)) % steps
         return np.sort(shuffled[:, places], axis=1)
 
-    def _log_likelihood(
-        self, posterior: dict[str, Any], rows: NDArray[np.uint32]
-    ) -> dict[str, Any]:
+    def _log_likelihood(self, posterior: dict[str, Any], rows: NDArray[np.uint32]) -> Pointwise:
         """Stan's is moved out of `posterior`."""
         if self._labels.layout.as_in_stan and "log_lik" in posterior:
-            return {"log_lik": posterior.pop("log_lik")}
-        if self._predictor is not None:
-            raise ValueError("cud.regress keeps no data, and so no log_likelihood; use Bambi")
+            return Pointwise({"log_lik": posterior.pop("log_lik")})
         if self._live is None:
             raise ValueError(
                 "log_likelihood needs the model, which a pickled fit lacks; "
                 "call to_arviz before pickling"
             )
 
-        found = self._live.source.log_likelihood(self._live.points[rows.ravel()])
-        return {name: each.reshape(rows.shape + each.shape[1:]) for name, each in found.items()}
+        found = self._live.log_likelihood(rows.ravel())
+        arrays = found.log_likelihood.items()
+        by_chain = {name: each.reshape(rows.shape + each.shape[1:]) for name, each in arrays}
+        return Pointwise(by_chain, found.observed)
 
     def __repr__(self) -> str:
         names = self._rust.layout.names()
@@ -332,15 +372,21 @@ class Fit(Versioned):
         return "\n".join([table, *(f"note: {note}" for note in notes)])
 
 
-def fit_of_regression(rust: _native.Fit, predictor: Predictor) -> Fit:
-    return _wrapped(rust, _Labels(Layout.of(rust.layout)), None, predictor)
+def fit_of_regression(
+    rust: _native.Fit, predictor: Predictor, model: FittedModel, unknowns: _native.Unknowns | None
+) -> Fit:
+    layout = Layout.of(rust.layout)
+    origin = None if unknowns is None else Origin(unknowns, model.quantities, layout.size)
+
+    live = _Live(origin, lambda rows: model.log_likelihood(rust.values[rows]))
+    return _wrapped(rust, Labels(layout), live, predictor)
 
 
 def fit_of_density(
-    density: Density, rust: _native.Fit, points: Floats | None, warm_start: _native.WarmStart
+    density: Density, rust: _native.Fit, unknowns: _native.Unknowns, warm_start: _native.WarmStart
 ) -> Fit:
     """The last three are what `_native.sample` returns."""
-    labels = _Labels(
+    labels = Labels(
         layout=density.quantities,
         by_name=density.has_names,
         observed=density.observed,
@@ -348,12 +394,19 @@ def fit_of_density(
         data_dims=density.data_dims,
     )
 
-    rows = rust.values if points is None else points.reshape(-1, density.start.size)
-    return _wrapped(rust, labels, _Live(density.source, rows, warm_start), None)
+    def quantities(points: Floats) -> Floats:
+        found = _native.quantities(density, points)
+        return points if found is None else found.reshape(len(points), -1)
+
+    def log_likelihood(rows: NDArray[np.uint32]) -> Pointwise:
+        return Pointwise(density.source.log_likelihood(unknowns.points(rows.tolist())))
+
+    origin = Origin(unknowns, quantities, density.quantities.size)
+    return _wrapped(rust, labels, _Live(origin, log_likelihood, warm_start), None)
 
 
 def _wrapped(
-    rust: _native.Fit, labels: _Labels, live: _Live | None, predictor: Predictor | None
+    rust: _native.Fit, labels: Labels, live: _Live | None, predictor: Predictor | None
 ) -> Fit:
     warnings = rust.warnings
     diagnostics = Diagnostics(**rust.diagnostics)

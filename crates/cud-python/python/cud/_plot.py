@@ -39,7 +39,9 @@ def figure(panels: Sequence[Panel], left_out: int) -> Any:
         _draw(found.add_subplot(down, across, number), panel)
 
     rest = f"\n{left_out} more are left out; choose with var_names" if left_out else ""
-    found.suptitle(f"Posterior densities, with the mean and the 95% interval{rest}", size="medium")
+    found.suptitle(
+        f"Posterior densities, with the mean and 95% credible interval{rest}", size="medium"
+    )
     return found
 
 

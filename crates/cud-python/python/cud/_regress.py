@@ -8,7 +8,7 @@ from typing import Any
 from cud import _checks, _native, _tables
 from cud._errors import warn
 from cud._fit import Fit, fit_of_regression
-from cud._predict import Model, Predictor
+from cud._predict import FittedModel, Model, Predictor
 from cud._progress import Bar
 from cud._sample import checked_settings
 
@@ -26,6 +26,7 @@ def regress(
     s0: float | None = None,
     group_scale: float | None = None,
     na: Sequence[str] | None = None,
+    evidence: bool = False,
     seed: int | None = 1,
     target: float | None = None,
     budget: int | None = None,
@@ -53,6 +54,8 @@ def regress(
         s0: See `n0`.
         group_scale: The mean of the exponential prior of each sd, in terms with an intercept.
         na: For a file, the spellings of a missing value, in place of the usual ones.
+        evidence: Also find `fit.log_evidence`. It depends on how wide the priors are, so give your
+            own. A gaussian model without groups needs `prior_variance`, `n0` and `s0`.
 
     >>> import pandas as pd
     >>> table = pd.DataFrame({"dose": [1, 2, 3, 4], "dead": [1, 4, 6, 9], "alive": [9, 6, 4, 1]})
@@ -77,12 +80,14 @@ def regress(
         s0=_checks.optional_number("s0", s0),
         group_scale=_checks.optional_number("group_scale", group_scale),
         named=[] if priors is None else _texts("priors", priors),
+        wants_evidence=_checks.flag("evidence", evidence),
     )
     with Bar(progress) as bar:
-        rust, recipe = _native.regress(table, model, prior, settings, bar)
+        rust, recipe, native, unknowns = _native.regress(table, model, prior, settings, bar)
 
     units = {recipe["columns"][at]: table.unit(at) for at in recipe["numeric"]}
-    fit = fit_of_regression(rust, Predictor(model, recipe, table.missing, units))
+    predictor = Predictor(model, recipe, table.missing, units)
+    fit = fit_of_regression(rust, predictor, FittedModel(model, table, native), unknowns)
     warn(fit.warnings)
     return fit
 
@@ -97,6 +102,7 @@ class _Prior:
     s0: float | None
     group_scale: float | None
     named: list[str]
+    wants_evidence: bool
 
 
 def _text(name: str, value: object) -> str:

@@ -19,7 +19,8 @@ class Estimate(Versioned):
     Attributes:
         mean: The estimates.
         mcse: Their Monte Carlo standard errors.
-        interval: A lower and an upper array, which hold the true value 95% of the time.
+        interval: A lower and an upper array, which hold the exact mean 95% of the time. They show
+            the Monte Carlo error alone, and are no credible interval.
         warnings: Why an interval may not hold. It is empty when all is well.
     """
 
@@ -29,24 +30,17 @@ class Estimate(Versioned):
     warnings: list[str]
 
     def __repr__(self) -> str:
-        rows = [["", "mean", "mcse", "95% interval"]]
+        # The interval is left out, since it would be taken for a credible one.
+        rows = [["", "mean", "mcse"]]
         for index in list(np.ndindex(self.mean.shape))[:MOST_ROWS]:
             error = float(self.mcse[index])
-            lower, upper = (rounded(float(end[index]), error) for end in self.interval)
             label = ",".join(map(str, index))
-            rows.append(
-                [
-                    label,
-                    rounded(float(self.mean[index]), error),
-                    f"{error:.1e}",
-                    f"{lower} to {upper}",
-                ]
-            )
+            rows.append([label, rounded(float(self.mean[index]), error), f"{error:.1e}"])
 
         return report(self._heading(), rows, self.mean.size, self.warnings)
 
     def _heading(self) -> str:
-        return "Estimate"
+        return "Estimate, with its Monte Carlo error"
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,9 @@ from cud._fit import Fit, fit_of_density
 from cud._progress import Bar
 
 _LEAST_STEPS = 64
+# Three categories in 1700 rows are 5100 probabilities, which made a pickle of 335 MB in a long run.
+_LARGE_VARIABLE = 4000
+_LARGE_BESIDE_UNKNOWNS = 10
 _STAN_PROGRAM = "the path of a Stan program"
 
 # What to write in place of the arguments of `pm.sample`.
@@ -125,20 +128,25 @@ def sample(
         vectorized = _checks.flag("vectorized", vectorized)
         density = function.FunctionSource(model, init, vectorized, pool).density()
 
+    doubts = []
+    if evidence := _checks.flag("evidence", evidence):
+        doubts = density.source.evidence_doubts()
+        density = density.source.with_constants(density)
     if initvals is not None:
         if not isinstance(initvals, Mapping):
             raise TypeError(f"initvals must be a dict of values, not {type(initvals).__name__}")
         _refuse("initvals", warm_start is not None, "a run with its own warm-up")
         density = density._started_at(initvals)
-    evidence = _checks.flag("evidence", evidence)
-    doubts = density.source.evidence_doubts() if evidence else []
     options = _Options(initvals is not None, evidence, doubts, _warmed(warm_start))
 
     settings.check_memory(density.quantities.size)
+    notes = [] if var_names is not None else _large_variables(density)
+    warn(notes)
     with bar, density.source.running():
         parts = _native.sample(density, settings, options, bar)
 
     fit = fit_of_density(density, *parts)
+    fit.notes.extend(notes)
     warn(fit.warnings)
     return fit
 
@@ -196,12 +204,25 @@ def _pymc_source(model: Any, var_names: Sequence[str] | None) -> Source:
     return PyMCSource(inner, var_names, variables)
 
 
+def _large_variables(density: Density) -> list[str]:
+    """A note for each that takes most of the memory, and was perhaps not meant to be kept."""
+    least = max(_LARGE_VARIABLE, _LARGE_BESIDE_UNKNOWNS * density.start.size)
+    large = (each for each in density.quantities.variables if each.size > least)
+
+    return [
+        f"{each.name} has {each.size} entries, and takes {each.size * 8e-3:.0f} MB for each "
+        "thousand draws; if you do not need it, leave it out of var_names"
+        for each in large
+        if each.name != "log_lik"
+    ]
+
+
 def _warmed(fit: object) -> _native.WarmStart | None:
     if fit is None:
         return None
     if not isinstance(fit, Fit):
         raise TypeError(f"warm_start must be a fit, not {type(fit).__name__}")
-    if fit._live is None:
+    if fit._live is None or fit._live.warm_start is None:
         raise ValueError("warm_start must be a fit of cud.sample that has not been pickled")
     return fit._live.warm_start
 

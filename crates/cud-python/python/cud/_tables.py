@@ -100,8 +100,8 @@ def _from_narwhals(series: Any) -> Any:
     if series.dtype.is_float():
         return series.to_numpy()
     # The order of a Polars Categorical is an accident, and that of an Arrow dictionary is not.
-    is_dictionary = series.dtype == narwhals.Categorical and series.implementation.is_pyarrow()
-    if is_dictionary or narwhals.is_ordered_categorical(series):
+    is_categorical = series.dtype == narwhals.Categorical
+    if series.dtype == narwhals.Enum or (is_categorical and not series.implementation.is_polars()):
         return pandas.Categorical(series.to_list(), series.cat.get_categories().to_list())
     return pandas.Series(series.to_list(), dtype=object)
 

@@ -5,9 +5,11 @@
 //! Columns with a prior of the user's are made orthonormal last, so the default holds given those.
 
 use super::basis::Basis;
+use super::evidence::Missing;
 use super::response_scale::ResponseScale;
 use super::rows::{Rows, combination};
 use crate::prior::Distribution;
+use crate::special::LN_ROOT_2_PI;
 use cud_lanes::Lanes;
 use nalgebra::{DVector, DVectorView};
 
@@ -103,6 +105,26 @@ impl Coefficients {
             }
         }
         log_prior
+    }
+
+    /// A prior that is not the default is one of the coefficient in the data's units.
+    pub(super) fn add_constant(&self, missing: &mut Missing) {
+        for (column, &precision) in self.precisions.iter().enumerate() {
+            if precision > 0.0 {
+                missing.logarithm += libm::log(precision) / 2.0 - LN_ROOT_2_PI;
+                continue;
+            }
+
+            // The way to those units is triangular.
+            missing.logarithm += libm::log(self.basis.to_raw[(column, column)].abs());
+            match self.given.iter().find(|prior| prior.column == column) {
+                Some(prior) => {
+                    missing.logarithm -=
+                        prior.distribution.log_integral(f64::NEG_INFINITY, f64::INFINITY)
+                }
+                None => missing.improper.push(column),
+            }
+        }
     }
 
     fn log_default(&self, multipliers: &[f64]) -> f64 {

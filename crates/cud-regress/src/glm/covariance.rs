@@ -6,8 +6,10 @@
 //! on where x is 0. If the user gives one of them a prior, all are those of the data's own columns.
 
 use super::basis::Basis;
+use super::evidence::Missing;
 use crate::layout::Term;
 use crate::prior::{Distribution, short};
+use crate::special::LN_ROOT_2_PI;
 use nalgebra::{DMatrix, DVector};
 
 /// In sds of the columns.
@@ -193,6 +195,34 @@ impl Covariance {
             lengths_left[row] /= cosh;
         }
         log_prior
+    }
+
+    /// Of the effects' normal density, and of the prior of the coordinates.
+    pub(super) fn add_constant(&self, missing: &mut Missing) {
+        let size = self.term.size();
+        let log_determinant = libm::log(self.to_described.determinant().abs());
+        let of_group = log_determinant - size as f64 * (libm::log(self.scale) + LN_ROOT_2_PI);
+        missing.logarithm += self.term.levels as f64 * of_group;
+
+        for row in 0..size {
+            let mean = self.scale * self.described_to_raw[(row, row)];
+            let prior = self.given[row].unwrap_or(Distribution::Exponential { mean });
+            missing.logarithm += libm::log(mean) - prior.log_integral(0.0, f64::INFINITY);
+        }
+
+        if let [Some(only)] = self.given[size..] {
+            missing.logarithm -= only.log_integral(-1.0, 1.0);
+            return;
+        }
+        for (((column, _), prior), place) in
+            self.term.pairs().zip(&self.given[size..]).zip(self.term.correlations())
+        {
+            let eta = (size - column) as f64 / 2.0;
+            missing.logarithm -= Distribution::Lkj { eta }.log_integral(-1.0, 1.0);
+
+            // Among several correlations, a given prior multiplies the uniform one.
+            missing.improper.extend(prior.map(|_| place));
+        }
     }
 
     /// Adds the sds and the correlations, in the data's units.

@@ -2,6 +2,7 @@
 //!
 //! The likelihood takes the *log dispersion*: the logarithm of the error's sd, or of the size.
 
+use super::evidence::Missing;
 use super::rows::{Rows, Totals};
 use crate::prior::{Distribution, Tangent, short};
 use crate::{Family, PriorSettings};
@@ -85,6 +86,30 @@ impl Dispersion {
             }
         };
         Tangent { value, slope }
+    }
+
+    /// `place` is that of its parameter.
+    pub(super) fn add_constant(self, place: usize, missing: &mut Missing) {
+        let of_parameter =
+            |prior: Distribution| libm::log(self.power) - prior.log_integral(0.0, f64::INFINITY);
+
+        missing.logarithm += match self.prior {
+            Prior::Given(prior) => of_parameter(prior),
+            Prior::Conjugate { n0, s0 } if n0 > 0.0 && s0 > 0.0 => {
+                of_parameter(Distribution::InverseGamma { shape: n0 / 2.0, scale: s0 / 2.0 })
+            }
+            Prior::Conjugate { .. } => {
+                missing.improper.push(place);
+                libm::log(self.power)
+            }
+            Prior::ExponentialSd { mean } => -libm::log(mean),
+            Prior::SizeUpTo(most) => {
+                // The integral is 2 K₀(2√ratio), and these terms of its series leave the ratio's square.
+                let ratio = LEAST_SIZE / most;
+                let leading = -libm::log(ratio) - 2.0 * std::f64::consts::EULER_GAMMA;
+                -libm::log(leading * (1.0 + ratio) + 2.0 * ratio)
+            }
+        };
     }
 
     /// Whether an exact fit would leave a Gaussian model without a posterior.

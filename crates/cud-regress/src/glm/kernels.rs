@@ -1,11 +1,9 @@
 //! What eight rows add to the log-likelihood, in each family.
 
 use super::rows::Block;
-use super::special::{Mills, ln};
-use cud_lanes::{LANES, Lanes};
+use crate::special::{LN_ROOT_2_PI, Mills, by_sign, ln};
+use cud_lanes::Lanes;
 
-/// ln √(2π).
-const LN_ROOT_2_PI: f64 = 0.918_938_533_204_672_8;
 /// Of the linear predictor, in the differences that give a row's information.
 const DIFFERENCE: f64 = 1e-3;
 
@@ -33,15 +31,6 @@ impl Terms {
     fn without_dispersion(value: Lanes, by_predictor: Lanes) -> Self {
         Self { value, by_predictor, by_log_dispersion: Lanes::ZERO }
     }
-}
-
-/// In each lane, the first if `sign` is positive, and else the second.
-#[inline(always)]
-fn by_sign(sign: Lanes, mut positive: Lanes, negative: Lanes) -> Lanes {
-    for lane in 0..LANES {
-        positive.0[lane] = if sign.0[lane] > 0.0 { positive.0[lane] } else { negative.0[lane] };
-    }
-    positive
 }
 
 /// ln(1 + e^x) and its derivative, for any x.

@@ -5,8 +5,8 @@
 use super::kernels::{Gaussian, Kernel, Logit, NegativeBinomial, Poisson, Probit};
 use super::rows::Rows;
 use super::slopes::Slopes;
-use super::special::{MILLS, digamma};
 use crate::Family;
+use crate::special::{MILLS, digamma};
 use cud_lanes::Lanes;
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 

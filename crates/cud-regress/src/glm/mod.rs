@@ -11,6 +11,7 @@ mod coefficients;
 mod coupling;
 mod covariance;
 mod dispersion;
+mod evidence;
 mod influence;
 mod kernels;
 mod likelihood;
@@ -20,7 +21,6 @@ mod rows;
 mod second_mode;
 mod separation;
 mod slopes;
-mod special;
 #[cfg(test)]
 mod tests;
 

@@ -36,7 +36,7 @@ fn weight(row: usize) -> f64 {
     0.5 + (row % 2) as f64
 }
 
-fn model(family: Family, has_intercept: bool, extra_products: usize) -> Glm {
+fn table() -> Table {
     let column = |value: fn(usize) -> f64| Column::numbers((0..ROWS).map(value));
     let table = Table::from_columns([
         ("y", column(|row| y(row) as f64)),
@@ -47,6 +47,10 @@ fn model(family: Family, has_intercept: bool, extra_products: usize) -> Glm {
         ("h", column(|row| (row / 6) as f64)),
     ]);
 
+    table.unwrap()
+}
+
+fn model(family: Family, has_intercept: bool, extra_products: usize) -> Glm {
     let response = if family.is_binomial() { "cbind(y, 3 - y)" } else { "y" };
     let first = if has_intercept { "1" } else { "0 + I(1)" };
     let text = format!("{response} ~ {first} + x + offset(x^2 / 9) + (x + v | g) + (1 | h)");
@@ -62,7 +66,7 @@ fn model(family: Family, has_intercept: bool, extra_products: usize) -> Glm {
         ..PriorSettings::default()
     };
 
-    let prepared = prepare(&formula, &table.unwrap(), family, &settings, |_| ()).unwrap();
+    let prepared = prepare(&formula, &table(), family, &settings, |_| ()).unwrap();
     let Model::General(model) = prepared.model else { unreachable!("it has groups") };
     Glm::with_coupling(Coupling::within(model.posterior.rows(), extra_products), model.posterior)
 }
@@ -185,4 +189,50 @@ fn for_a_gaussian_response_z_is_standard_whatever_the_spreads() {
     model.evaluate(point.as_slice(), gradient.as_mut_slice()).unwrap();
 
     assert!((gradient + &point).rows_range(spreads..).amax() < 1e-6);
+}
+
+/// The rows keep their part in the priors, and then lose nearly all their weight.
+#[test]
+fn with_its_missing_constant_each_prior_integrates_to_1() {
+    let given = ["x ~ student_t(9, 1, 3)", "sd(g) ~ normal(1, 2)", "sd(x | g) ~ inv_gamma(9, 3)"];
+    let cases: [(&str, Family, &[&str]); 5] = [
+        ("y ~ x + (1 | g)", Family::Gaussian, &[]),
+        ("y ~ x + (x + v | g)", Family::NegativeBinomial, &[]),
+        ("y ~ x + v + (x || g)", Family::Poisson, &given),
+        (
+            "y ~ (x | g)",
+            Family::Gaussian,
+            &["tau2 ~ gamma(3, 2)", "cor((Intercept), x | g) ~ cauchy(0.3, 1)"],
+        ),
+        (
+            "y ~ (x | g)",
+            Family::NegativeBinomial,
+            &["theta ~ lognormal(0, 1)", "cor((Intercept), x | g) ~ lkj(3)"],
+        ),
+    ];
+
+    for (formula, family, priors) in cases {
+        let named = priors.iter().map(|text| text.parse().unwrap()).collect();
+        let settings = PriorSettings { named, ..PriorSettings::default() };
+        let prepared =
+            prepare(&formula.parse().unwrap(), &table(), family, &settings, |_| ()).unwrap();
+        let Model::General(model) = prepared.model else { unreachable!("it has groups") };
+
+        let mut posterior = model.posterior;
+        let mut rows = posterior.likelihood.rows;
+        for block in &mut rows.blocks {
+            block.weight = block.weight * 1e-30;
+            block.response = block.response * 1e-30;
+        }
+        posterior.likelihood = likelihood::Likelihood::new(rows, family);
+        let model = Glm::with_coupling(Coupling::new(posterior.rows()), posterior);
+
+        let run =
+            Sampler::new().with_evidence().with_steps(256).run(&model, &model.start()).unwrap();
+        let (constant, warning) = model.missing_constant(&prepared.layout);
+        let found = run.log_evidence().unwrap().rescaled(constant, 1.0);
+
+        assert!(warning.is_none() && found.standard_error < 0.02, "{formula}: {found}");
+        assert!(found.value.abs() < 4.5 * found.standard_error, "{formula}: {found}");
+    }
 }

@@ -1,6 +1,9 @@
 //! The distributions that a user can give a parameter, with Stan's names and order of arguments.
 
 use super::digits::short;
+use crate::family::normal_cdf;
+use crate::special::LN_ROOT_2_PI;
+use statrs::function::beta::{beta_reg, ln_beta};
 use std::fmt;
 
 const KNOWN: &str = "normal(mean, sd), student_t(df, location, scale), cauchy(location, scale), \
@@ -117,6 +120,32 @@ impl Distribution {
         Tangent { value, slope }
     }
 
+    /// The logarithm of the integral of the density that [`Distribution::at`] gives. A positive
+    /// distribution, or that of a correlation, is taken over all its values.
+    pub(crate) fn log_integral(self, from: f64, to: f64) -> f64 {
+        // A symmetric distribution is turned so that no difference is of two numbers near 1.
+        let log_share = |centre: f64, scale: f64, below: &dyn Fn(f64) -> f64| {
+            let [from, to] = [from, to].map(|end| (end - centre) / scale);
+            libm::log(if from > 0.0 { below(-from) - below(-to) } else { below(to) - below(from) })
+        };
+
+        match self {
+            Self::Normal { mean, sd } => {
+                libm::log(sd) + LN_ROOT_2_PI + log_share(mean, sd, &normal_cdf)
+            }
+            Self::Student { df, location, scale } => {
+                let whole = libm::log(scale * df.sqrt()) + ln_beta(df / 2.0, 0.5);
+                whole + log_share(location, scale, &|t| student_cdf(df, t))
+            }
+            Self::Exponential { mean } => libm::log(mean),
+            Self::Gamma { shape, rate: factor } | Self::InverseGamma { shape, scale: factor } => {
+                libm::lgamma(shape) - shape * libm::log(factor)
+            }
+            Self::LogNormal { sdlog, .. } => libm::log(sdlog) + LN_ROOT_2_PI,
+            Self::Lkj { eta } => ln_beta(eta, 0.5),
+        }
+    }
+
     /// The precision of the normal with the same centre that pulls as hard at `x`. It is 0 for the
     /// positive distributions.
     pub(crate) fn stiffness(self, x: f64) -> f64 {
@@ -128,6 +157,12 @@ impl Distribution {
             _ => 0.0,
         }
     }
+}
+
+fn student_cdf(df: f64, t: f64) -> f64 {
+    let tail = beta_reg(df / 2.0, 0.5, df / (df + t * t)) / 2.0;
+
+    if t > 0.0 { 1.0 - tail } else { tail }
 }
 
 /// The values of `arguments`, if they have these names or none, and each is in its range.

@@ -26,6 +26,8 @@ pub struct PriorSettings {
     pub group_scale: Option<f64>,
     /// Each comes before the settings above.
     pub named: Vec<NamedPrior>,
+    /// Whether to find the evidence, which is the likelihood's mean under this prior.
+    pub wants_evidence: bool,
 }
 
 impl PriorSettings {

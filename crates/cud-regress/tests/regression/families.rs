@@ -135,7 +135,7 @@ fn gaussian_groups_cover() {
         n0: Some(6.0),
         s0: Some(20.0),
         group_scale: Some(2.0),
-        named: Vec::new(),
+        ..PriorSettings::default()
     };
     assert_covers(&prepared("y ~ (1 | g)", Family::Gaussian, &settings), &exact);
 }

@@ -24,7 +24,12 @@ fn predict(formula: &str, family: Family, prepared: &Prepared, x: f64, group: f6
     let table = Table::from_columns([("g", Column::numbers([group])), ("x", Column::numbers([x]))]);
     let rows = NewRows::read(&formula.parse().unwrap(), family, &prepared.recipe, &table.unwrap());
 
-    rows.unwrap().predict(&fit(prepared).named, &|_| ControlFlow::Continue(())).unwrap().rows[0]
+    rows.unwrap()
+        .predict(&fit(prepared).named, cud_regress::Predicted::Expectation, &|_| {
+            ControlFlow::Continue(())
+        })
+        .unwrap()
+        .rows[0]
 }
 
 #[test]

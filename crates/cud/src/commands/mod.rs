@@ -13,12 +13,14 @@ mod multiplicity;
 mod net;
 mod points;
 mod regress;
+mod sample;
 mod search;
 mod stream;
 mod tree;
 mod tvalue;
 
 // Parts of commands.
+mod estimates;
 mod generator_file;
 mod outcome;
 mod size;
@@ -32,6 +34,7 @@ pub(crate) enum Command {
     Stream(stream::Args),
     Points(points::Args),
     Regress(Box<regress::Args>),
+    Sample(sample::Args),
     Tvalue(tvalue::Args),
     Merit(merit::Args),
     Net(net::Args),
@@ -50,6 +53,7 @@ impl Command {
             Self::Stream(args) => args.run(),
             Self::Points(args) => args.run(),
             Self::Regress(args) => args.run(),
+            Self::Sample(args) => args.run(),
             Self::Tvalue(args) => args.run(),
             Self::Merit(args) => args.run(),
             Self::Net(args) => args.run(),

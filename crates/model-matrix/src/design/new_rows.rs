@@ -26,7 +26,7 @@ impl<'a> Design<'a> {
     }
 
     /// The design of new rows, which need neither the response nor the weights, and may lack nothing
-    /// else. A group that is new gets the place after the last level.
+    /// else. Each group that is new gets a place of its own after the last level.
     #[doc(hidden)]
     pub fn from_recipe(
         formula: &Formula,

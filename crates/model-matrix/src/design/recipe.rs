@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 /// Plain data, which a caller can save. This serves the workspace alone.
 #[doc(hidden)]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Recipe {
     /// The names of the first table's columns.
     pub columns: Vec<String>,

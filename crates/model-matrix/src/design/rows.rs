@@ -5,7 +5,7 @@ use super::{
     Design, lookalike::LookalikeWatch, near_miss::NearMissWatch, summary_row::SummaryWatch,
 };
 use crate::{Error, Place, SinkError, text::quoted};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// One row of a design, with its response.
 #[derive(Clone, Copy, Debug)]
@@ -136,6 +136,8 @@ struct Pass<'a> {
     /// The row of the design.
     entries: Vec<f64>,
     groups: Vec<usize>,
+    /// For each grouping of new rows, the groups that were not fitted, numbered as they appear.
+    unseen: Vec<HashMap<String, usize>>,
     group_entries: Vec<f64>,
 
     rows_used: u64,
@@ -157,6 +159,7 @@ impl<'a> Pass<'a> {
             values: vec![0.0; design.variables.predictors.len()],
             entries: vec![0.0; design.columns.len()],
             groups: vec![0; design.variables.groups.len()],
+            unseen: vec![HashMap::new(); design.variables.groups.len()],
             group_entries: vec![0.0; design.group_columns.len()],
             rows_used: 0,
             dropped: vec![0; design.source.header().width()],
@@ -226,11 +229,16 @@ impl<'a> Pass<'a> {
             *entry = column.entry(&variables.predictors, &self.values);
         }
 
-        for (group, variable) in self.groups.iter_mut().zip(&variables.groups) {
+        let groupings = variables.groups.iter().zip(&mut self.unseen);
+        for (group, (variable, unseen)) in self.groups.iter_mut().zip(groupings) {
             *group = match variable.factor() {
-                Some(factor) if *has_new_rows => {
-                    factor.code(row)?.unwrap_or(factor.levels.names.len())
-                }
+                Some(factor) if *has_new_rows => match factor.code(row)? {
+                    Some(code) => code,
+                    None => {
+                        let next = factor.levels.names.len() + unseen.len();
+                        *unseen.entry(row.text(&factor.expression)?.into_owned()).or_insert(next)
+                    }
+                },
                 _ => variable.value(row)? as usize,
             };
         }

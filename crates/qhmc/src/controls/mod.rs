@@ -12,6 +12,7 @@ mod polynomials;
 use cud_lanes::{LANES, Lanes};
 use fearless_simd::dispatch;
 pub use mcqmc_replicates::blend::Corrections;
+use mcqmc_replicates::was_stood_on;
 use nalgebra::{DMatrix, DVector};
 use polynomials::Polynomials;
 pub use polynomials::count;
@@ -104,7 +105,7 @@ impl Sample<'_> {
         let replicates = (half..self.replicates).step_by(2);
 
         let rows = replicates.flat_map(|at| at * self.rows()..(at + 1) * self.rows());
-        rows.filter(|&row| self.weights[row] > 0.5).collect()
+        rows.filter(|&row| was_stood_on(self.weights[row])).collect()
     }
 
     /// It changes only the basis of the controls, and at degree 1 any basis will do.

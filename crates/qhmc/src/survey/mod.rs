@@ -14,6 +14,7 @@ use crate::findings::{Findings, Jump, Region};
 use crate::record::Record;
 pub(crate) use culprit::of_wall;
 use line::{Bulge, Line};
+use mcqmc_replicates::was_stood_on;
 use nalgebra::{DMatrix, DMatrixView, DVector, DVectorView};
 use qhmc_map::Map;
 
@@ -149,7 +150,8 @@ impl Survey<'_> {
 
     fn is_visited(&self, bulge: &Bulge, axis: usize) -> bool {
         let stands_in = |row: usize| {
-            self.record.weights[row] > 0.5 && bulge.side * (self.x_of(row)[axis] - bulge.edge) > 0.0
+            was_stood_on(self.record.weights[row])
+                && bulge.side * (self.x_of(row)[axis] - bulge.edge) > 0.0
         };
         let has_visited = |&replicate: &usize| self.rows_of(replicate).any(stands_in);
 

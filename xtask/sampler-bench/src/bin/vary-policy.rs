@@ -3,8 +3,8 @@
 use anyhow::{Context, Result};
 use clap::Parser;
 use cud_output::output::{print, write_table};
-use cud_stan::{Posterior, Stanli};
-use qhmc::{Density, Policy, Sampler};
+use cud_stan::{Instance, Posterior, Program, Stanli};
+use qhmc::{Policy, Sampler};
 use std::path::{Path, PathBuf};
 use std::{fs, sync::Arc, time::Instant};
 
@@ -58,12 +58,12 @@ fn main() -> Result<()> {
 }
 
 fn load(stanli: &Stanli, program: &Path) -> Result<Posterior> {
-    let translation = stanli.translate(&fs::read_to_string(program)?, &[])?;
-    let model =
-        stanli.model(&translation, &fs::read_to_string(program.with_extension("json"))?, 1)?;
+    let text = Program::of_text(stanli.clone(), fs::read_to_string(program)?, None)?;
+    let instance = Instance::new(&text, &fs::read_to_string(program.with_extension("json"))?, 1)?;
 
-    let names: Vec<String> = model.parameters().variables.into_iter().map(|one| one.name).collect();
-    Ok(Posterior::new(Arc::new(model), &names)?)
+    let names: Vec<String> =
+        instance.parameters().variables.into_iter().map(|one| one.name).collect();
+    Ok(Posterior::new(Arc::new(instance), Some(&names))?)
 }
 
 impl Args {
@@ -76,10 +76,7 @@ impl Args {
 
         for seed in 1..=self.seeds {
             let start = Instant::now();
-            let fit = sampler
-                .clone()
-                .with_seed(seed)
-                .run(posterior, &vec![0.0; posterior.dimension()])?;
+            let fit = sampler.clone().with_seed(seed).run(posterior, &posterior.start)?;
             let seconds = start.elapsed().as_secs_f64();
 
             let varying = fit.expectations().iter().filter(|found| !found.never_changed);

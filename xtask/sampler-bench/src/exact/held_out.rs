@@ -28,7 +28,7 @@ pub(crate) const ALL: [fn() -> Exact; 17] = [
 ];
 
 /// Of a beta variable's log odds.
-fn log_beta(t: f64, successes: f64, failures: f64) -> f64 {
+pub(super) fn log_beta(t: f64, successes: f64, failures: f64) -> f64 {
     -successes * (-t).exp().ln_1p() - failures * t.exp().ln_1p()
 }
 
@@ -144,19 +144,17 @@ fn solved_size(time: f64) -> f64 {
 }
 
 /// In the log sd, the mean and the effects. The groups have errors from 0.5 to 2.
-fn group_means(name: &'static str, groups: usize, is_centred: bool) -> Exact {
-    let mut simulator = Simulator::new();
-    let errors = (0..groups).map(|group| 0.5 + 1.5 * group as f64 / groups as f64);
-    let rows: Vec<(f64, f64)> =
-        errors.map(|error| (error, 1.0 + error.hypot(0.6) * simulator.normal())).collect();
-    let prior = |log_sd: f64, mean: f64| log_sd - log_sd.exp() - mean * mean / 50.0;
+pub(super) fn group_means(name: &'static str, count: usize, is_centred: bool) -> Exact {
+    let rows = groups(count);
 
     // For each sd the likelihood is a parabola in the mean, which three values fix.
     let parabolas = RefCell::new(HashMap::new());
     let likelihood = |log_sd: f64, mean: f64| {
         let sd_with = |error: f64| error.hypot(log_sd.exp());
         // The 1 keeps the sum near 0, where its exponential is finite.
-        rows.iter().map(|&(error, seen)| log_normal(seen - mean, sd_with(error)) + 1.0).sum::<f64>()
+        rows.iter()
+            .map(|&Group { error, seen }| log_normal(seen - mean, sd_with(error)) + 1.0)
+            .sum::<f64>()
     };
     let marginals = pair([POSITIVE, SAME], |log_sd, mean| {
         let find = || [-1.0, 0.0, 1.0].map(|mean| likelihood(log_sd, mean));
@@ -164,16 +162,16 @@ fn group_means(name: &'static str, groups: usize, is_centred: bool) -> Exact {
             *parabolas.borrow_mut().entry(log_sd.to_bits()).or_insert_with(find);
 
         let bend = left.midpoint(right) - middle;
-        prior(log_sd, mean) + middle + mean * ((right - left) / 2.0 + mean * bend)
+        prior_of_groups(log_sd, mean) + middle + mean * ((right - left) / 2.0 + mean * bend)
     });
 
-    let posterior = Posterior::new(name, groups + 2, move |point, gradient| {
+    let posterior = Posterior::new(name, count + 2, move |point, gradient| {
         let [log_sd, mean] = [point[0], point[1]];
         let sd = log_sd.exp();
-        let mut log_density = prior(log_sd, mean);
+        let mut log_density = prior_of_groups(log_sd, mean);
         gradient[..2].copy_from_slice(&[1.0 - sd, -mean / 25.0]);
 
-        for (group, (&own, &(error, seen))) in point[2..].iter().zip(&rows).enumerate() {
+        for (group, (&own, &Group { error, seen })) in point[2..].iter().zip(&rows).enumerate() {
             let z = if is_centred { (own - mean) / sd } else { own };
             let residual = seen - mean - sd * z;
             log_density += log_normal(residual, error) - z * z / 2.0;
@@ -187,6 +185,23 @@ fn group_means(name: &'static str, groups: usize, is_centred: bool) -> Exact {
         log_density
     });
     Exact { posterior, marginals }
+}
+
+/// A group's mean as it was measured.
+pub(super) struct Group {
+    pub(super) error: f64,
+    pub(super) seen: f64,
+}
+
+pub(super) fn groups(count: usize) -> Vec<Group> {
+    let mut simulator = Simulator::new();
+    let errors = (0..count).map(|group| 0.5 + 1.5 * group as f64 / count as f64);
+
+    errors.map(|error| Group { error, seen: 1.0 + error.hypot(0.6) * simulator.normal() }).collect()
+}
+
+pub(super) fn prior_of_groups(log_sd: f64, mean: f64) -> f64 {
+    log_sd - log_sd.exp() - mean * mean / 50.0
 }
 
 /// Each of 60 groups has 3 rows about 0, and a precision that is gamma of shape 3 and of one unknown rate.

@@ -1,6 +1,7 @@
 //! Posteriors with marginals that are known far more precisely than any run finds them.
 
 pub(crate) mod design;
+pub(crate) mod functions;
 pub(crate) mod held_out;
 
 use crate::posteriors::Posterior;

@@ -104,6 +104,10 @@ class Source(abc.ABC):
         """For each observed variable, an array whose first axis is for the rows of `points`."""
         raise ValueError("log_likelihood needs a model with observed variables, not a function")
 
+    def with_constants(self, density: "Density") -> "Density":
+        """Its own `density`, with any constants that the evidence needs and sampling does not."""
+        return density
+
     def evidence_doubts(self) -> list[str]:
         """Why the density's integral may not be the marginal likelihood."""
         return []
@@ -192,23 +196,34 @@ def _reopened(version: int, saved: bytes) -> Density:
     return source.density()
 
 
-def checked_initvals(initvals: Mapping[str, Any], shapes: Mapping[str, Any]) -> dict[str, Floats]:
-    """The values as arrays of the `shapes` of the unknowns that they name."""
+def checked_initvals(initvals: Mapping[str, Any], unknowns: Layout) -> dict[str, Floats]:
+    """Whole arrays for the `unknowns` that are named. An entry that was not given is NaN."""
     # PyMC also takes the variables themselves as keys.
     initvals = {getattr(key, "name", key): value for key, value in initvals.items()}
-    unknown = [name for name in initvals if name not in shapes]
-    if unknown:
-        raise ValueError(f"initvals must name some of {list(shapes)}, not {unknown}")
+    flat = np.full(unknowns.size, np.nan)
+    places = unknowns.split(flat)
+    entries = {name: flat[at : at + 1] for at, name in enumerate(unknowns.native().names())}
 
-    arrays = {}
+    unknown = [name for name in initvals if name not in places and name not in entries]
+    if unknown:
+        raise ValueError(f"initvals must name some of {list(places)}, not {unknown}")
+
     for name, value in initvals.items():
         array = _checks.floats(f"initvals[{name!r}]", value)
+        place = places[name] if name in places else entries[name].reshape(())
+        if np.isnan(array).any():
+            raise ValueError(f"initvals[{name!r}] must be finite")
         try:
-            arrays[name] = np.broadcast_to(array, shapes[name]).copy()
+            place[...] = np.broadcast_to(array, place.shape)
         except ValueError:
-            message = f"initvals[{name!r}] must have the shape {shapes[name]}, not {array.shape}"
+            message = f"initvals[{name!r}] must have the shape {place.shape}, not {array.shape}"
             raise ValueError(message) from None
-    return arrays
+    return {name: array for name, array in places.items() if not np.isnan(array).all()}
+
+
+def completed(given: Mapping[str, Floats], usual: Mapping[str, Any]) -> dict[str, Floats]:
+    """`given`, with the `usual` values in place of NaN."""
+    return {name: np.where(np.isnan(array), usual[name], array) for name, array in given.items()}
 
 
 def check_dimension(dimension: int) -> None:
@@ -216,19 +231,18 @@ def check_dimension(dimension: int) -> None:
         raise ValueError(f"model must have from 1 to {MAX_DIMENSION} unknowns, not {dimension}")
 
 
-def refuse_discrete(names: Sequence[str]) -> None:
+def refuse_discrete(names: Sequence[str], way_out: str) -> None:
     if names:
         raise ValueError(
             f"model has discrete unknowns, which have no gradient: {', '.join(names)}. "
-            "Sum them out of the model, or use the sampler of its own library"
+            f"Sum them out: {way_out}. Or else use the sampler of its own library"
         )
 
 
 def improper_priors(names: Sequence[str]) -> list[str]:
     """The doubt that they raise about the evidence, if there are any."""
-    listed = ", ".join(names)
-    text = f"the prior of {listed} does not integrate to 1, so the evidence is out by a constant"
-    return [f"{text}; give it a proper one"] if names else []
+    warning = _native.improper_prior_warning(list(names))
+    return [] if warning is None else [warning]
 
 
 def chosen_names(known: Collection[str], var_names: Sequence[str] | None) -> list[str]:
@@ -236,8 +250,10 @@ def chosen_names(known: Collection[str], var_names: Sequence[str] | None) -> lis
     if var_names is None:
         return list(known)
 
-    var_names = _checks.names("var_names", var_names)
-    unknown = [name for name in var_names if name not in known]
+    # A row of the summary keeps its whole variable.
+    given = _checks.names("var_names", var_names)
+    var_names = [name if name in known else name.partition("[")[0] for name in given]
+    unknown = [name for name, whole in zip(given, var_names, strict=True) if whole not in known]
     if unknown:
         raise ValueError(f"var_names must be some of {list(known)}, not {unknown}")
     return list(dict.fromkeys(var_names))

@@ -16,6 +16,7 @@ from cud._densities.density import (
     Variable,
     check_dimension,
     checked_initvals,
+    completed,
 )
 
 
@@ -43,8 +44,9 @@ class FunctionSource(Source):
         return Density(self, start, evaluate, None, layout, layout)
 
     def start(self, initvals: Mapping[str, Any]) -> Floats:
-        given = checked_initvals(initvals, {"x": np.shape(self.init)})
-        return given.get("x", _checks.floats("init", self.init))
+        usual = {"x": _checks.floats("init", self.init)}
+        given = checked_initvals(initvals, Layout((Variable("x", usual["x"].shape),)))
+        return (usual | completed(given, usual))["x"]
 
     def _evaluate(self, points: Floats) -> tuple[Floats, Floats]:
         if self.vectorized and self.pool is None:

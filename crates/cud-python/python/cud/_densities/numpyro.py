@@ -17,6 +17,7 @@ from cud._densities.density import (
     check_dimension,
     checked_initvals,
     chosen_names,
+    completed,
     improper_priors,
     joined,
     refuse_discrete,
@@ -25,6 +26,7 @@ from cud._densities.own_arrays import widened, with_widened_context
 from cud._errors import require
 
 _NEEDED_FOR = "a model without init, which is taken for a NumPyro model,"
+_WAY_OUT = 'give each site of finite support infer={"enumerate": "parallel"}'
 # JAX compiles anew for each shape, so points go in blocks of just these sizes.
 _GRADIENT_BLOCK = 16
 _EXPANSION_BLOCK = 1024
@@ -42,7 +44,8 @@ class NumPyroSource(Source):
         sites, prepared = self._prepared()
         initial = prepared.param_info.z
         with _double_precision():
-            constrained = prepared.postprocess_fn(initial)
+            postprocess = self._postprocessor(sites, prepared)
+            constrained = postprocess(initial)
 
         coordinates = _layout(initial, list(initial))
         check_dimension(coordinates.size)
@@ -52,7 +55,7 @@ class NumPyroSource(Source):
             return -prepared.potential_fn(coordinates.split(point))
 
         def expand(point: Any) -> Any:
-            arrays = prepared.postprocess_fn(coordinates.split(point))
+            arrays = postprocess(coordinates.split(point))
             return (jax.numpy.concatenate([jax.numpy.ravel(arrays[name]) for name in names]),)
 
         evaluate = _InBlocks(jax.jit(jax.vmap(jax.value_and_grad(log_density))), _GRADIENT_BLOCK)
@@ -77,7 +80,7 @@ class NumPyroSource(Source):
         util = require("numpyro.infer.util", _NEEDED_FOR)
         sites, prepared = self._prepared()
         values = {name: sites[name]["value"] for name in prepared.param_info.z}
-        values |= checked_initvals(initvals, {name: np.shape(values[name]) for name in values})
+        values |= completed(checked_initvals(initvals, _layout(values, list(values))), values)
 
         with _double_precision():
             found = util.unconstrain_fn(self.model, self.args, self.kwargs, values)
@@ -100,6 +103,8 @@ class NumPyroSource(Source):
         infer = require("numpyro.infer", _NEEDED_FOR)
         sites, prepared = self._prepared()
         coordinates = _layout(prepared.param_info.z, list(prepared.param_info.z))
+        if summed := _enumerated(sites):
+            raise ValueError(f"NumPyro has no log_likelihood with {', '.join(summed)} summed out")
 
         with _double_precision():
             draws = jax.vmap(prepared.postprocess_fn)(coordinates.split(points))
@@ -109,6 +114,29 @@ class NumPyroSource(Source):
     def evidence_doubts(self) -> list[str]:
         samples = (site for site in self._prepared()[0].values() if site["type"] == "sample")
         return improper_priors([site["name"] for site in samples if _is_improper(site["fn"])])
+
+    def _postprocessor(self, sites: Mapping[str, Any], prepared: Any) -> Callable[[Any], Any]:
+        """From the unknowns to the variables, but for those that need a site that is summed out."""
+        summed = {name: sites[name]["value"] for name in _enumerated(sites)}
+        if not summed:
+            return prepared.postprocess_fn  # type: ignore[no-any-return]
+        numpyro = require("numpyro", _NEEDED_FOR)
+        provenance = require("numpyro.ops.provenance", _NEEDED_FOR)
+
+        def variables(unknowns: Any, discrete: Any) -> Any:
+            fixed = numpyro.handlers.condition(self.model, discrete)
+            return numpyro.infer.util.constrain_fn(fixed, self.args, self.kwargs, unknowns, True)
+
+        needs = provenance.eval_provenance(
+            variables, unknowns=prepared.param_info.z, discrete=summed
+        )
+        kept = [name for name, own in needs.items() if "discrete" not in own]
+
+        def postprocess(unknowns: Any) -> Any:
+            found = variables(unknowns, summed)
+            return {name: found[name] for name in kept}
+
+        return postprocess
 
     def _prepared(self) -> tuple[dict[str, Any], Any]:
         """The sites, and NumPyro's functions of the unconstrained unknowns."""
@@ -146,6 +174,14 @@ def _observed(sites: Mapping[str, Any]) -> list[str]:
     return [site["name"] for site in observed if np.size(site["value"])]
 
 
+def _enumerated(sites: Mapping[str, Any]) -> list[str]:
+    """The discrete unknowns that NumPyro is told to sum out, and can."""
+    samples = (site for site in sites.values() if site["type"] == "sample")
+    marked = (site for site in samples if site["infer"].get("enumerate") == "parallel")
+    unknowns = (site for site in marked if not site["is_observed"])
+    return [site["name"] for site in unknowns if site["fn"].has_enumerate_support]
+
+
 def _is_improper(distribution: Any) -> bool:
     base = getattr(distribution, "base_dist", None)
     is_own = type(distribution).__name__ == "ImproperUniform"
@@ -155,7 +191,7 @@ def _is_improper(distribution: Any) -> bool:
 def _sites(
     numpyro: Any, model: Callable[..., Any], args: Sequence[Any], kwargs: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """What one run of the model records. It must have unknowns, and only continuous ones."""
+    """What one run of the model records. It must have continuous unknowns."""
     handlers = numpyro.handlers
     started = handlers.substitute(
         handlers.seed(model, 0), substitute_fn=numpyro.infer.init_to_median
@@ -171,8 +207,13 @@ def _sites(
 
     samples = (site for site in sites.values() if site["type"] == "sample")
     unknowns = [site for site in samples if not site["is_observed"]]
-    refuse_discrete([site["name"] for site in unknowns if site["fn"].support.is_discrete])
-    if not unknowns:
+    discrete = [site["name"] for site in unknowns if site["fn"].support.is_discrete]
+    enumerated = _enumerated(sites)
+    refuse_discrete([name for name in discrete if name not in enumerated], _WAY_OUT)
+
+    if enumerated:
+        require("funsor", "summing out a discrete unknown")
+    if len(unknowns) == len(discrete):
         check_dimension(0)
     return sites
 

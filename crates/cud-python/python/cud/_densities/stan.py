@@ -1,11 +1,11 @@
 """A Stan program, whose gradient every core can call without Python."""
 
 import dataclasses
+import functools
 import json
 import os
-import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -28,8 +28,6 @@ from cud._errors import require
 Data = Mapping[str, Any] | str | os.PathLike[str] | None
 
 _NEEDED_FOR = "a Stan program"
-_COMMENT = re.compile(r"//.*|/\*(?s:.*?)\*/")
-_DROPS_CONSTANTS = re.compile(r"~|_lup[dm]f")
 # The seed of the block of transformed data, which is stanli's default too.
 _DATA_SEED = 1
 
@@ -44,26 +42,35 @@ def is_model(model: object) -> bool:
 
 @dataclass(frozen=True)
 class StanSource(Source):
-    # The program's text and stanli's translation of it, or else the path of a compiled library.
+    # The program's text, or the path of a compiled library. stanli's translation serves only where
+    # the text, or a file that it includes, cannot be had.
     code: str | None
     translation: str | None
     library: str | None
     data: dict[str, Any]
     seed: int
     var_names: Sequence[str] | None
-    # A translation serves only the build of stanli that made it.
-    build: str | None = None
+    # It keeps the translations, so a pickle leaves it out, and is translated by today's stanli.
+    opened: _native.StanProgram | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)} | {
+            "opened": None
+        }
 
     def density(self) -> Density:
-        model = self._opened()
-        known = [name for name, _ in model.variables().variables]
-        posterior = model.posterior(chosen_names(known, self.var_names))
+        source = dataclasses.replace(self, opened=self._program())
+        model = source._model()
+        names = model.variable_names()
+        posterior = model.posterior(
+            None if self.var_names is None else chosen_names(names, self.var_names)
+        )
 
         coordinates, quantities = posterior.names()
         check_dimension(len(coordinates))
         return Density(
-            source=self,
-            start=np.zeros(len(coordinates)),
+            source=source,
+            start=np.array(posterior.start),
             evaluate=posterior,
             expand=None,
             coordinates=Layout(tuple(Variable(name, ()) for name in coordinates)),
@@ -71,59 +78,68 @@ class StanSource(Source):
         )
 
     def start(self, initvals: Mapping[str, Any]) -> Floats:
-        model = self._opened()
-        shapes = {each.name: each.shape for each in Layout.of(model.parameters()).variables}
+        model = self._model()
 
-        given = checked_initvals(initvals, shapes).items()
+        given = checked_initvals(initvals, Layout.of(model.parameters())).items()
         return np.array(model.point_with([(name, array.ravel().tolist()) for name, array in given]))
 
     def with_data(self, data: Mapping[str, Any]) -> "StanSource":
         # Stan itself passes over names that it does not know, which would hide a slip.
-        words = self.data if self.code is None else re.findall(r"\w+", self.code)
-        unknown = [name for name in data if name not in words and name not in self.data]
-        if unknown:
-            raise ValueError(f"with_data must name some of {list(self.data)}, not {unknown}")
-        return dataclasses.replace(self, data=self.data | _values(data))
+        declared = self._program().data_names()
+        known = list(self.data) if declared is None else declared
+        if unknown := [name for name in data if name not in known]:
+            raise ValueError(f"with_data must name some of the data {known}, not {unknown}")
+        return dataclasses.replace(self, data=self.data | _values(data, known))
+
+    def with_constants(self, density: Density) -> Density:
+        return dataclasses.replace(self, opened=self._program().with_constants()).density()
 
     def objection(self, start: list[float]) -> str:
-        reason = self._opened().objection(start)
+        reason = self._model().objection(start)
         return f". Stan says: {reason}" if reason else ""
 
     def log_likelihood(self, points: Floats) -> dict[str, Floats]:
         raise ValueError("log_likelihood needs a generated quantity log_lik, among the var_names")
 
     def evidence_doubts(self) -> list[str]:
-        if self.code is not None and not _DROPS_CONSTANTS.search(_COMMENT.sub("", self.code)):
-            return []
-        return ["Stan drops the constants of each ~, so the evidence lacks them; write target +="]
+        return self._model().evidence_doubts()
 
-    def _opened(self) -> _native.StanModel:
-        data = json.dumps(self.data)
+    def _model(self) -> _native.StanModel:
+        return self._program().with_data(json.dumps(self.data), self.seed)
+
+    def _program(self) -> _native.StanProgram:
+        if self.opened is not None:
+            return self.opened
         if self.library is not None:
-            return _native.StanModel(self.library, None, data, self.seed)
+            return _native.StanProgram.of_library(self.library)
 
         stanli = require("stanli", _NEEDED_FOR)
-        is_current = self.translation and self.build == stanli.build_id()
-        translation = self.translation if is_current else _translated(stanli, self.code or "", None)
-        return _native.StanModel(stanli._runtime_lib_path(), translation, data, self.seed)
+        runtime = stanli._runtime_lib_path()
+
+        # The files that a translation included may have changed, or been elsewhere.
+        code = self.code
+        if self.translation and (code is None or _native.with_stan_includes(code) != code):
+            return _native.StanProgram.of_translation(runtime, self.translation)
+        return _native.StanProgram.of_text(runtime, code or "", stanli.stan_to_mir)
 
 
 def source(model: Any, data: Data, var_names: Sequence[str] | None) -> StanSource:
     if _is_instance(model, "bridgestan", "StanModel"):
         values = _loaded(model.data or "{}")
         return StanSource(None, None, os.fspath(model.lib_path), values, model.seed, var_names)
-
-    stanli = require("stanli", _NEEDED_FOR)
-    if is_program(model):
-        path = _program_path(model)
-        code = _text(path)
-        translation = _translated(stanli, code, path.parent)
-        values, seed = _values(data), _DATA_SEED
-    else:
+    if not is_program(model):
         translation, code, text = model._source
-        translation = translation or _translated(stanli, code, None)
-        values, seed = _loaded(text), model._seed
-    return StanSource(code, translation, None, values, seed, var_names, stanli.build_id())
+        return StanSource(code, translation, None, _loaded(text), model._seed, var_names)
+
+    path = _program_path(model)
+    code = _native.read_stan(path)
+    library = os.fspath(path.resolve()) if code is None else None
+
+    without_data = StanSource(code, None, library, {}, _DATA_SEED, var_names)
+    program = without_data._program()
+    return dataclasses.replace(
+        without_data, data=_values(data, program.data_names()), opened=program
+    )
 
 
 def _is_instance(model: object, module: str, name: str) -> bool:
@@ -137,40 +153,29 @@ def _program_path(model: str | os.PathLike[str]) -> Path:
             "model must be the path of a Stan program; for its text, pass "
             "stanli.Model(stan_code=..., data=...)"
         )
+
+    # A file that cannot be opened gets Python's own error.
+    open(model, "rb").close()
     return Path(model)
 
 
-def _text(path: Path) -> str:
-    """A file as editors save it: in UTF-8 or UTF-16, or with comments in an older encoding."""
-    raw = path.read_bytes()
-    if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return raw.decode("utf-16")
-    return raw.decode("utf-8-sig", errors="replace")
-
-
-def _translated(stanli: Any, code: str, folder: Path | None) -> str:
-    folders = [each.resolve() for each in (folder, Path()) if each and "#include" in code]
-    translation = _native.translate_stan(stanli._runtime_lib_path(), code, folders)
-
-    # Some builds of stanli keep their translator in a program of its own.
-    try:
-        return translation or str(stanli.stan_to_mir(code, include_paths=folders or None))
-    except RuntimeError as error:
-        raise ValueError(str(error)) from None
-
-
-def _values(data: Data) -> dict[str, Any]:
-    if data is None or isinstance(data, Mapping):
-        return dict(_loaded(json.dumps(dict(data or {}), default=_plain)))
-    if not isinstance(data, (str, os.PathLike)):
+def _values(data: Data, declared: Collection[str] | None) -> dict[str, Any]:
+    """What the program has not `declared` may be anything, and is passed over."""
+    if isinstance(data, (str, os.PathLike)):
+        raw = Path(data).read_bytes()
+        try:
+            return dict(json.loads(_native.stan_json(raw)))
+        except ValueError as error:
+            raise ValueError(f"data: {os.fspath(data)}: {error}") from None
+    if data is not None and not isinstance(data, Mapping):
         raise TypeError(f"data must be a dict or a JSON file's path, not {type(data).__name__}")
 
-    try:
-        values = _loaded(_text(Path(data)))
-    except json.JSONDecodeError as error:
-        raise ValueError(f"data: {os.fspath(data)} is not JSON: {error}") from None
-    if not isinstance(values, dict):
-        raise ValueError(f"data: {os.fspath(data)} must hold one JSON object, of names and values")
+    values = {}
+    for name, value in (data or {}).items():
+        is_used = declared is None or name in declared
+        plain = functools.partial(_plain, name)
+        value = int(value) if isinstance(value, bool) else value
+        values[name] = _loaded(json.dumps(value, default=plain)) if is_used else None
     return values
 
 
@@ -179,10 +184,13 @@ def _loaded(text: str) -> Any:
     return json.loads(text, parse_constant=str)
 
 
-def _plain(value: Any) -> Any:
-    """An array, a column, a table or a range as JSON takes it. Stan has no truth values."""
-    _checks.unmasked("data", value)
+def _plain(name: str, value: Any) -> Any:
+    """An array, a column, a table or a range as JSON takes it."""
+    _checks.unmasked(name, value)
     array = np.asarray(value)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"data must hold numbers, not {type(value).__name__} of {array.dtype}")
+
+    # A table of mixed columns has objects, which come back here one by one.
+    if array.dtype.kind not in "biuf" and (array.dtype.kind != "O" or array.ndim == 0):
+        found = f"{type(value).__name__} of {array.dtype}" if array.ndim else repr(value)
+        raise TypeError(f"data must hold numbers, and {name} holds {found}")
     return (array.astype(int) if array.dtype.kind == "b" else array).tolist()

@@ -21,11 +21,13 @@ pub(super) fn write_csv(path: &Path, summary: &Summary, fit: &Fit<'_>) -> Result
         writer.write_record(summary.parameters.iter().map(|one| as_text(&one.name)))?;
 
         let mut written = Ok(());
-        fit.trace(0, &mut |values| {
-            if written.is_ok() {
-                written = writer.serialize(&values[..summary.parameters.len()]);
-            }
-        })?;
+        for replicate in 0..fit.named.diagnostics.replicates {
+            fit.trace(replicate, &mut |values| {
+                if written.is_ok() {
+                    written = writer.serialize(&values[..summary.parameters.len()]);
+                }
+            })?;
+        }
         written?;
 
         Ok(writer.flush()?)
@@ -89,11 +91,11 @@ fn overview(summary: &Summary, table: &[Vec<String>]) -> String {
             upper: parameter.estimate.upper,
             note: format!("{} to {}", cells[3], cells[4]),
         });
-    body += "<h2>Intervals</h2>\n<p>Posterior means and 95% intervals. Each row has its own scale, and the line is 0.</p>\n";
+    body += "<h2>Intervals</h2>\n<p>Posterior means and 95% credible intervals. Each row has its own scale, and the line is 0.</p>\n";
     body += &intervals::figure(&rows.collect::<Vec<_>>());
 
     if let Some(predictions) = summary.table_of_predictions() {
-        body += "<h2>Predictions</h2>\n<p>The expected response in each new row.</p>\n";
+        body += &format!("<h2>Predictions</h2>\n<p>{}.</p>\n", summary.predicted);
         body += &html::table(&predictions);
     }
 

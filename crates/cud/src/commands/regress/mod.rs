@@ -8,7 +8,7 @@ mod summary;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use cud_output::output::{self, say};
-use cud_regress::{Family, NamedPrior, PriorSettings, Settings};
+use cud_regress::{Family, NamedPrior, Predicted, PriorSettings, Settings};
 use model_matrix::Formula;
 use std::path::{Path, PathBuf};
 use summary::Summary;
@@ -63,10 +63,16 @@ pub(crate) struct Args {
     /// The mean of the exponential prior of each sd, in terms with an intercept [default: the response's sd, on the scale of the link]
     #[arg(long, value_name = "X", help_heading = "Prior")]
     group_scale: Option<f64>,
-    /// Give the expected response, with an interval, for each row of this CSV file
+    /// Give the expected response, with a credible interval, for each row of this CSV file
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     predict: Option<PathBuf>,
-    /// Write the draws of the first replicate to this CSV file
+    /// With --predict, give the sd and the interval of one new observation
+    #[arg(long, requires = "predict", help_heading = "Output")]
+    noise: bool,
+    /// Also find the log marginal likelihood
+    #[arg(long, help_heading = "Output")]
+    evidence: bool,
+    /// Write the draws of all replicates, one after another, to this CSV file
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     draws: Option<PathBuf>,
     /// Write a page of intervals, densities, traces and autocorrelations to this HTML file
@@ -107,7 +113,9 @@ impl Args {
         let new_rows = new_rows.transpose()?;
 
         let fit = sampling::run(&prepared, &settings)?;
-        let predictions = new_rows.map(|rows| sampling::predict(&fit, &rows)).transpose()?;
+        let predicted = if self.noise { Predicted::Observation } else { Predicted::Expectation };
+        let predictions =
+            new_rows.map(|rows| sampling::predict(&fit, &rows, predicted)).transpose()?;
 
         let summary = Summary::new(self.family, &prepared, &fit, predictions)?;
         for warning in fit.prior_warnings.iter().chain(&summary.warnings) {
@@ -128,7 +136,15 @@ impl Args {
         let named =
             self.priors.iter().map(|text| text.parse()).collect::<Result<Vec<NamedPrior>, _>>()?;
 
-        Ok(PriorSettings { mean, variance, n0, s0, group_scale, named })
+        Ok(PriorSettings {
+            mean,
+            variance,
+            n0,
+            s0,
+            group_scale,
+            named,
+            wants_evidence: self.evidence,
+        })
     }
 
     fn check_outputs(&self) -> Result<()> {

@@ -1,18 +1,17 @@
 //! The flags about sampling, and the run that they ask for.
 
-use crate::input;
-use anyhow::{Result, bail, ensure};
+use crate::{commands::estimates, input};
+use anyhow::{Result, bail};
 use cud_output::{progress::Progress, stages::Stages};
-use cud_regress::{Fit, Model, NewRows, Predictions, Prepared, Settings};
+use cud_regress::{Fit, Model, NewRows, Predicted, Predictions, Prepared, Settings};
 use mcqmc_replicates::Numbers;
-use qhmc::Stage;
 use std::ops::ControlFlow;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sampling")]
 pub(super) struct Sampling {
     /// Run until each mcse is below this fraction of its sd
-    #[arg(long, value_name = "E", value_parser = target)]
+    #[arg(long, value_name = "E", value_parser = estimates::target)]
     target: Option<f64>,
     /// A name from `cud list`, a generator file, or iid:LOG2N for 2^LOG2N steps on random numbers
     /// [default: a matrix-f4 generator that suits the model]
@@ -31,13 +30,6 @@ pub(super) struct Sampling {
     /// The seed of the shifts and of all random numbers
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-}
-
-fn target(text: &str) -> Result<f64> {
-    let target = text.parse()?;
-    ensure!((1e-12..=1.0).contains(&target), "it must be from 1e-12 to 1");
-
-    Ok(target)
 }
 
 impl Sampling {
@@ -77,20 +69,15 @@ pub(super) fn run<'a>(prepared: &'a Prepared, settings: &Settings) -> Result<Fit
         Progress::new("fitting").expecting(model.expected_seconds());
     }
 
-    let stages = Stages::new("warming up");
-    let progress = |stage, done| {
-        stages.update(if stage == Stage::Sampling { "sampling" } else { "warming up" }, done);
-        ControlFlow::Continue(())
-    };
-    Ok(prepared.fit(settings, &progress)?)
+    Ok(prepared.fit(settings, &estimates::stages())?)
 }
 
-pub(super) fn predict(fit: &Fit<'_>, rows: &NewRows) -> Result<Predictions> {
+pub(super) fn predict(fit: &Fit<'_>, rows: &NewRows, predicted: Predicted) -> Result<Predictions> {
     let stages = Stages::new("predicting");
     let progress = |done| {
         stages.update("predicting", done);
         ControlFlow::Continue(())
     };
 
-    Ok(rows.predict(&fit.named, &progress)?)
+    Ok(rows.predict(&fit.named, predicted, &progress)?)
 }

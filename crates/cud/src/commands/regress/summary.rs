@@ -1,10 +1,11 @@
 //! What `cud regress` prints, as JSON or as a table.
 
+use crate::commands::estimates::{self, Estimate, Parameter, significant, with_heading};
 use anyhow::Result;
 use cud_fit::{Diagnostics, meaningful_digits};
 use cud_output::output;
-use cud_regress::{Family, Fit, Model, Prediction, Predictions, Prepared, QUANTILES};
-use qhmc::{Expectation, Statistic};
+use cud_regress::{Family, Fit, Model, Predicted, Predictions, Prepared};
+use qhmc::Expectation;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -32,37 +33,26 @@ pub(super) struct Summary {
     effects: Vec<Effect>,
     #[serde(skip_serializing_if = "Option::is_none")]
     predictions: Option<Vec<Estimate>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    log_evidence: Option<Evidence>,
     /// Why the Monte Carlo errors may not hold.
     pub(super) warnings: Vec<String>,
 
     /// A linear model's prior is the user's own or flat, and is not printed.
     #[serde(skip)]
     is_linear: bool,
+    /// What the predictions are of, in words.
+    #[serde(skip)]
+    pub(super) predicted: &'static str,
     /// What was dropped or assumed. The page has them, since it is read without standard error.
     #[serde(skip)]
     pub(super) notes: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub(super) struct Parameter {
-    pub(super) name: String,
-    #[serde(flatten)]
-    pub(super) estimate: Estimate,
-    /// Holds the exact posterior mean 95% of the time.
-    mean_interval: [f64; 2],
-    sd_mcse: f64,
-    lower_mcse: f64,
-    upper_mcse: f64,
-}
-
-/// What the table shows of a parameter or a prediction.
-#[derive(Serialize)]
-pub(super) struct Estimate {
-    pub(super) mean: f64,
-    sd: f64,
+#[derive(Clone, Copy, Serialize)]
+struct Evidence {
+    value: f64,
     mcse: f64,
-    pub(super) lower: f64,
-    pub(super) upper: f64,
 }
 
 /// One group's own intercept or slope.
@@ -74,60 +64,9 @@ pub(super) struct Effect {
     mcse: f64,
 }
 
-impl Parameter {
-    /// `quantiles` are at [`QUANTILES`].
-    fn new(
-        name: &str,
-        &Expectation { mean, sd, .. }: &Expectation,
-        quantiles: &[Statistic],
-    ) -> Self {
-        let lower = quantiles[0];
-        let upper = quantiles[2];
-
-        Self {
-            name: name.to_owned(),
-            estimate: Estimate {
-                mean: mean.value,
-                sd: sd.value,
-                mcse: mean.standard_error,
-                lower: lower.value,
-                upper: upper.value,
-            },
-            mean_interval: [mean.lower, mean.upper],
-            sd_mcse: sd.standard_error,
-            lower_mcse: lower.standard_error,
-            upper_mcse: upper.standard_error,
-        }
-    }
-}
-
 impl Effect {
     fn new(name: &str, Expectation { mean, sd, .. }: &Expectation) -> Self {
         Self { name: name.to_owned(), mean: mean.value, sd: sd.value, mcse: mean.standard_error }
-    }
-}
-
-impl Estimate {
-    fn of_prediction(Prediction { mean, sd, mcse, lower, upper, .. }: Prediction) -> Self {
-        Self { mean, sd, mcse, lower, upper }
-    }
-
-    /// It takes the errors of the sd and of the ends of the interval.
-    fn row(&self, name: &str, [of_sd, of_lower, of_upper]: [f64; 3]) -> Vec<String> {
-        // Enough digits to resolve a hundredth of the sd, however large the mean, if the error leaves so many.
-        let digits = ((self.mean.abs() / self.sd).log10() + 3.0).clamp(6.0, 16.0) as usize;
-        let shown = |value: f64, error: f64, most: usize| {
-            significant(value, meaningful_digits(value, error).map_or(most, |own| own.min(most)))
-        };
-
-        vec![
-            output::printable(name),
-            shown(self.mean, self.mcse, digits),
-            shown(self.sd, of_sd, 4),
-            shown(self.lower, of_lower, digits.saturating_sub(2)),
-            shown(self.upper, of_upper, digits.saturating_sub(2)),
-            format!("{:.1e}", self.mcse),
-        ]
     }
 }
 
@@ -143,12 +82,8 @@ impl Summary {
         let found = names.iter().zip(named.expectations());
 
         // Quantiles may take a sort, so the effects go without.
-        let quantiles = named.quantiles(0..prepared.layout.names.len(), &QUANTILES)?;
-        let parameters = found
-            .clone()
-            .zip(&quantiles)
-            .map(|((name, one), ends)| Parameter::new(name, one, ends));
-        let effects = found.skip(quantiles.len()).map(|(name, one)| Effect::new(name, one));
+        let parameters = Parameter::all(named, &prepared.layout.names)?;
+        let effects = found.skip(parameters.len()).map(|(name, one)| Effect::new(name, one));
 
         let groups = prepared.layout.level_counts().into_iter();
         let run = &named.diagnostics;
@@ -168,15 +103,22 @@ impl Summary {
             burn_in: run.burn_in,
             lead_in: run.lead_in,
             gradients: run.gradients,
-            parameters: parameters.collect(),
+            parameters,
             effects: effects.collect(),
             predictions: None,
+            predicted: "The expected response in each new row",
+            log_evidence: named
+                .log_evidence
+                .map(|one| Evidence { value: one.value, mcse: one.standard_error }),
             warnings: named.warnings.clone(),
             is_linear: matches!(prepared.model, Model::Linear(_)),
             notes: named.notes.clone(),
         };
 
-        if let Some(Predictions { rows, warnings, notes }) = predictions {
+        if let Some(Predictions { predicted, rows, warnings, notes }) = predictions {
+            if predicted == Predicted::Observation {
+                summary.predicted = "One new observation in each new row";
+            }
             summary.predictions = Some(rows.into_iter().map(Estimate::of_prediction).collect());
             summary.warnings.extend(warnings);
             summary.notes.extend(notes);
@@ -186,11 +128,7 @@ impl Summary {
 
     /// A heading, and then a row for each parameter.
     pub(super) fn table(&self) -> Vec<Vec<String>> {
-        let row = |one: &Parameter| {
-            one.estimate.row(&one.name, [one.sd_mcse, one.lower_mcse, one.upper_mcse])
-        };
-
-        with_heading("", self.parameters.iter().map(row))
+        estimates::table(&self.parameters)
     }
 
     /// The same for the predictions, if any were asked for.
@@ -214,15 +152,17 @@ impl Summary {
     }
 
     pub(super) fn print(&self) -> Result<()> {
-        let is_number = [false, true, true, true, true, true];
-
         output::print(|out| {
             writeln!(out, "{}\n", output::printable(&self.sizes()))?;
-            output::write_table(out, &self.table(), &is_number)?;
+            estimates::write(out, &self.table())?;
 
             if let Some(table) = self.table_of_predictions() {
-                writeln!(out, "\nThe expected response in each new row:\n")?;
-                output::write_table(out, &table, &is_number)?;
+                writeln!(out, "\n{}:\n", self.predicted)?;
+                estimates::write(out, &table)?;
+            }
+            if let Some(Evidence { value, mcse }) = self.log_evidence {
+                let value = significant(value, meaningful_digits(value, mcse).unwrap_or(6));
+                writeln!(out, "\nThe log evidence is {value}, with the mcse {mcse:.1e}.")?;
             }
             if !self.is_linear {
                 writeln!(out, "\nThe family is {}, and the prior:", self.family)?;
@@ -241,24 +181,5 @@ fn generator_as_a_flag(run: &Diagnostics) -> String {
         format!("iid:{}", run.steps.ilog2())
     } else {
         run.generator.clone()
-    }
-}
-
-fn with_heading(corner: &str, rows: impl Iterator<Item = Vec<String>>) -> Vec<Vec<String>> {
-    let heading = [corner, "mean", "sd", "2.5%", "97.5%", "mcse"].map(String::from).to_vec();
-
-    [heading].into_iter().chain(rows).collect()
-}
-
-/// Writes `digits` significant digits, with an exponent only for a very small or large value.
-fn significant(value: f64, digits: usize) -> String {
-    let exponent = value.abs().log10().floor();
-
-    if (-4.0..digits.max(4) as f64).contains(&exponent) {
-        let decimals = (digits as f64 - 1.0 - exponent) as usize;
-        format!("{value:.decimals$}")
-    } else {
-        let decimals = digits.saturating_sub(1);
-        format!("{value:.decimals$e}")
     }
 }

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 import threadpoolctl
 from pymc.backends.arviz import find_constants, find_observations
+from pymc.distributions import multivariate
 from pymc.distributions.transforms import _default_transform
 from pymc.initial_point import make_initial_point_fn
 from pytensor.compile import SharedVariable
+from pytensor.tensor import as_tensor
 
 from cud._checks import Floats
 from cud._densities.density import (
@@ -22,6 +24,7 @@ from cud._densities.density import (
     check_dimension,
     checked_initvals,
     chosen_names,
+    completed,
     improper_priors,
     joined,
     refuse_discrete,
@@ -73,7 +76,8 @@ class PyMCSource(Source):
         self, model: Any, var_names: Sequence[str] | None, variables: dict[str, Any] | None = None
     ) -> None:
         """`variables` are the graphs to report, if they are not the model's own."""
-        refuse_discrete([model.values_to_rvs[value].name for value in model.discrete_value_vars])
+        discrete = [model.values_to_rvs[value].name for value in model.discrete_value_vars]
+        refuse_discrete(discrete, f"sample pymc_extras.marginalize(model, {discrete})")
         if not model.value_vars:
             check_dimension(0)
 
@@ -113,30 +117,25 @@ class PyMCSource(Source):
         with contextlib.suppress(AssertionError, np.linalg.LinAlgError):
             self._terms_at(self._start)
 
-        all_dims = self._model.named_vars_to_dims
-        dims = {name: tuple(each) for name, each in all_dims.items() if each is not None}
         at_start = self._functions.reported(self._start[None], self._data)
-        variables = tuple(
-            Variable(name, array.shape[1:], dims.get(name), array.dtype.name)
-            for name, array in at_start.items()
-        )
+        quantities = self._layout({name: array[0] for name, array in at_start.items()})
+        dims = self._dims()
 
         def expand(points: Floats) -> Floats:
             arrays = self._functions.reported(points, self._data)
-            for variable in variables:
+            for variable in quantities.variables:
                 if arrays[variable.name].shape[1:] != variable.shape:
                     raise changing_shape(variable.name)
             columns = [array.reshape(len(points), -1) for array in arrays.values()]
             return np.ascontiguousarray(np.concatenate(columns, axis=1, dtype=np.float64))
 
-        coords = {dim: list(labels) for dim, labels in self._coords.items() if labels is not None}
         return Density(
             source=self,
             start=self._start,
             evaluate=self._functions.log_density.on(self._data),
             expand=expand,
             coordinates=self._functions.graphs.coordinates,
-            quantities=Layout(variables, coords),
+            quantities=quantities,
             observed=self._observed,
             constants=self._constants,
             data_dims={
@@ -150,7 +149,8 @@ class PyMCSource(Source):
         model = self._model
         with self._data_in_model():
             natural = make_initial_point_fn(model=model, jitter_rvs=set(), return_transformed=False)
-            given = checked_initvals(initvals, {k: v.shape for k, v in natural(0).items()})
+            usual = natural(0)
+            given = completed(checked_initvals(initvals, self._layout(usual)), usual)
             found = make_initial_point_fn(model=model, overrides=given, jitter_rvs=set())(0)
 
         return joined([found[each.name] for each in self._functions.graphs.coordinates.variables])
@@ -206,7 +206,16 @@ class PyMCSource(Source):
             is_flat = "FlatRV" in type(variable.owner.op).__name__
             return is_ordered or is_flat or _is_cut_off(variable, transform)
 
-        return improper_priors([each.name for each in self._model.free_RVs if is_improper(each)])
+        unknowns = self._model.free_RVs
+        doubts = improper_priors([each.name for each in unknowns if is_improper(each)])
+
+        lkj = [each.name for each in unknowns if "LKJ" in type(each.owner.op).__name__]
+        if lkj and _has_wrong_lkj_constant():
+            doubts.append(
+                f"this PyMC gives the constant of the prior of {', '.join(lkj)} the wrong sign, so "
+                "the evidence is out by twice that; upgrade PyMC to 6.5 or later"
+            )
+        return doubts
 
     def running(self) -> contextlib.AbstractContextManager[Any]:
         """The threads of a BLAS would fight ours."""
@@ -214,6 +223,21 @@ class PyMCSource(Source):
             limits=1
         )
         return limited
+
+    def _dims(self) -> dict[str, tuple[str, ...]]:
+        all_dims = self._model.named_vars_to_dims
+        return {name: tuple(each) for name, each in all_dims.items() if each is not None}
+
+    def _layout(self, arrays: Mapping[str, Any]) -> Layout:
+        """Of one value of each variable, with the model's labels."""
+        dims = self._dims()
+        variables = tuple(
+            Variable(name, array.shape, dims.get(name), array.dtype.name)
+            for name, array in arrays.items()
+        )
+
+        coords = {dim: list(labels) for dim, labels in self._coords.items() if labels is not None}
+        return Layout(variables, coords)
 
     def _terms_at(self, point: Floats) -> dict[str, Any]:
         with np.errstate(all="ignore"):
@@ -256,6 +280,12 @@ def _set_coords(model: Any, coords: Mapping[str, Any]) -> None:
             model.set_dim(dim, len(labels), coord_values=labels)
         else:
             model.coords[dim] = tuple(labels)
+
+
+def _has_wrong_lkj_constant() -> bool:
+    """One uniform correlation has the density 1/2, whose logarithm is negative."""
+    constant = getattr(multivariate, "_lkj_normalizing_constant", None)
+    return constant is not None and bool(as_tensor(constant(1, 2)).eval() > 0)
 
 
 def _is_cut_off(variable: Any, transform: Any) -> bool:

@@ -4,13 +4,33 @@ use cud_lanes::{LANES, Lanes};
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, PI, SQRT_2};
 use std::sync::LazyLock;
 
+/// ln √(2π).
+pub(crate) const LN_ROOT_2_PI: f64 = 0.918_938_533_204_672_8;
 const MILLS_TERMS: usize = 24;
 /// t = (a − knee) / (a + knee) maps a ≥ 0 to [−1, 1), where (a + knee) × Mills' ratio is very smooth.
 const MILLS_KNEE: f64 = 4.0;
 
+/// In each lane, the first if `sign` is positive, and else the second.
+#[inline(always)]
+pub(crate) fn by_sign(sign: Lanes, mut positive: Lanes, negative: Lanes) -> Lanes {
+    for lane in 0..LANES {
+        positive.0[lane] = if sign.0[lane] > 0.0 { positive.0[lane] } else { negative.0[lane] };
+    }
+    positive
+}
+
+/// Φ(z) and φ(z).
+#[inline(always)]
+pub(crate) fn normal_cdf_and_density(z: Lanes) -> (Lanes, Lanes) {
+    let density = (z * z * -0.5 - LN_ROOT_2_PI).exp();
+    let tail = density * MILLS.at(by_sign(z, z, -z));
+
+    (by_sign(z, Lanes::splat(1.0) - tail, tail), density)
+}
+
 /// ln x for a positive, normal x, to a few units of rounding.
 #[inline(always)]
-pub(super) fn ln(mut x: Lanes) -> Lanes {
+pub(crate) fn ln(mut x: Lanes) -> Lanes {
     // The bits of 2^52 + k hold a small whole k in their low end.
     const TWO_52: f64 = (1u64 << 52) as f64;
     const MANTISSA: u64 = (1 << 52) - 1;
@@ -34,9 +54,9 @@ pub(super) fn ln(mut x: Lanes) -> Lanes {
 }
 
 /// Mills' ratio Φ(−a) / φ(a), as a Chebyshev series.
-pub(super) struct Mills([f64; MILLS_TERMS]);
+pub(crate) struct Mills([f64; MILLS_TERMS]);
 
-pub(super) static MILLS: LazyLock<Mills> = LazyLock::new(|| {
+pub(crate) static MILLS: LazyLock<Mills> = LazyLock::new(|| {
     let angle = |node: usize| PI * (node as f64 + 0.5) / MILLS_TERMS as f64;
     let values: [f64; MILLS_TERMS] = std::array::from_fn(|node| {
         let t = libm::cos(angle(node));
@@ -54,7 +74,7 @@ pub(super) static MILLS: LazyLock<Mills> = LazyLock::new(|| {
 impl Mills {
     /// For a ≥ 0, by Clenshaw's recurrence.
     #[inline(always)]
-    pub(super) fn at(&self, a: Lanes) -> Lanes {
+    pub(crate) fn at(&self, a: Lanes) -> Lanes {
         let per_sum = Lanes::splat(1.0) / (a + MILLS_KNEE);
         let t = (a - MILLS_KNEE) * per_sum;
 
@@ -77,7 +97,7 @@ fn plain_mills(a: f64) -> f64 {
 }
 
 /// The derivative of ln Γ, for x > 0.
-pub(super) fn digamma(mut x: f64) -> f64 {
+pub(crate) fn digamma(mut x: f64) -> f64 {
     let mut sum = 0.0;
     while x < 12.0 {
         sum -= 1.0 / x;
