@@ -106,13 +106,14 @@ const COMPARISONS: &[Comparison] = &[
 type Times = BTreeMap<String, f64>;
 
 /// The parts of `sampler-bench`, each of which a filter `sampler/PART` chooses.
-const SAMPLER_PARTS: [&str; 4] = ["gains", "growth", "coverage", "design-coverage"];
+const SAMPLER_PARTS: [&str; 6] =
+    ["gains", "growth", "coverage", "design-coverage", "derived", "design-derived"];
 
 /// Time each tuned path beside its baseline, and the sampler beside nuts-rs; run nothing else meanwhile
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// Only the benchmarks whose names match this regular expression; or sampler, sampler/gains,
-    /// sampler/growth, sampler/coverage or sampler/design-coverage
+    /// sampler/growth, sampler/coverage, sampler/derived, or one of the last two with design- before it
     filter: Option<String>,
     /// Go through the benchmarks this often, so that a slow spell of the machine spoils no ratio
     #[arg(long, value_name = "N", default_value_t = 4)]

@@ -95,8 +95,8 @@ impl StanModel {
             .map_err(value_error)
     }
 
-    fn objection(&self, py: Python<'_>, point: Vec<f64>) -> Option<String> {
-        py.detach(|| self.0.objection(&point))
+    fn objection(&self, py: Python<'_>, start: Vec<f64>) -> String {
+        py.detach(|| self.0.why_not_finite(&start))
     }
 
     fn point_with(&self, py: Python<'_>, values: Vec<(String, Vec<f64>)>) -> PyResult<Vec<f64>> {

@@ -12,6 +12,9 @@ use std::ptr::{NonNull, null_mut};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 const MAJOR_VERSION: c_int = 2;
+/// The symbol of `stan::math::ChainableStack::instance_`.
+const TAPE: &str =
+    "_ZN4stan4math22AutodiffStackSingletonINS0_9vari_baseENS0_15chainable_allocEE9instance_E";
 
 /// Without `STAN_THREADS`, all models of a library share one tape of derivatives.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
@@ -101,6 +104,7 @@ pub(crate) struct Model {
     pub(crate) dimension: usize,
     /// Whether several threads may call it at once.
     pub(crate) is_parallel: bool,
+    exports_tape: bool,
 }
 
 // SAFETY: a model is not tied to the thread that made it. Its calls may overlap if it was built with
@@ -137,22 +141,27 @@ pub(crate) fn cause(error: &libloading::Error) -> String {
 impl Model {
     /// As [`Model::open`], for a library that may be BridgeStan's own.
     ///
-    /// Stan's tape is one symbol, which the loader shares among all such libraries. With `STAN_THREADS` it is
-    /// local to a thread, so a library of the other kind would take its offset for an address.
+    /// Before version 2.3, such a library exports Stan's tape, and the loader makes all that do share the first
+    /// one. With `STAN_THREADS` the tape is local to a thread, so a library of the other kind takes an offset
+    /// for an address, or the reverse, and crashes as it loads.
     pub(crate) fn open_compiled(path: &Path, data: &str, seed: u32) -> Result<Self, Error> {
-        static HAVE_THREADS: OnceLock<bool> = OnceLock::new();
+        static SHARED_TAPE_HAS_THREADS: OnceLock<bool> = OnceLock::new();
 
-        let bytes = std::fs::read(path).unwrap_or_default();
-        let holds = |text: &[u8]| bytes.windows(text.len()).any(|window| window == text);
+        if let Some(&has_threads) = SHARED_TAPE_HAS_THREADS.get() {
+            let bytes = std::fs::read(path).unwrap_or_default();
+            let holds =
+                |text: &str| bytes.windows(text.len()).any(|window| window == text.as_bytes());
 
-        // stanli keeps its symbols to itself.
-        if holds(b"STAN_THREADS=") && !holds(b"stanli_build_id") {
-            let has_threads = holds(b"STAN_THREADS=true");
-            if *HAVE_THREADS.get_or_init(|| has_threads) != has_threads {
+            if holds(TAPE) && holds(&format!("STAN_THREADS={}", !has_threads)) {
                 return Err(Error::MixedThreads(path.to_owned()));
             }
         }
-        Self::open(path, data, seed)
+
+        let model = Self::open(path, data, seed)?;
+        if model.exports_tape {
+            SHARED_TAPE_HAS_THREADS.get_or_init(|| model.is_parallel);
+        }
+        Ok(model)
     }
 
     /// `data` is JSON, and `seed` serves the block of transformed data.
@@ -185,7 +194,16 @@ impl Model {
         let dimension = unsafe { (functions.bs_param_unc_num)(model.as_ptr()) } as usize;
         let info = unsafe { text((functions.bs_model_info)(model.as_ptr())) };
 
-        Ok(Self { functions, model, dimension, is_parallel: info.contains("STAN_THREADS=true") })
+        // SAFETY: the address is not used.
+        let exports_tape = unsafe { library.get::<*const c_void>(TAPE) }.is_ok();
+
+        Ok(Self {
+            functions,
+            model,
+            dimension,
+            exports_tape,
+            is_parallel: info.contains("STAN_THREADS=true"),
+        })
     }
 
     /// Of Stan's columns up to `block`, with commas between them.

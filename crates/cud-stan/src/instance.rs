@@ -86,8 +86,18 @@ impl Instance {
     }
 
     /// Stan's reason for rejecting `point`, if it does.
-    pub fn objection(&self, point: &[f64]) -> Option<String> {
+    pub(crate) fn objection(&self, point: &[f64]) -> Option<String> {
         Some(self.model.log_density(point, &mut point.to_vec()).err()?.to_string())
+    }
+
+    /// The end of a message about a `start` at which the density is not finite.
+    pub fn why_not_finite(&self, start: &[f64]) -> String {
+        match self.objection(start) {
+            Some(message) => format!(". Stan says: {message}"),
+            None => ". Look for a parameter whose declaration allows more than its prior does, and for data \
+                     that the model cannot give"
+                .to_owned(),
+        }
     }
 
     /// Why the density's integral may not be the marginal likelihood, even [with its constants](Program::with_constants).

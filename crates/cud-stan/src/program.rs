@@ -135,10 +135,10 @@ impl Text {
     /// What stanli says of a part of Stan that it lacks is about its own insides.
     fn explained(&self, error: Error) -> Error {
         let Error::Stan(message) = &error else { return error };
-        if !["unsupported", "malformed", "requires the MIR interpreter"]
-            .iter()
-            .any(|sign| message.contains(sign))
-        {
+        let says = |words: &[&str]| words.iter().any(|word| message.contains(word));
+
+        let is_own_limit = says(&["unsupported", "malformed", "stanli compile"]);
+        if !is_own_limit || says(&["out of bounds", "out of range", "mismatch"]) {
             return Error::Stan(message.replace("stanli MIR check: ", ""));
         }
 

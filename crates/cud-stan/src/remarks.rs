@@ -37,11 +37,13 @@ impl Posterior {
 
     /// Why a run from [`Posterior::start`] failed, in words.
     pub fn describe(&self, error: &qhmc::Error<crate::Error>) -> String {
-        let objection =
-            matches!(error, qhmc::Error::Start(_)).then(|| self.instance.objection(&self.start));
+        let text = self.names().describe(error);
 
-        self.names().describe(error)
-            + &objection.flatten().map_or(String::new(), |text| format!(". Stan says: {text}"))
+        if matches!(error, qhmc::Error::Start(_)) {
+            text + &self.instance.why_not_finite(&self.start)
+        } else {
+            text
+        }
     }
 
     fn message_for(&self, warning: Warning, run: &qhmc::Fit) -> Option<String> {

@@ -1,6 +1,6 @@
 //! The ends of 95% intervals for functions of several unknowns: their coverage, and their gain over counting.
 
-use crate::exact::functions::{ALL, ExactFunction};
+use crate::exact::functions::ExactFunction;
 use crate::runs::{geometric_mean, mean, rounded};
 use crate::truth::PROBABILITIES;
 use anyhow::Result;
@@ -11,16 +11,8 @@ const SEEDS: u64 = 200;
 /// The places of the ends among [`PROBABILITIES`].
 const ENDS: [usize; 2] = [0, 2];
 
-const HEADING: [&str; 8] = [
-    "function",
-    "d",
-    "run",
-    "intervals",
-    "two errors",
-    "sharpened",
-    "draws a gradient",
-    "over counting",
-];
+const HEADING: [&str; 7] =
+    ["function", "d", "intervals", "two errors", "sharpened", "draws a gradient", "over counting"];
 
 /// One run's quantiles.
 struct Run {
@@ -29,35 +21,29 @@ struct Run {
     gradients: f64,
 }
 
-pub(crate) fn table() -> Result<Vec<Vec<String>>> {
+pub(crate) fn table(functions: &[fn() -> ExactFunction]) -> Result<Vec<Vec<String>>> {
     let mut table = vec![HEADING.map(String::from).to_vec()];
-    let samplers = [("default", Sampler::new()), ("1024 steps", Sampler::new().with_steps(1024))];
 
-    for exact in ALL.map(|make| make()) {
-        for (name, sampler) in &samplers {
-            let runs =
-                (0..SEEDS).into_par_iter().map(|seed| run(&exact, sampler.clone().with_seed(seed)));
-            let runs: Vec<Run> = runs.collect::<Result<_>>()?;
+    for exact in functions.iter().map(|make| make()) {
+        let runs: Vec<Run> =
+            (0..SEEDS).into_par_iter().map(|seed| run(&exact, seed)).collect::<Result<_>>()?;
 
-            let posterior = &exact.posterior;
-            let mut row = vec![
-                posterior.name.to_owned(),
-                posterior.dimension.to_string(),
-                (*name).to_owned(),
-            ];
-            row.extend(shares(&exact, &runs).map(|share| format!("{share:.3}")));
+        let mut row = vec![exact.posterior.name.to_owned(), exact.posterior.dimension.to_string()];
+        row.extend(shares(&exact, &runs).map(|share| format!("{share:.3}")));
 
-            let found = draws_for_gradient(&exact, &runs, |run| &run.found);
-            let counted = draws_for_gradient(&exact, &runs, |run| &run.counted);
-            row.extend([found, found / counted].map(rounded));
-            table.push(row);
-        }
+        let found = draws_for_gradient(&exact, &runs, |run| &run.found);
+        let counted = draws_for_gradient(&exact, &runs, |run| &run.counted);
+        row.extend([found, found / counted].map(rounded));
+        table.push(row);
     }
     Ok(table)
 }
 
-fn run(exact: &ExactFunction, sampler: Sampler) -> Result<Run> {
-    let fit = exact.posterior.sample(&sampler)?.derive(|x| [(exact.function)(x)])?;
+fn run(exact: &ExactFunction, seed: u64) -> Result<Run> {
+    let fit = exact
+        .posterior
+        .sample(&Sampler::new().with_seed(seed))?
+        .derive(|x| [(exact.function)(x)])?;
 
     Ok(Run {
         found: fit.quantiles(&PROBABILITIES)?.remove(0),

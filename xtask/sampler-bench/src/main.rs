@@ -29,8 +29,9 @@ fn main() -> Result<()> {
         Some("growth") => growth::table()?,
         Some("coverage") => coverage::table(&exact::held_out::ALL)?,
         Some("design-coverage") => coverage::table(&exact::design::ALL)?,
-        Some("derived") => derived::table()?,
-        _ => bail!("expected gains, growth, coverage, design-coverage or derived"),
+        Some("derived") => derived::table(&exact::functions::HELD_OUT)?,
+        Some("design-derived") => derived::table(&exact::functions::DESIGN)?,
+        _ => bail!("expected gains, growth, coverage, design-coverage, derived or design-derived"),
     };
 
     let is_right_aligned: Vec<bool> = (0..table[0].len()).map(|column| column > 0).collect();

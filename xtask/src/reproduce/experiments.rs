@@ -12,12 +12,13 @@ use std::{cell::RefCell, collections::HashMap, rc::Rc};
 use tausworthe::Scheme;
 
 /// The replicates of each run, as in the paper.
-const SHIFTS: usize = 300;
+pub(super) const SHIFTS: usize = 300;
 /// The paper has no figures for Remark 8, and our verdict pools dozens of cells.
 const SHIFTS_OF_REMARK_8: usize = 96;
 
 /// The order of the palette: the paper's four, then ours.
 pub(super) const SEQUENCES: [&str; 5] = [RANDOM, "chen", "harase-f2", "harase-f4", OURS];
+pub(super) const PAPERS_SEQUENCES: [&str; 4] = [RANDOM, "chen", "harase-f2", "harase-f4"];
 pub(super) const RANDOM: &str = "iid";
 pub(super) const OURS: &str = "matrix-f4";
 
@@ -94,15 +95,16 @@ pub(super) fn driver(sequence: &str, log2_n: u32, scheme: Scheme) -> Result<Opti
         return Ok(Some(Driver::mersenne_twister(1 << log2_n)));
     }
 
-    // N = b^m, so a sequence over F4 has only the even powers of two.
-    let bits_per_digit = if sequence.ends_with("f4") { 2 } else { 1 };
-    if !log2_n.is_multiple_of(bits_per_digit) {
-        return Ok(None);
-    }
+    let Some(name) = generator_name(sequence, log2_n) else { return Ok(None) };
+    Ok(Some(Driver::named(&name)?.with_scheme(scheme)?))
+}
 
-    let degree = log2_n / bits_per_digit;
-    let driver = Driver::named(&format!("{sequence}:{degree}"))?.with_scheme(scheme)?;
-    Ok(Some(driver))
+/// That of a family's generator with 2^`log2_n` points, if it has one.
+pub(super) fn generator_name(family: &str, log2_n: u32) -> Option<String> {
+    // N = b^m, so a sequence over F4 has only the even powers of two.
+    let bits_per_digit = if family.ends_with("f4") { 2 } else { 1 };
+
+    log2_n.is_multiple_of(bits_per_digit).then(|| format!("{family}:{}", log2_n / bits_per_digit))
 }
 
 type Cells = Rc<[Cell]>;

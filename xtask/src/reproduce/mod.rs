@@ -15,6 +15,7 @@ mod findings;
 mod fixtures;
 mod page;
 mod paper;
+mod rmse_plot;
 #[cfg(test)]
 mod snapshots;
 

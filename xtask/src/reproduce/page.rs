@@ -13,25 +13,39 @@ const OPEN_ROWS: usize = 36;
 /// The items under one heading of the page.
 pub(super) struct Section {
     title: &'static str,
+    /// It continues "3 of 4 …".
+    counted_as: &'static str,
     pub(super) items: &'static [Item],
 }
 
 pub(super) const SECTIONS: [Section; 2] = [
-    Section { title: "The paper", items: paper::ITEMS },
-    Section { title: "Past the paper", items: beyond::ITEMS },
+    Section {
+        title: "The paper",
+        counted_as: "items of the paper agree with it",
+        items: paper::ITEMS,
+    },
+    Section {
+        title: "Past the paper",
+        counted_as: "results of our own pass their checks",
+        items: beyond::ITEMS,
+    },
 ];
 
 pub(super) fn render(results: &[Finished]) -> String {
     let mut verdicts = String::new();
     let mut details = String::new();
+    let mut counts = String::new();
 
-    for Section { title, items } in SECTIONS {
+    for Section { title, counted_as, items } in SECTIONS {
         let is_own = |result: &&Finished| items.iter().any(|item| item.name == result.item.name);
         let own: Vec<&Finished> = results.iter().filter(is_own).collect();
         // Leave out a section in which nothing was run.
         if own.is_empty() {
             continue;
         }
+
+        let passed = own.iter().filter(|result| result.findings.passed()).count();
+        counts += &format!(" <b>{passed} of {} {counted_as}.</b>", own.len());
 
         verdicts += &format!("<tr><th colspan=\"3\">{title}</th></tr>\n");
         details += &format!("<h2>{title}</h2>\n");
@@ -41,14 +55,12 @@ pub(super) fn render(results: &[Finished]) -> String {
         }
     }
 
-    let introduction = introduction(results);
+    let introduction = introduction(results, &counts);
     let body = format!("{introduction}<table class=\"verdicts\">\n{verdicts}</table>\n{details}");
     html::page("Harase (2024), reproduced", &body)
 }
 
-fn introduction(results: &[Finished]) -> String {
-    let passed = results.iter().filter(|result| result.findings.passed()).count();
-    let total = results.len();
+fn introduction(results: &[Finished], counts: &str) -> String {
     let caveat = if results.iter().any(|result| result.is_quick) {
         " An item marked <i>quick</i> ran only its smaller sizes or fewer seeds, so its figures are not \
          those of the manual; name it on the command line to run it in full."
@@ -59,7 +71,7 @@ fn introduction(results: &[Finished]) -> String {
     format!(
         "<p>Shin Harase, <i>A search for short-period Tausworthe generators over F<sub>b</sub> \
          with application to Markov chain quasi-Monte Carlo</i>, J. Stat. Comput. Simul. 94 (2024) \
-         2040–2062. <b>{passed} of {total} items agree.</b>{caveat} The sequences are \
+         2040–2062.{counts}{caveat} The sequences are \
          <code>iid</code> (Mersenne Twister), <code>chen</code>, <code>harase-f2</code> and \
          <code>harase-f4</code> (the paper’s “New”). <code>matrix-f4</code> is ours, and takes no \
          part in a verdict on the paper.</p>\n"

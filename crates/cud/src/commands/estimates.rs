@@ -132,6 +132,9 @@ pub(super) fn with_heading(
 
 /// Writes `digits` significant digits, with an exponent only for a very small or large value.
 pub(super) fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".to_owned();
+    }
     let exponent = value.abs().log10().floor();
 
     if (-4.0..digits.max(4) as f64).contains(&exponent) {

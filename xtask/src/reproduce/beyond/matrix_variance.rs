@@ -1,8 +1,9 @@
 //! How much matrix-f4 gains over the paper's generators, on the paper's own problems.
 
 use crate::reproduce::{
-    experiments::{Context, OURS, Problem},
+    experiments::{Context, OURS, Problem, RANDOM},
     findings::{Findings, extremes, geometric_mean, row, summary_of_ratios},
+    rmse_plot::{FIGURES, plot},
 };
 use anyhow::{Context as _, Result};
 use tausworthe::Scheme;
@@ -56,7 +57,20 @@ pub(super) fn run(context: &Context) -> Result<Findings> {
         shown.push(row![group.quantity, mean, least, greatest]);
     }
     findings.show("Gains", shown);
+    findings.svg = Some(beside_the_papers_curves(context)?);
     Ok(findings)
+}
+
+/// The panels of Figures 3 to 6.
+fn beside_the_papers_curves(context: &Context) -> Result<String> {
+    let mut panels = Vec::new();
+
+    for (figure, plotted) in (3..).zip(FIGURES) {
+        let problem = if figure == 6 { Problem::Queue } else { Problem::Gaussian };
+        let cells = context.cells(problem, Scheme::Loops)?;
+        panels.extend(plotted.iter().map(|one| one.panel(&cells, &[RANDOM, "harase-f4", OURS])));
+    }
+    plot(&panels)
 }
 
 /// The gain in each cell of matrix-f4, over whichever of `rivals` does best there.

@@ -2,14 +2,17 @@
 
 mod binary;
 mod boston_draws;
+mod claims;
 mod figure1;
 mod figure2;
 mod figure7;
 mod figure8;
+mod plain_program;
 mod posterior;
 mod remark5;
 mod remark8;
 mod rmse_figures;
+mod rmse_reference;
 mod table1;
 mod table2;
 mod table3;
@@ -46,6 +49,11 @@ pub(super) const ITEMS: &[Item] = &[
         run: rmse_figures::figure5,
     },
     Item { name: "figure6", title: "Figure 6: the M/M/1 queue", run: rmse_figures::figure6 },
+    Item {
+        name: "rmse-reference",
+        title: "The reference for Figures 3 to 6, made again",
+        run: rmse_reference::run,
+    },
     Item { name: "table4", title: "Table 4: variances on the Boston model", run: table4::run },
     Item { name: "posterior", title: "The Boston posterior means", run: posterior::run },
     Item { name: "figure7", title: "Figure 7: histograms of two coefficients", run: figure7::run },
@@ -54,6 +62,7 @@ pub(super) const ITEMS: &[Item] = &[
         title: "Figure 8: sample paths and autocorrelations",
         run: figure8::run,
     },
+    Item { name: "claims", title: "The claims in the text of Section 4", run: claims::run },
     Item { name: "remark5", title: "Remark 5: matrices of full order over F3", run: remark5::run },
     Item { name: "remark8", title: "Remark 8: the stride scheme", run: remark8::run },
 ];

@@ -95,8 +95,7 @@ class StanSource(Source):
         return dataclasses.replace(self, opened=self._program().with_constants()).density()
 
     def objection(self, start: list[float]) -> str:
-        reason = self._model().objection(start)
-        return f". Stan says: {reason}" if reason else ""
+        return self._model().objection(start)
 
     def log_likelihood(self, points: Floats) -> dict[str, Floats]:
         raise ValueError("log_likelihood needs a generated quantity log_lik, among the var_names")
