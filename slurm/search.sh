@@ -5,7 +5,9 @@
 #
 # Options after DIR go to sbatch for the array alone. What both jobs need, such as an account, goes in
 # sbatch's own variables, such as SBATCH_ACCOUNT. CUD names the program, TOP is cud's --top, and
-# SAVE_EVERY its --save-every.
+# SAVE_EVERY its --save-every, 120 seconds by default. A task uses all the cores that it is given, and
+# resumes by itself if it is requeued. DIR/logs/merge.log names any shard that is unfinished. The site's
+# MaxArraySize, 1001 by default, bounds the number of shards. `cargo xtask slurm-test` tries all this.
 set -euo pipefail
 
 refuse() {

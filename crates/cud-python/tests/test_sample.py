@@ -252,3 +252,17 @@ time.sleep(0.5)
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=120)
 
     assert (ended.returncode, ended.stderr) == (0, b"")
+
+
+def test_a_small_budget_never_makes_a_run_longer_or_worse():
+    def student(x):
+        return -4.5 * np.log1p(x * x / 8).sum(1), -9 * x / (8 + x * x)
+
+    def run(**settings):
+        return cud.sample(student, init=np.zeros(10), vectorized=True, **settings).diagnostics
+
+    assert run(budget=100).gradients <= run().gradients
+    with pytest.warns(cud.CudWarning, match="the budget ran out before the target"):
+        capped = run(budget=20_000, target=1e-4)
+    assert capped.method == "hamiltonian"
+    assert capped.gradients < 22_000

@@ -58,12 +58,12 @@ fn main() -> Result<(), Error> {
     let ours = Estimator::new().run(&model)?;
     let random = Estimator::new().with_random_numbers().with_steps(ours.plan.steps).run(&model)?;
 
-    println!("{:9}{:24}{:24}{:22}on random numbers", "", "mean", "sd", "97.5%");
+    println!("{:9}{:31}{:31}{:29}on random numbers", "", "mean", "sd", "97.5%");
     for (index, found) in ours.quantities.iter().enumerate() {
         let name = if index < 10 { format!("lambda{}", index + 1) } else { "beta".to_owned() };
         let [mean, sd, upper] =
             [found.mean, found.sd, found.quantiles[2]].map(|one| one.to_string());
-        println!("{name:9}{mean:24}{sd:24}{upper:22}{}", random.quantities[index].mean);
+        println!("{name:9}{mean:31}{sd:31}{upper:29}{}", random.quantities[index].mean);
     }
     for warning in &ours.warnings {
         println!("warning: {warning}");

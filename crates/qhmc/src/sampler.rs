@@ -19,8 +19,10 @@ use std::sync::Arc;
 /// The warm-up gets at most this many gradients, and this part of the budget.
 const WARM_UP_GRADIENTS: u64 = 400_000;
 const WARM_UP_SHARE: u64 = 2;
-/// That from the Hessian gets this part of that, since the others may have to follow it.
+/// That from the Hessian gets this part of that, since the others may have to follow it. But it always gets what it
+/// usually needs, since they cost more: a budget of 100 once made a run three times as long.
 const HESSIAN_SHARE: u64 = 4;
+const LEAST_HESSIAN_GRADIENTS: u64 = 8000;
 
 impl Sampler {
     /// Samples `density`. The chains begin within 2 of `start` in each coordinate.
@@ -100,7 +102,10 @@ impl Sampler {
             _ if self.is_standard => hessian::of_standard(engine, self.seed)?,
             // The Hessian did not serve the earlier data either.
             Some(None) => Attempt::default(),
-            _ => hessian::run(engine, start, outline.flatten(), self.seed, budget / HESSIAN_SHARE)?,
+            _ => {
+                let own_budget = (budget / HESSIAN_SHARE).max(LEAST_HESSIAN_GRADIENTS);
+                hessian::run(engine, start, outline.flatten(), self.seed, own_budget)?
+            }
         };
         let with_clues = |warm_up| WarmUp { clues: attempt.clues.clone(), ..warm_up };
         if let Some(fit) = self.unless_map_fails(engine, attempt.warm_up.map(with_clues))? {

@@ -20,6 +20,8 @@ const DISPERSION: f64 = 2.0;
 /// Up to here the long warm-up is quick. It gave thorough runs more digits, unless the Hessian's map had
 /// walked into the tails of some scales, and had a loss below this.
 const FEW_UNKNOWNS: usize = 30;
+/// Under a smaller budget a map that works is kept, since the long warm-up would be cut short, and end in NUTS.
+const BUDGET_FOR_BETTER_MAP: u64 = 100_000;
 const SMALL_LOSS: f64 = 0.15;
 /// The evidence takes a dense matrix.
 const MAX_DIMENSION_FOR_EVIDENCE: usize = 2000;
@@ -127,8 +129,8 @@ impl Sampler {
         Self { target: Some(fraction_of_sd), ..self }
     }
 
-    /// Starts no round for a target that would take the run past about this many gradients. The
-    /// default is 10^8. The points of a round are also kept within 2 GiB.
+    /// Starts no further round that would take the run past about this many gradients. The shortest run,
+    /// of a few thousand, is always taken, and so are steps that are set. The default is 10^8. The points of a round are also kept within 2 GiB.
     pub fn with_budget(self, gradients: u64) -> Self {
         Self { budget: gradients, ..self }
     }
@@ -192,8 +194,10 @@ impl Sampler {
     /// Whether the run goes on to the long warm-up, though a shorter one has `learned` this.
     pub(crate) fn wants_better_map(&self, learned: &Learned) -> bool {
         let is_good = learned.loss < SMALL_LOSS && !learned.map.hubs().is_empty();
+        let is_affordable =
+            self.budget >= BUDGET_FOR_BETTER_MAP && learned.map.dimension <= FEW_UNKNOWNS;
 
-        self.is_thorough() && learned.map.dimension <= FEW_UNKNOWNS && !is_good
+        self.is_thorough() && is_affordable && !is_good
     }
 
     /// Whether the run is long enough to repay a better map and more controls.

@@ -28,6 +28,6 @@ fn main() -> Result<(), tausworthe::Error> {
     let count = REPLICATES as f64;
     let mean = estimates.iter().sum::<f64>() / count;
     let variance = estimates.iter().map(|one| (one - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    println!("{mean:.9} ± {:.1e}", (variance / count).sqrt());
+    println!("{mean:.9} ± {:.1e} (mcse)", (variance / count).sqrt());
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! `cargo xtask pictures`: the pictures of docs/concepts.md, all from seed 1, and that of the README.
+//! `cargo xtask pictures`: the pictures of docs/concepts.md, all from seed 1, and that of docs/sampler-results.md.
 
 mod across_steps;
 mod evenness;

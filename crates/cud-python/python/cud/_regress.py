@@ -38,7 +38,8 @@ def regress(
     """Fit a Bayesian regression, as the command `cud regress` does.
 
     A row with a missing value in a used column is dropped. The fit's `notes` say so, and give the
-    baselines and the prior. The arguments from `seed` on are those of `cud.sample`.
+    baselines and the prior. The arguments from `seed` on are those of `cud.sample`, but that
+    a gaussian model without groups counts its `budget` in steps, and refuses one that is too small.
 
     Args:
         data: A pandas, Polars or Arrow table, a dict of columns, or the path of a CSV file. A

@@ -80,7 +80,8 @@ def sample(
         evidence: Also find `fit.log_evidence`. The default is then 4096 steps.
         seed: The same seed gives the same fit on any number of threads. None takes a fresh one.
         target: Sample until every mean's Monte Carlo error is below this fraction of its sd.
-        budget: About the most gradients to spend. The default is 10**8. Set `steps` overrule it.
+        budget: About the most gradients to spend. The default is 10**8. The shortest run, of a few
+            thousand, is always taken, and so are `steps` that are set.
         steps: The steps of each replicate, rounded down to fit a generator. By default the run
             stops when every mean has the error of about 4400 independent draws, or less.
         replicates: Independent runs, whose spread gives the error. With under 8, the gradients
