@@ -1,7 +1,7 @@
 //! A fit of other quantities, from the same draws.
 
-use crate::{Error, Estimates, Fit, Layout, Sample};
-use qhmc::Expectation;
+use crate::{Error, Estimates, Fit, Layout, Sample, Variable};
+use qhmc::{Curve, Expectation};
 
 impl Fit {
     /// `values` has a row for each row of [`Sample::values`], and the columns of `layout`.
@@ -31,6 +31,14 @@ impl Fit {
         derived.warnings.extend(doubts.filter(|doubt| !self.warnings.contains(doubt)));
         derived.log_evidence = self.log_evidence;
         Ok(derived)
+    }
+
+    /// The marginal density of one column's logarithm. None unless all its values are positive.
+    pub fn curve_of_logarithm(&self, column: usize) -> Option<Curve> {
+        let logarithms = self.sample().ok()?.draws().values_of(column).map(f64::ln).collect();
+        let layout = Layout { variables: vec![Variable::new("logarithm", &[])], as_in_stan: false };
+
+        self.derive(layout, logarithms).ok()?.curve(0).ok()?
     }
 
     /// [`Estimates::review`] for a fit that was derived from `source` by `function`. It says whether

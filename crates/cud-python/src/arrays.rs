@@ -1,7 +1,7 @@
 //! Moving small arrays to and from a user's function, at the least cost for each call.
 
 use mcqmc::Statistic;
-use numpy::{PyArray, PyArray2, PyArrayMethods, PyUntypedArrayMethods, ndarray};
+use numpy::{PyArray, PyArray1, PyArray2, PyArrayMethods, PyUntypedArrayMethods, ndarray};
 use pyo3::prelude::*;
 
 /// A new array of `values`, which hold rows of `width`. The user may keep or change it.
@@ -34,4 +34,15 @@ pub(crate) fn statistics<'py>(
     let rows = statistics.flat_map(|one| one.parts());
 
     matrix(py, &rows.collect::<Vec<_>>(), 4)
+}
+
+/// What `function` gives for `rows` of this `width`.
+pub(crate) fn called(
+    function: &Bound<'_, PyAny>,
+    rows: &[f64],
+    width: usize,
+) -> PyResult<Vec<f64>> {
+    let returned = function.call1((matrix(function.py(), rows, width),))?;
+
+    Ok(returned.cast::<PyArray1<f64>>()?.to_vec()?)
 }

@@ -3,7 +3,7 @@
 use crate::error::fit_error;
 use crate::waiting::Link;
 use crate::{arrays, fit::Fit, layout::Layout};
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 /// The points and gradients of a run.
@@ -55,24 +55,14 @@ pub(crate) fn derive(
 
         let left = unknowns.sharpen(&mut fit, unknowns.affordable_columns(width), &mut |points| {
             link.report("deriving", 0.0).continue_value()?;
-            Python::attach(|py| called(of_points.bind(py), points, unknowns.dimension)).ok()
+            Python::attach(|py| arrays::called(of_points.bind(py), points, unknowns.dimension)).ok()
         });
         Ok((fit, left))
     })?;
     let (mut fit, left) = found.map_err(fit_error)?;
 
     let width = source.0.expectations().len();
-    let mixes_draws = fit.review(source.sample()?, |rows| called(&of_quantities, rows, width))?;
+    let mixes_draws =
+        fit.review(source.sample()?, |rows| arrays::called(&of_quantities, rows, width))?;
     Ok((Fit(fit), mixes_draws, left))
-}
-
-/// What `function` gives for `rows` of this `width`.
-pub(crate) fn called(
-    function: &Bound<'_, PyAny>,
-    rows: &[f64],
-    width: usize,
-) -> PyResult<Vec<f64>> {
-    let returned = function.call1((arrays::matrix(function.py(), rows, width),))?;
-
-    Ok(returned.cast::<PyArray1<f64>>()?.to_vec()?)
 }

@@ -1,6 +1,5 @@
 //! The named fit of `cud-fit`, with its answers as arrays.
 
-use crate::derive::called;
 use crate::error::fit_error;
 use crate::waiting::{Link, pool};
 use crate::{arrays, layout::Layout, old_fits::OldFit};
@@ -199,6 +198,12 @@ impl Fit {
         Ok(curve.map(|curve| (curve.values, curve.densities)))
     }
 
+    fn curve_of_logarithm(&self, py: Python<'_>, column: usize) -> PyResult<Option<Curve>> {
+        let curve = self.ask(py, |fit| Ok(fit.curve_of_logarithm(column)))?;
+
+        Ok(curve.map(|curve| (curve.values, curve.densities)))
+    }
+
     /// A row for each mean, any warnings, and whether `function` mixes up the draws. It has given
     /// `results` for [`Fit::values`], and gives a flat array for any other rows.
     fn expectation<'py>(
@@ -211,7 +216,7 @@ impl Fit {
         let mut found = self.ask(py, |fit| fit.expectation(results))?;
 
         let width = self.0.expectations().len();
-        found.review(self.sample()?, results, |rows| called(function, rows, width))?;
+        found.review(self.sample()?, results, |rows| arrays::called(function, rows, width))?;
         Ok((arrays::statistics(py, found.means.into_iter()), found.warnings, found.mixes_draws))
     }
 }

@@ -136,3 +136,14 @@ def test_no_interval_is_printed_beside_a_mean(fit):
 
     assert "Monte Carlo error" in printed
     assert "%" not in printed
+
+
+def test_what_is_printed_and_plotted_shows_the_credible_interval(fit):
+    derived = fit.derive(share)
+    assert all(
+        "97.5%" in repr(each) and "..." not in repr(each) for each in (derived, derived.summary())
+    )
+
+    with pytest.warns(cud.CudWarning, match="heavy tails"):
+        wide = fit.derive(lambda d: {"wide": np.exp(d["rate[1]"])})
+    assert wide.plot().axes[0].get_xscale() == "log"

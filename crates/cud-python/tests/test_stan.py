@@ -81,6 +81,11 @@ def test_var_names_choose_the_rows(program):
         (COUNTS, {"N": 2, "counts": [1, 2, 3]}, "counts"),
         (COUNTS, {"N": 1, "counts": np.array(["a"])}, "data must hold numbers"),
         ("parameters { real x; } model { x ~ normal(0, -1); }", {}, "Stan says.*[Ss]cale"),
+        (
+            "data { real y; } parameters { real x; } model { y ~ normal(x, 1); }",
+            {"y": np.nan},
+            "data's y",
+        ),
         ("generated quantities { real x = 1; }", {}, "from 1 to 10000 unknowns"),
     ],
 )

@@ -92,11 +92,16 @@ impl Instance {
 
     /// The end of a message about a `start` at which the density is not finite.
     pub fn why_not_finite(&self, start: &[f64]) -> String {
-        match self.objection(start) {
-            Some(message) => format!(". Stan says: {message}"),
-            None => ". Look for a parameter whose declaration allows more than its prior does, and for data \
-                     that the model cannot give"
-                .to_owned(),
+        let data = stan_text::Data::parse(&self.data).unwrap_or_default();
+
+        match (&data.names_with_nan()[..], self.objection(start)) {
+            ([], Some(message)) => format!(". Stan says: {message}"),
+            ([], None) => {
+                ". Look for a parameter whose declaration allows more than its prior does, and for \
+                           data that the model cannot give"
+                    .to_owned()
+            }
+            (names, _) => format!(". The cause may be the NaN in the data's {}", names.join(", ")),
         }
     }
 

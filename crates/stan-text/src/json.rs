@@ -20,6 +20,13 @@ impl Data {
         parsed.map_err(|error| Error::NotJson(error.to_string()))
     }
 
+    /// The variables that hold any NaN.
+    pub fn names_with_nan(&self) -> Vec<&str> {
+        let with_nan = self.0.iter().filter(|(_, value)| value.to_string().contains("NaN"));
+
+        with_nan.map(|(name, _)| name.as_str()).collect()
+    }
+
     pub fn to_json(&self) -> String {
         serde_json::to_string(&self.0).unwrap_or_default()
     }

@@ -29,8 +29,8 @@ fn main() -> Result<()> {
         Some("growth") => growth::table()?,
         Some("coverage") => coverage::table(&exact::held_out::ALL)?,
         Some("design-coverage") => coverage::table(&exact::design::ALL)?,
-        Some("derived") => derived::table(&exact::functions::HELD_OUT)?,
-        Some("design-derived") => derived::table(&exact::functions::DESIGN)?,
+        Some("derived") => derived::table(&exact::functions::held_out::ALL)?,
+        Some("design-derived") => derived::table(&exact::functions::design::ALL)?,
         _ => bail!("expected gains, growth, coverage, design-coverage, derived or design-derived"),
     };
 

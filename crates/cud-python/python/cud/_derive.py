@@ -104,14 +104,18 @@ def _checked(name: object, values: Any, draws: int) -> Any:
     if not isinstance(name, str) or not name:
         raise TypeError(f"the names that g returns must be text, not {name!r}")
 
+    if type(values).__module__.startswith("pytensor"):
+        raise TypeError(f"g gives {name} as a graph of PyMC's; compute it with NumPy or SciPy")
+
     array = _checks.numbers_of(f"what g returns for {name}", values)
     if array.shape[:1] != (draws,) or array.size == 0:
-        raise _wrong_shape(name, f"({draws}, ...)", array.shape)
+        raise _wrong_shape(name, f"(draws, ...), here for {draws} draws", array.shape)
     return array
 
 
 def _wrong_shape(name: str, wanted: str, found: tuple[int, ...]) -> ValueError:
-    return ValueError(f"g must give {name} the shape {wanted}, not {found}. {ALL_AT_ONCE}")
+    advice = ALL_AT_ONCE if found else "Give a value for each draw: the summary takes their mean"
+    return ValueError(f"g must give {name} the shape {wanted}, not {found}. {advice}")
 
 
 class Request:

@@ -133,7 +133,6 @@ class Fit(Versioned):
         estimates = {name: column[chosen] for name, column in self._rust.estimates.items()}
         found = Statistics(table.reshape(len(names), len(labels), 4))
 
-        # pandas shows only the ends of a wide table, so what matters most stands there.
         columns = {name: estimates[name] for name in ("mean", "sd", "mcse")}
         columns |= dict(zip(labels, found.value.T, strict=True))
         columns |= {f"mcse_{label}": found.error[:, at] for at, label in enumerate(labels)}
@@ -238,7 +237,10 @@ class Fit(Versioned):
         panels = []
         for column in self._columns(var_names)[: _plot.most_panels(var_names)]:
             ends = np.array(self._rust.quantiles(column, [0.025, 0.975]))
-            panels.append(_plot.Panel(names[column], self._rust.curve(column), means[column], ends))
+            of_log = self._rust.curve_of_logarithm(column) if _plot.spans_decades(ends) else None
+
+            curve = of_log or self._rust.curve(column)
+            panels.append(_plot.Panel(names[column], curve, means[column], ends, bool(of_log)))
         return _plot.figure(panels, len(names) - len(panels) if var_names is None else 0)
 
     def predict(self, table: Any, progress: bool = True, noise: bool = False) -> Any:
@@ -355,11 +357,17 @@ class Fit(Versioned):
         names = self._rust.layout.names()
         estimates = self._rust.estimates
 
-        rows = [["", "mean", "sd", "mcse", "ess"]]
-        for at, name in enumerate(names[:MOST_ROWS]):
-            mean, sd, error, ess = (float(estimates[column][at]) for column in rows[0][1:])
-            shown = [rounded(mean, error), rounded(sd, float(estimates["mcse_sd"][at]))]
-            rows.append([name, *shown, f"{error:.1e}", f"{ess:.1e}"])
+        shown = list(range(min(len(names), MOST_ROWS)))
+        with Bar(False) as bar:
+            labels, table, _ = self._rust.summary(shown, [0.025, 0.975], bar)
+        ends = Statistics(table.reshape(len(shown), 2, 4))
+
+        rows = [["", "mean", "sd", *labels, "mcse", "ess"]]
+        for at in shown:
+            values = [estimates["mean"][at], estimates["sd"][at], *ends.value[at]]
+            errors = [estimates["mcse"][at], estimates["mcse_sd"][at], *ends.error[at]]
+            precision = [f"{estimates[column][at]:.1e}" for column in ("mcse", "ess")]
+            rows.append([names[at], *map(rounded, values, errors), *precision])
 
         found = self.diagnostics
         driver = "of NUTS" if found.method == "nuts" else f"on {found.generator}"

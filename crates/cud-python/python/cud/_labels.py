@@ -12,6 +12,7 @@ ALL_AT_ONCE = (
     "The function gets all draws at once, along the first axis: "
     "write x[:, 0] for an entry of x, and x.sum(axis=1) for its sum"
 )
+_LISTED_ROWS = 4
 MIXES_DRAWS = f"g's value at one draw depends on other draws. {ALL_AT_ONCE}"
 
 
@@ -55,5 +56,9 @@ class _WithEntries(dict[str, Any]):
 
     def __missing__(self, name: str) -> Floats:
         if name not in self._columns:
-            raise KeyError(f"{name!r} is neither a row of the summary nor one of {list(self)}")
+            variable = str(name).partition("[")[0]
+            alike = [row for row in self._columns if row.startswith(f"{variable}[")][:_LISTED_ROWS]
+            rows = f", such as {alike}" if alike else ""
+            hint = "; for a regression, give derive its rows=" if name == "expected" else ""
+            raise KeyError(f"{name!r} is neither one of {list(self)} nor a row{rows}{hint}")
         return self._table[:, self._columns[name]]

@@ -12,6 +12,8 @@ from cud._errors import require
 
 _USUAL_PANELS = 24
 _ACROSS = 4
+# An interval whose ends are further apart than this factor cannot be read off a plain axis.
+_WIDE_RATIO = 300
 _COLOUR = "tab:blue"
 
 
@@ -22,6 +24,12 @@ class Panel:
     curve: tuple[list[float], list[float]] | None
     mean: float
     interval: Floats
+    # Whether the curve is that of the logarithm.
+    is_logarithmic: bool
+
+
+def spans_decades(interval: Floats) -> bool:
+    return bool(0 < _WIDE_RATIO * interval[0] < interval[1])
 
 
 def most_panels(var_names: Sequence[str] | None) -> int | None:
@@ -55,7 +63,11 @@ def _draw(axes: Any, panel: Panel) -> None:
         axes.set_xticks([])
         return
 
-    grid, density = panel.curve
+    grid, density = map(np.array, panel.curve)
+    if panel.is_logarithmic:
+        grid = np.exp(grid)
+        axes.set_xscale("log")
+
     inside = np.clip(grid, *panel.interval)
     axes.plot(grid, density, color=_COLOUR)
     axes.fill_between(inside, np.interp(inside, grid, density), color=_COLOUR, alpha=0.25, lw=0)

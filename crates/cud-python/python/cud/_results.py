@@ -29,6 +29,9 @@ class Estimate(Versioned):
     interval: tuple[Floats, Floats]
     warnings: list[str]
 
+    def __float__(self) -> float:
+        return float(self.mean)
+
     def __repr__(self) -> str:
         # The interval is left out, since it would be taken for a credible one.
         rows = [["", "mean", "mcse"]]

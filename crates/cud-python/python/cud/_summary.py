@@ -10,11 +10,15 @@ from cud._results import rounded
 class Summary(pandas.DataFrame):  # type: ignore[misc]
     """A table that holds every digit, and prints only those that its errors leave meaningful.
 
-    Whatever is made from it, a pickle too, is a plain table.
+    As plain text it leaves out the errors of the sd and the quantiles. Whatever is made from it,
+    a pickle too, is a plain table.
     """
 
     def __repr__(self) -> str:
-        return repr(self._as_text())
+        # pandas would hide the middle of so wide a table, where the credible interval stands.
+        table = self._as_text()
+        further_errors = [column for column in table if str(column).startswith("mcse_")]
+        return repr(table.drop(columns=further_errors))
 
     def _repr_html_(self) -> Any:
         return self._as_text()._repr_html_()

@@ -5,7 +5,7 @@
 //! Columns with a prior of the user's are made orthonormal last, so the default holds given those.
 
 use super::basis::Basis;
-use super::evidence::Missing;
+use super::missing::Missing;
 use super::response_scale::ResponseScale;
 use super::rows::{Rows, combination};
 use crate::prior::Distribution;

@@ -6,7 +6,7 @@
 //! on where x is 0. If the user gives one of them a prior, all are those of the data's own columns.
 
 use super::basis::Basis;
-use super::evidence::Missing;
+use super::missing::Missing;
 use crate::layout::Term;
 use crate::prior::{Distribution, short};
 use crate::special::LN_ROOT_2_PI;

@@ -2,7 +2,7 @@
 //!
 //! The likelihood takes the *log dispersion*: the logarithm of the error's sd, or of the size.
 
-use super::evidence::Missing;
+use super::missing::Missing;
 use super::rows::{Rows, Totals};
 use crate::prior::{Distribution, Tangent, short};
 use crate::{Family, PriorSettings};

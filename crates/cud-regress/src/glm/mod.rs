@@ -11,10 +11,10 @@ mod coefficients;
 mod coupling;
 mod covariance;
 mod dispersion;
-mod evidence;
 mod influence;
 mod kernels;
 mod likelihood;
+mod missing;
 mod posterior;
 mod response_scale;
 mod rows;
@@ -32,6 +32,7 @@ use approximation::Approximation;
 use coupling::Coupling;
 use fearless_simd::Level;
 use mcqmc_replicates::rounds::Soft;
+use missing::Missing;
 use posterior::Posterior;
 use qhmc::{Density, Policy, Sampler};
 use rayon::prelude::*;
@@ -189,6 +190,25 @@ impl Glm {
             dispersion.map(|dispersion| dispersion.describe(&names[names.len() - 1], settings)),
         );
         lines
+    }
+
+    /// The logarithm of what the density lacks of a prior that integrates to 1, and a warning if none does.
+    pub(crate) fn missing_constant(&self, layout: &Layout) -> (f64, Option<String>) {
+        let posterior = &self.posterior;
+        let mut missing = Missing::default();
+
+        missing.logarithm += self.units.iter().map(|&unit| libm::log(unit)).sum::<f64>();
+        posterior.coefficients.add_constant(&mut missing);
+        for covariance in &posterior.covariances {
+            covariance.add_constant(&mut missing);
+        }
+        if let Some(dispersion) = posterior.dispersion {
+            dispersion.add_constant(layout.names.len() - 1, &mut missing);
+        }
+
+        let names: Vec<&str> =
+            missing.improper.iter().map(|&at| layout.names[at].as_str()).collect();
+        (missing.logarithm, cud_fit::improper_prior_warning(&names))
     }
 
     /// For each coordinate of the sampler, the quantity that it chiefly moves.

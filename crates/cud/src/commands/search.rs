@@ -112,6 +112,12 @@ impl Args {
         if self.reserve {
             return Ok(());
         }
+        if matches!(self.rank, Rank::P2) && self.dim >= self.size.degree {
+            output::say(format_args!(
+                "note: P2 ties all generators in {} dimensions; give a --dim below the degree",
+                self.dim
+            ));
+        }
         self.finish(&search, &mut run)?;
 
         let shard = Shard::of(&search);

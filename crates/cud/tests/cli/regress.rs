@@ -197,7 +197,8 @@ fn draws_and_plots_keep_names_as_text() {
     let intercepts: Vec<f64> =
         rows.lines().map(|row| row.split(',').next().unwrap().parse().unwrap()).collect();
     let mean = intercepts.iter().sum::<f64>() / intercepts.len() as f64;
-    assert_eq!(fit["steps"], intercepts.len());
+    let [steps, replicates] = ["steps", "replicates"].map(|key| fit[key].as_u64().unwrap());
+    assert_eq!(intercepts.len() as u64, steps * replicates);
     assert_means(&fit, &[mean], 0.02 * column(&fit, "sd")[0]);
 
     let page = std::fs::read_to_string(sandbox.path("fit.html")).unwrap();
