@@ -372,12 +372,12 @@ class Fit(Versioned):
         found = self.diagnostics
         driver = "of NUTS" if found.method == "nuts" else f"on {found.generator}"
         heading = f"Fit from {found.replicates} replicates of {found.steps} steps {driver}"
-        table = report(heading, rows, len(names), self.warnings)
+        printed = report(heading, rows, len(names), self.warnings)
 
         notes = list(self.notes)
         if len(names) > MOST_ROWS:
             notes.append("summary() has every row")
-        return "\n".join([table, *(f"note: {note}" for note in notes)])
+        return "\n".join([printed, *(f"note: {note}" for note in notes)])
 
 
 def fit_of_regression(

@@ -106,3 +106,19 @@ fn an_alias_says_whose_generator_it_is() {
     assert!(note.contains("it is tausworthe-f4:12"), "{note}");
     assert_eq!((alias, String::new()), Sandbox::new().run("stream tausworthe-f4:12 --count 9"));
 }
+
+#[test]
+fn a_search_by_p2_says_when_every_generator_ties() {
+    let sandbox = Sandbox::new();
+
+    for (dim, ties) in [(4, false), (5, true)] {
+        let line = format!("search --base 4 --degree 5 --rank p2 --dim {dim} --top 10000");
+        let (_, notes) = sandbox.run(&line);
+        assert_eq!(notes.contains("P2 ties"), ties);
+
+        let found = sandbox.json(&line);
+        let figures = found["best"].as_array().unwrap().iter().map(|best| &best["figure"]);
+        let figures: Vec<f64> = figures.map(|figure| figure.as_f64().unwrap()).collect();
+        assert_eq!(figures.iter().all(|figure| (figure / figures[0] - 1.0).abs() < 1e-12), ties);
+    }
+}

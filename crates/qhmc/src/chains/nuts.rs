@@ -2,6 +2,9 @@
 //!
 //! It serves the warm-up, and the whole run where no map makes the posterior near normal. Its metric
 //! is the identity in z, so the map does the work of a mass matrix.
+//!
+//! It is our own, since nuts-rs gives different bits on different instruction sets and takes no batches.
+//! A chain is `async` only to wait for a batch of gradients.
 
 use super::target::{DIVERGENT, Phase, Place, Point, Target};
 use crate::random::Random;
