@@ -36,6 +36,26 @@ def test_a_transposed_matrix_is_refused_from_anywhere(program, tmp_path):
             attempt()
 
 
+@pytest.mark.parametrize(
+    "declaration, value, entry",
+    [
+        ("vector[3] x", [[5], [7], [9]], "x[2]"),
+        ("matrix[3, 1] x", [5, 7, 9], "x[2, 1]"),
+        ("array[1] int x", 7, "x[1]"),
+        ("int x", [7], "x"),
+        ("array[2] vector[3] x", [[[1, 2, 3]], [[7, 8, 9]]], "x[2, 1]"),
+        ("array[2] matrix[1, 3] x", [[1, 2, 3], [7, 8, 9]], "x[2, 1, 1]"),
+    ],
+)
+def test_an_axis_of_length_one_only_warns(program, declaration, value, entry):
+    code = f"data {{ {declaration}; }} parameters {{ real m; }} model {{ m ~ normal({entry}, 1); }}"
+
+    with pytest.warns(cud.CudWarning, match="x is .* Stan would refuse"):
+        fit = cud.sample(program(code), data={"x": value})
+
+    assert_mean(fit.summary(), "m", 7)
+
+
 @pytest.mark.parametrize("name", ["s", "b", "normal", "unused"])
 def test_with_data_takes_only_data(program, name):
     compiled = cud.compile(program(LINEAR), data=DATA | {"unused": "any text"})

@@ -4,6 +4,7 @@
 //! lacks, the other variables are lost with it. They then come from *parts*: smaller programs of their own.
 
 use crate::bridge::{Block, Model};
+use crate::program::CheckedData;
 use crate::variables::{layout, variables};
 use crate::{Error, Program};
 use cud_fit::Layout;
@@ -14,7 +15,7 @@ use std::sync::{Arc, OnceLock};
 
 pub struct Instance {
     program: Program,
-    data: String,
+    pub(crate) data: CheckedData,
     /// That of the block of transformed data.
     seed: u32,
     pub(crate) model: Arc<Model>,
@@ -92,7 +93,7 @@ impl Instance {
 
     /// The end of a message about a `start` at which the density is not finite.
     pub fn why_not_finite(&self, start: &[f64]) -> String {
-        let data = stan_text::Data::parse(&self.data).unwrap_or_default();
+        let data = stan_text::Data::parse(&self.data.json).unwrap_or_default();
 
         match (&data.names_with_nan()[..], self.objection(start)) {
             ([], Some(message)) => format!(". Stan says: {message}"),
@@ -130,7 +131,7 @@ impl Instance {
     pub(crate) fn of_parameters(&self) -> Result<Arc<Model>, Error> {
         let Some(text) = self.program.text() else { return Ok(Arc::clone(&self.model)) };
 
-        Ok(Arc::new(text.model(&text.outline().up_to(Parameters), &self.data, self.seed)?))
+        Ok(Arc::new(text.model(&text.outline().up_to(Parameters), &self.data.json, self.seed)?))
     }
 
     /// They are made when they are first needed.
@@ -163,14 +164,17 @@ impl Instance {
             parts.lost.extend(names.iter().map(|&name| (name.to_owned(), lack.clone())))
         };
 
-        match text.model(code, &self.data, self.seed) {
+        match text.model(code, &self.data.json, self.seed) {
             Ok(model) if model.names(Block::Generated) != model.names(Block::Parameters) => {
                 parts.models.push(Arc::new(model));
             }
             // If stanli has no complaint, they just have no entries.
             Ok(_) => {
                 let translation = text.translated(code).unwrap_or_default();
-                text.stanli.lack(&translation, &self.data, self.seed).into_iter().for_each(lose);
+                text.stanli
+                    .lack(&translation, &self.data.json, self.seed)
+                    .into_iter()
+                    .for_each(lose);
             }
             Err(error) => lose(error.to_string()),
         }

@@ -13,7 +13,7 @@ const ROWS_FOR_STREAM: usize = 256;
 pub struct Posterior {
     pub(crate) instance: Arc<Instance>,
     pub start: Vec<f64>,
-    /// Which variables are left out, and why.
+    /// Which data are in a shape that Stan would refuse, and which variables are left out.
     pub warnings: Vec<String>,
     layout: Layout,
     /// Between them they give every column.
@@ -35,7 +35,7 @@ impl Posterior {
     /// It reports the `chosen` variables in that order, or else all that can be had.
     pub fn new(instance: Arc<Instance>, chosen: Option<&[String]>) -> Result<Self, Error> {
         let mut names = chosen.map_or_else(|| instance.variable_names(), <[String]>::to_vec);
-        let mut warnings = Vec::new();
+        let mut warnings = instance.data.warnings.clone();
 
         for (name, lack) in instance.lost().iter().filter(|(name, _)| names.contains(name)) {
             let error = Error::Lacking(format!("{lack}, which {name} needs"));

@@ -29,6 +29,13 @@ pub(crate) struct Text {
     translations: Mutex<HashMap<String, Arc<str>>>,
 }
 
+/// It is empty if there is no text to check the data against.
+#[derive(Default)]
+pub(crate) struct CheckedData {
+    pub(crate) json: String,
+    pub(crate) warnings: Vec<String>,
+}
+
 /// Whether a file is named as a compiled library is.
 pub fn is_library(path: &Path) -> bool {
     path.extension()
@@ -73,18 +80,20 @@ impl Program {
     }
 
     /// The model for the data in `json`, and those data as it has read them.
-    pub(crate) fn model(&self, json: &str, seed: u32) -> Result<(Model, String), Error> {
+    pub(crate) fn model(&self, json: &str, seed: u32) -> Result<(Model, CheckedData), Error> {
         let given = Data::parse(json)?;
 
         let (model, data) = match &self.0 {
             Form::Text(text) => {
                 let data = text.checked(&given, seed)?;
-                (text.model(&text.code, &data, seed)?, data)
+                (text.model(&text.code, &data.json, seed)?, data)
             }
             Form::Translated(stanli, translation) => {
-                (stanli.model(translation, json, seed)?, String::new())
+                (stanli.model(translation, json, seed)?, CheckedData::default())
             }
-            Form::Library(path) => (Model::open_compiled(path, json, seed)?, String::new()),
+            Form::Library(path) => {
+                (Model::open_compiled(path, json, seed)?, CheckedData::default())
+            }
         };
         Ok((model, data))
     }
@@ -119,7 +128,7 @@ impl Text {
     }
 
     /// stanli checks only how many numbers a variable has, and so would take a matrix for its transpose.
-    fn checked(&self, given: &Data, seed: u32) -> Result<String, Error> {
+    fn checked(&self, given: &Data, seed: u32) -> Result<CheckedData, Error> {
         let outline = self.outline();
         let typed = outline.typed(given)?;
 
@@ -128,8 +137,8 @@ impl Text {
         let values = model.constrained(&[0.0], Block::Generated)?;
 
         // The first is its one parameter.
-        outline.check_shapes(given, values.get(1..).unwrap_or_default())?;
-        Ok(typed.to_json())
+        let warnings = outline.check_shapes(given, values.get(1..).unwrap_or_default())?;
+        Ok(CheckedData { json: typed.to_json(), warnings })
     }
 
     /// What stanli says of a part of Stan that it lacks is about its own insides.

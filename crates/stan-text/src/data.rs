@@ -86,10 +86,14 @@ impl Program<'_> {
     }
 
     /// `sizes` are what that program gave.
-    pub fn check_shapes(&self, given: &Data, sizes: &[f64]) -> Result<(), Error> {
+    ///
+    /// Axes of length 1 cannot put a number in the wrong place, and released versions took them as they came.
+    /// So a shape that differs only in those is no error, and this returns a warning for it.
+    pub fn check_shapes(&self, given: &Data, sizes: &[f64]) -> Result<Vec<String>, Error> {
         let declarations = self.declarations(Block::Data);
         let mut sizes = sizes.iter().skip(1).map(|&size| size as i64);
         let mut absent = Vec::new();
+        let mut warnings = Vec::new();
 
         for declaration in &declarations {
             let declared: Vec<i64> = sizes.by_ref().take(declaration.sizes.len()).collect();
@@ -99,14 +103,21 @@ impl Program<'_> {
                 None => absent.extend((!is_empty).then_some(declaration)),
                 Some(value) if declaration.is_plain() => {
                     let found = shape(value);
-                    if found != declared && !(is_empty && found.contains(&0)) {
-                        return Err(declaration.wrong_shape(&found, &listed(&declared)));
+                    if found == declared || (is_empty && found.contains(&0)) {
+                        continue;
                     }
+
+                    let error = declaration.wrong_shape(&found, &listed(&declared));
+                    if !long_axes(&found).eq(long_axes(&declared)) {
+                        return Err(error);
+                    }
+                    warnings
+                        .push(format!("{error}; it is read as that, though Stan would refuse it"));
                 }
                 Some(_) => {}
             }
         }
-        if absent.is_empty() { Ok(()) } else { Err(missing(absent.into_iter(), given)) }
+        if absent.is_empty() { Ok(warnings) } else { Err(missing(absent.into_iter(), given)) }
     }
 }
 
@@ -140,7 +151,7 @@ impl Declaration<'_> {
         }
 
         let may_be_empty = found.contains(&0) && !self.sizes.is_empty();
-        if found.len() == self.sizes.len() || may_be_empty {
+        if long_axes(&found).count() <= self.sizes.len() || may_be_empty {
             Ok(())
         } else {
             Err(self.wrong_shape(&found, &self.sizes.join(", ")))
@@ -188,6 +199,10 @@ fn shape(mut value: &Value) -> Vec<i64> {
         value = entries.first().unwrap_or(&Value::Null);
     }
     shape
+}
+
+fn long_axes(shape: &[i64]) -> impl Iterator<Item = &i64> {
+    shape.iter().filter(|&&length| length != 1)
 }
 
 fn has_shape(value: &Value, shape: &[i64]) -> bool {
@@ -247,7 +262,8 @@ mod tests {
                 r#""X": [[1,2,3],[4,5,6]], "y": [1,2]"#,
                 "X is an array of the shape (2, 3), where the program declares an array of the shape (3, 2)",
             ),
-            (r#""X": [1,2,3,4,5,6], "y": [1,2]"#, "shape (N + 1, 2)"),
+            (r#""X": [1,2,3,4,5,6], "y": [1,2]"#, "X is an array of the shape (6), where"),
+            (r#""X": [[1,2],[3,4],[5,6]], "y": [[1,2],[3,4]]"#, "shape (N)"),
             (r#""X": [[1,2],[3],[4,5]], "y": [1,2]"#, "X is ragged"),
             (r#""X": [[1,2],[3,4],[5,"NA"]], "y": [1,2]"#, r#"X holds "NA""#),
             (r#""X": [[1,2],[3,4],[5,6]], "y": [1,2.5]"#, "y holds 2.5"),
