@@ -20,9 +20,7 @@ impl Sampled {
     /// Sharpens the quantiles of the density's smallest variables, as far as that is cheap beside the run.
     /// It ends early unless told to `keep_going`.
     pub fn sharpen(&mut self, density: &impl Density, keep_going: &dyn Fn() -> bool) {
-        let most = self.unknowns.cheap_columns(&self.fit);
-
-        self.unknowns.sharpen(&mut self.fit, most, &mut |points| {
+        self.unknowns.sharpen_own(&mut self.fit, &mut |points| {
             keep_going().then(|| density.quantities(points).ok()?)?
         });
     }

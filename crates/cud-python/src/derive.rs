@@ -53,7 +53,7 @@ pub(crate) fn derive(
             return Ok((fit, Vec::new()));
         };
 
-        let left = unknowns.sharpen(&mut fit, unknowns.affordable_columns(width), &mut |points| {
+        let left = unknowns.sharpen(&mut fit, width, &mut |points| {
             link.report("deriving", 0.0).continue_value()?;
             Python::attach(|py| arrays::called(of_points.bind(py), points, unknowns.dimension)).ok()
         });

@@ -19,7 +19,9 @@ pub enum Error {
         "stanli lacks {0}. BridgeStan has all of Stan: compile the program with it, and pass that library"
     )]
     Lacking(String),
-    #[error("the program must have from 1 to 10000 unknowns, and has no parameters")]
+    #[error(
+        "the program must have from 1 to 10000 unknowns, and has no parameters; to only simulate, use Stan's fixed_param"
+    )]
     NoParameters,
     #[error(transparent)]
     Text(#[from] stan_text::Error),

@@ -45,7 +45,8 @@ impl Fit {
             let rest: Vec<usize> = (0..tables.len()).filter(|&at| tables[at].is_none()).collect();
             let results = self.weights.draws(&values)?;
 
-            let Ok(found) = gradients.tables(&self.points, results, &rest, &mut at_points);
+            let Ok(found) =
+                gradients.tables(&self.points, results, &rest, f64::INFINITY, &mut at_points);
             for (column, table) in found {
                 tables[column] = Some(table);
             }

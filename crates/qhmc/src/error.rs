@@ -21,7 +21,8 @@ cud_base::error_with_range! {
         /// The gradient is not the derivative of the log-density.
         #[error(
             "the gradient is wrong: in coordinate {coordinate} it is {given:.6e}, where differences of \
-             the log-density give {expected:.6e}"
+             the log-density give {expected:.6e}; if it is an automatic one, look for a term that rises without \
+             bound, or that loses its digits"
         )]
         #[non_exhaustive]
         Gradient {

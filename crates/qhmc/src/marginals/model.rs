@@ -29,6 +29,8 @@ type Terms = SVector<f64, TERMS>;
 pub(super) struct Model {
     median: f64,
     sd: f64,
+    /// The mean square of the score less m, in sds. It is 0 where the score is a function of t.
+    pub(super) noise: f64,
     pieces: [Piece; CELLS],
 }
 
@@ -59,7 +61,10 @@ impl Model {
         let range = [first, last].map(|end| (end - median) / sd);
 
         let draws = points.iter().zip(scores).map(|(t, score)| ((t - median) / sd, score * sd));
-        let slope = Slope::fit(draws, range).filter(|_| sd.is_normal())?;
+        let slope = Slope::fit(draws.clone(), range).filter(|_| sd.is_normal())?;
+        let squares = draws.map(|(y, score)| (score - slope.at(y)).powi(2));
+        let noise = squares.sum::<f64>() / count as f64;
+
         let ratios = solve(&slope);
 
         // In the two outer cells they are constant.
@@ -72,7 +77,7 @@ impl Model {
             piece.cubics =
                 [0, 1].map(|side| hermite(ratios[left][side], ratios[right][side], width, sd));
         }
-        Some(Self { median, sd, pieces })
+        Some(Self { median, sd, noise, pieces })
     }
 
     /// The cell of each of `points`.

@@ -14,10 +14,13 @@ mod straight;
 
 use super::column::{Column, table};
 use super::model::Model;
+use super::monotone;
 use field::{Field, Scored};
 use function::{Call, Function};
 use mcqmc_replicates::table::Table;
 use qhmc_map::{Draws, Map};
+use std::cell::LazyCell;
+use std::collections::HashSet;
 
 /// The model of a marginal is fitted to this many draws of the warm-up.
 const EARLIER_DRAWS: usize = 256;
@@ -47,13 +50,29 @@ impl Gradients {
         2 * self.at_points.len() / self.map.dimension + 3 * self.earlier.len()
     }
 
+    /// The columns of `results` that follow one coordinate of `points`. The run has tried those along it.
+    pub fn followers(
+        &self,
+        points: &[f64],
+        results: mcqmc_replicates::Draws<'_>,
+    ) -> HashSet<usize> {
+        let leaders =
+            mcqmc_replicates::Draws { values: points, corrections: None, tables: &[], ..results };
+        let followers = monotone::followers(leaders, 0..self.map.dimension, results.values);
+
+        followers.into_iter().map(|one| one.quantity).collect()
+    }
+
     /// A table for those of `columns` that are smooth, where that is better than counting.
     /// `function` has given `results` at the run's `points`.
+    ///
+    /// A column is given up early if its score has more than `most_noise` at the warm-up's draws.
     pub fn tables<E>(
         &self,
         points: &[f64],
         results: mcqmc_replicates::Draws<'_>,
         columns: &[usize],
+        most_noise: f64,
         function: Call<'_, E>,
     ) -> Result<Vec<(usize, Table)>, E> {
         let mut function = Function { call: function, map: &self.map, width: results.width() };
@@ -67,41 +86,48 @@ impl Gradients {
         let directions = function.rises_at(&vec![0.0; self.map.dimension], &smooth)?;
         let earlier_values = function.at_points(&self.earlier.points, &smooth)?;
         let earlier = self.map.pulled_back(&self.earlier);
-        let run = self.map.pulled_back(&Draws {
-            dimension: self.map.dimension,
-            points: points.to_vec(),
-            gradients: self.at_points.clone(),
+        let run = LazyCell::new(|| {
+            self.map.pulled_back(&Draws {
+                dimension: self.map.dimension,
+                points: points.to_vec(),
+                gradients: self.at_points.clone(),
+            })
         });
 
         let mut tables = Vec::new();
         for ((&column, direction), earlier_values) in
             smooth.iter().zip(directions).zip(earlier_values)
         {
-            let values: Vec<f64> = results.values_of(column).collect();
-            let Some(mut field) = Field::new(&mut function, column, direction, run.len())? else {
+            let rows = results.weights.len();
+            let Some(mut field) = Field::new(&mut function, column, direction, rows)? else {
                 continue;
             };
 
             let before = field.calibrate(&mut function, &earlier, &earlier_values)?;
+            let Some(model) = modelled(&before).filter(|model| model.noise <= most_noise) else {
+                continue;
+            };
+
+            let values: Vec<f64> = results.values_of(column).collect();
             let now = field.scored(&mut function, &run, &values)?;
-            tables.extend(tabulated(results, &values, &before, &now).map(|one| (column, one)));
+            tables.extend(tabulated(results, &values, &model, &now).map(|one| (column, one)));
         }
         Ok(tables)
     }
 }
 
-/// From the scores at the warm-up's draws, and at those of the run.
+fn modelled(Scored { points, scores, .. }: &Scored) -> Option<Model> {
+    cud_lanes::all_finite(scores).then(|| Model::fit(points, scores))?
+}
+
 fn tabulated(
     results: mcqmc_replicates::Draws<'_>,
     values: &[f64],
-    earlier: &Scored,
+    model: &Model,
     Scored { points, speeds, scores }: &Scored,
 ) -> Option<Table> {
-    if !cud_lanes::all_finite(&earlier.scores) || !cud_lanes::all_finite(scores) {
-        return None;
-    }
-
-    let model = Model::fit(&earlier.points, &earlier.scores)?;
     let column = Column { points, scores, speeds: Some(speeds), values, rises: true };
-    table(results.weights, results.replicates, &column, &model)
+
+    cud_lanes::all_finite(scores)
+        .then(|| table(results.weights, results.replicates, &column, model))?
 }
