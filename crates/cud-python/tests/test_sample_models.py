@@ -145,6 +145,21 @@ def test_numpyro_sums_out_a_marked_site_and_names_any_other():
         cud.sample(model, model_args=({},))
 
 
+def test_pymc_extras_sums_out_the_unknown_that_the_message_names():
+    pymc_extras = pytest.importorskip("pymc_extras")
+    with pm.Model() as model:
+        shift = pm.Bernoulli("z", 0.3)
+        pm.Normal("y", pm.Normal("m") + shift, observed=1.0)
+
+    with pytest.raises(ValueError, match=r"pymc_extras.marginalize\(model, \['z'\]\)"):
+        cud.sample(model)
+
+    table = cud.sample(pymc_extras.marginalize(model, ["z"])).summary()
+    unshifted = 0.7 * np.exp(-1 / 4)
+    assert list(table.index) == ["m"]
+    assert_mean(table, "m", unshifted / (unshifted + 0.3) / 2)
+
+
 def test_a_large_derived_variable_is_named_before_the_run():
     with pm.Model():
         cuts = pm.Normal("cuts", [-1, 1], transform=pm.distributions.transforms.ordered)
