@@ -1,5 +1,6 @@
 # Takes three multilevel models to a brmsfit by the manual's own function, and times that beside brm().
 # Run it from the root of the clone, with brms, jsonlite, lme4 and a C++ compiler, and with `cud` on the PATH.
+# To compile, conda-forge's rstan also needs r-bh, r-rcppeigen, tbb-devel, and -DTBB_INTERFACE_NEW in CXX17FLAGS.
 suppressMessages(library(brms))
 
 manual <- readLines("docs/stan.md")
