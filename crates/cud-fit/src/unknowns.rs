@@ -19,6 +19,7 @@ const ASKED_NUMBERS_FOR_ROW: f64 = 4e5;
 /// From rows of points to rows of a fit's quantities.
 type Quantities<'a> = &'a mut dyn FnMut(&[f64]) -> Option<Vec<f64>>;
 
+/// How far to go in sharpening.
 struct Effort {
     most_columns: usize,
     most_noise: f64,
@@ -56,7 +57,7 @@ impl Unknowns {
 
     /// The same for the run's own quantities. Nobody has asked for it, so it leaves out what would not pay.
     pub(crate) fn sharpen_own(&self, fit: &mut Fit, function: Quantities<'_>) {
-        let (Some(gradients), Some(sample)) = (&self.gradients, &fit.sample) else { return };
+        let Some(gradients) = &self.gradients else { return };
 
         let of_run = fit.diagnostics.gradients as f64 * self.dimension as f64;
         let affordable = self.columns_within(NUMBERS_FOR_ROW, of_run, fit.expectations.len());
@@ -65,7 +66,7 @@ impl Unknowns {
         let effort = Effort {
             most_columns: affordable.min(MOST_UNASKED),
             most_noise: MOST_UNASKED_NOISE,
-            passed_over: gradients.followers(&self.points, sample.draws()),
+            passed_over: gradients.followers().clone(),
         };
         self.sharpen_with(fit, &effort, function);
     }

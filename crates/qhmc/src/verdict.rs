@@ -3,7 +3,7 @@
 use crate::failure::Stop;
 use crate::findings::{Findings, Jump, Region};
 use crate::fit::{Diagnostics, Method};
-use crate::marginals::Gradients;
+use crate::marginals::{Gradients, Tabulated};
 use crate::planner::Planner;
 use crate::random::Purpose;
 use crate::record::Record;
@@ -11,8 +11,8 @@ use crate::replicates::Kernel;
 use crate::warm_start::WarmStart;
 use crate::warm_up::WarmUp;
 use crate::{Error, Expectation, Fit, Warning, Weights, evidence, marginals, survey};
+use mcqmc_replicates::Doubt;
 use mcqmc_replicates::rounds::{Round, Shortfall};
-use mcqmc_replicates::{Doubt, table::Table};
 use qhmc_map::{Map, linear};
 use std::sync::Arc;
 
@@ -52,22 +52,23 @@ pub(crate) fn fit<'a>(
     });
     let evidence = evidence.transpose()?;
 
-    let gradients = round.record.sample(replicates).map(|sample| {
-        Arc::new(Gradients::new(round.plan.map, sample.gradients.to_vec(), &planner.warm_up.draws))
+    let diagnostics = diagnostics(planner, &round, warm_up_gradients);
+    let of_evidence = evidence.iter().filter_map(|found| found.warning).collect();
+    let warnings = [of_sampling, of_quantities(&round, &unseen), of_evidence].concat();
+
+    let at_points = round.record.sample(replicates).map(|sample| sample.gradients.to_vec());
+    let Tabulated { tables, followers } = tables(planner.warm_up, &mut round.record, replicates);
+    let gradients = at_points.map(|at_points| {
+        Arc::new(Gradients::new(round.plan.map, at_points, &planner.warm_up.draws, followers))
     });
 
     Ok(Fit {
         gradients,
         dimension: round.plan.map.dimension,
         expectations: round.summaries.iter().map(Expectation::of).collect(),
-        diagnostics: diagnostics(planner, &round, warm_up_gradients),
-        warnings: [
-            of_sampling,
-            of_quantities(&round, &unseen),
-            evidence.iter().filter_map(|found| found.warning).collect(),
-        ]
-        .concat(),
-        tables: tables(planner.warm_up, &mut round.record, replicates),
+        diagnostics,
+        warnings,
+        tables,
         points: round.record.points,
         values: round.record.values,
         weights: Weights::of_run(round.record.weights, replicates, round.record.corrections),
@@ -78,9 +79,9 @@ pub(crate) fn fit<'a>(
 }
 
 /// It uses up the record's gradients.
-fn tables(warm_up: &WarmUp, record: &mut Record, replicates: usize) -> Vec<Option<Table>> {
+fn tables(warm_up: &WarmUp, record: &mut Record, replicates: usize) -> Tabulated {
     if record.sample(replicates).is_none() {
-        return Vec::new();
+        return Tabulated::default();
     }
 
     let mut earlier = warm_up.draws.clone();
@@ -90,7 +91,8 @@ fn tables(warm_up: &WarmUp, record: &mut Record, replicates: usize) -> Vec<Optio
 
     record
         .sample(replicates)
-        .map_or(Vec::new(), |sample| marginals::tables(sample, record.quantities(), &earlier))
+        .map(|sample| marginals::tables(sample, record.quantities(), &earlier))
+        .unwrap_or_default()
 }
 
 /// A large jump explains whatever else went wrong, and the other warnings would blame the wrong cause.

@@ -29,10 +29,18 @@ use qhmc_map::Draws;
 use rayon::prelude::*;
 pub(crate) use score::Scorer;
 pub use smooth::Gradients;
+use std::collections::HashSet;
 
-/// For each column of `values`, its table if it follows a coordinate and that is better than counting.
+#[derive(Default)]
+pub(crate) struct Tabulated {
+    /// For each column, its table if it follows a coordinate and that is better than counting.
+    pub(crate) tables: Vec<Option<Table>>,
+    /// The columns that follow a coordinate, whether or not they got a table.
+    pub(crate) followers: HashSet<usize>,
+}
+
 /// The gradients of `sample` and of `earlier` must have been made scores.
-pub(crate) fn tables(sample: Sample<'_>, values: &[f64], earlier: &Draws) -> Vec<Option<Table>> {
+pub(crate) fn tables(sample: Sample<'_>, values: &[f64], earlier: &Draws) -> Tabulated {
     let dimension = sample.dimension();
     let width = values.len() / sample.weights.len();
     let Sample { points, weights, replicates, .. } = sample;
@@ -71,5 +79,6 @@ pub(crate) fn tables(sample: Sample<'_>, values: &[f64], earlier: &Draws) -> Vec
     for (quantity, table) in found.collect::<Vec<_>>() {
         tables[quantity] = Some(table);
     }
-    tables
+
+    Tabulated { tables, followers: followers.iter().map(|one| one.quantity).collect() }
 }

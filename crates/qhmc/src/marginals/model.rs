@@ -29,8 +29,7 @@ type Terms = SVector<f64, TERMS>;
 pub(super) struct Model {
     median: f64,
     sd: f64,
-    /// The mean square of the score less m, in sds. It is 0 where the score is a function of t.
-    pub(super) noise: f64,
+    slope: Slope,
     pieces: [Piece; CELLS],
 }
 
@@ -60,11 +59,8 @@ impl Model {
         let sd = (high - low) / 2.0;
         let range = [first, last].map(|end| (end - median) / sd);
 
-        let draws = points.iter().zip(scores).map(|(t, score)| ((t - median) / sd, score * sd));
-        let slope = Slope::fit(draws.clone(), range).filter(|_| sd.is_normal())?;
-        let squares = draws.map(|(y, score)| (score - slope.at(y)).powi(2));
-        let noise = squares.sum::<f64>() / count as f64;
-
+        let draws = in_sds(points, scores, median, sd);
+        let slope = Slope::fit(draws, range).filter(|_| sd.is_normal())?;
         let ratios = solve(&slope);
 
         // In the two outer cells they are constant.
@@ -77,7 +73,15 @@ impl Model {
             piece.cubics =
                 [0, 1].map(|side| hermite(ratios[left][side], ratios[right][side], width, sd));
         }
-        Some(Self { median, sd, noise, pieces })
+        Some(Self { median, sd, slope, pieces })
+    }
+
+    /// The mean square of the score less m, in sds. It is 0 where the score is a function of t.
+    pub(super) fn noise(&self, points: &[f64], scores: &[f64]) -> f64 {
+        let draws = in_sds(points, scores, self.median, self.sd);
+        let squares = draws.map(|(y, score)| (score - self.slope.at(y)).powi(2));
+
+        squares.sum::<f64>() / points.len() as f64
     }
 
     /// The cell of each of `points`.
@@ -185,6 +189,16 @@ fn solve(slope: &Slope) -> [[Ratio; 2]; CELLS] {
         upper.slope = -1.0 - m * upper.value;
     }
     ratios
+}
+
+/// Each draw's y, and its score in y.
+fn in_sds(
+    points: &[f64],
+    scores: &[f64],
+    median: f64,
+    sd: f64,
+) -> impl Iterator<Item = (f64, f64)> {
+    points.iter().zip(scores).map(move |(t, score)| ((t - median) / sd, score * sd))
 }
 
 /// m, in sds.

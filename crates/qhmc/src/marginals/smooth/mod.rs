@@ -14,7 +14,6 @@ mod straight;
 
 use super::column::{Column, table};
 use super::model::Model;
-use super::monotone;
 use field::{Field, Scored};
 use function::{Call, Function};
 use mcqmc_replicates::table::Table;
@@ -32,6 +31,7 @@ pub struct Gradients {
     /// A row for each point of the run.
     at_points: Vec<f64>,
     earlier: Draws,
+    followers: HashSet<usize>,
 }
 
 impl std::fmt::Debug for Gradients {
@@ -41,8 +41,13 @@ impl std::fmt::Debug for Gradients {
 }
 
 impl Gradients {
-    pub(crate) fn new(map: &Map, at_points: Vec<f64>, warm_up: &Draws) -> Self {
-        Self { map: map.clone(), at_points, earlier: warm_up.thinned(EARLIER_DRAWS) }
+    pub(crate) fn new(
+        map: &Map,
+        at_points: Vec<f64>,
+        warm_up: &Draws,
+        followers: HashSet<usize>,
+    ) -> Self {
+        Self { map: map.clone(), at_points, earlier: warm_up.thinned(EARLIER_DRAWS), followers }
     }
 
     /// About the points at which each column takes the function.
@@ -50,17 +55,9 @@ impl Gradients {
         2 * self.at_points.len() / self.map.dimension + 3 * self.earlier.len()
     }
 
-    /// The columns of `results` that follow one coordinate of `points`. The run has tried those along it.
-    pub fn followers(
-        &self,
-        points: &[f64],
-        results: mcqmc_replicates::Draws<'_>,
-    ) -> HashSet<usize> {
-        let leaders =
-            mcqmc_replicates::Draws { values: points, corrections: None, tables: &[], ..results };
-        let followers = monotone::followers(leaders, 0..self.map.dimension, results.values);
-
-        followers.into_iter().map(|one| one.quantity).collect()
+    /// The run's own columns that follow one coordinate. It has tried those along it.
+    pub fn followers(&self) -> &HashSet<usize> {
+        &self.followers
     }
 
     /// A table for those of `columns` that are smooth, where that is better than counting.
@@ -104,7 +101,7 @@ impl Gradients {
             };
 
             let before = field.calibrate(&mut function, &earlier, &earlier_values)?;
-            let Some(model) = modelled(&before).filter(|model| model.noise <= most_noise) else {
+            let Some(model) = modelled(&before, most_noise) else {
                 continue;
             };
 
@@ -116,18 +113,26 @@ impl Gradients {
     }
 }
 
-fn modelled(Scored { points, scores, .. }: &Scored) -> Option<Model> {
-    cud_lanes::all_finite(scores).then(|| Model::fit(points, scores))?
+/// From the scores at the warm-up's draws.
+fn modelled(Scored { points, scores, .. }: &Scored, most_noise: f64) -> Option<Model> {
+    if !cud_lanes::all_finite(scores) {
+        return None;
+    }
+
+    Model::fit(points, scores).filter(|model| model.noise(points, scores) <= most_noise)
 }
 
+/// From the scores at the run's draws.
 fn tabulated(
     results: mcqmc_replicates::Draws<'_>,
     values: &[f64],
     model: &Model,
     Scored { points, speeds, scores }: &Scored,
 ) -> Option<Table> {
-    let column = Column { points, scores, speeds: Some(speeds), values, rises: true };
+    if !cud_lanes::all_finite(scores) {
+        return None;
+    }
 
-    cud_lanes::all_finite(scores)
-        .then(|| table(results.weights, results.replicates, &column, model))?
+    let column = Column { points, scores, speeds: Some(speeds), values, rises: true };
+    table(results.weights, results.replicates, &column, model)
 }
