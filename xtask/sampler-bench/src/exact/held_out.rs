@@ -3,7 +3,7 @@
 //! One that makes the design change moves to `design`, and a new one takes its place.
 
 use super::design::student;
-use super::{Exact, POSITIVE, SAME, SHARE, log_normal, marginal, pair, slopes_of_group};
+use super::{Exact, POSITIVE, SAME, SHARE, log_beta, log_normal, marginal, pair, slopes_of_group};
 use crate::posteriors::{Posterior, Simulator, normal_prior};
 use std::{cell::RefCell, collections::HashMap};
 
@@ -26,11 +26,6 @@ pub(crate) const ALL: [fn() -> Exact; 17] = [
     many_shares,
     chain_of_lognormals,
 ];
-
-/// Of a beta variable's log odds.
-pub(super) fn log_beta(t: f64, successes: f64, failures: f64) -> f64 {
-    -successes * (-t).exp().ln_1p() - failures * t.exp().ln_1p()
-}
 
 fn share_near_bound() -> Exact {
     let log_density = |x: &[f64]| log_beta(x[0], 1.0, 1.0) + log_normal(SHARE(x[0]) - 0.85, 0.04);

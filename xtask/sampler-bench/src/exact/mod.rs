@@ -82,6 +82,11 @@ fn slopes_of_group(is_centred: bool, z: f64, sd: f64, pull: f64) -> [f64; 3] {
     }
 }
 
+/// Of a beta variable's log odds.
+fn log_beta(t: f64, successes: f64, failures: f64) -> f64 {
+    -successes * (-t).exp().ln_1p() - failures * t.exp().ln_1p()
+}
+
 fn log_normal(residual: f64, sd: f64) -> f64 {
     -(residual / sd).powi(2) / 2.0 - sd.ln()
 }

@@ -77,11 +77,16 @@ fn is_better(ratio: f64) -> bool {
 /// Of `sequence` over `rival`, in the `chosen` cells that both have.
 fn ratio(cells: &[Cell], sequence: &str, rival: &str, chosen: impl Fn(&Cell) -> bool) -> f64 {
     let own = cells.iter().filter(|cell| cell.sequence == sequence && chosen(cell));
-    let ratios = own.filter_map(|cell| {
-        Some(cell.squared_error / cell.counterpart(cells, rival)?.squared_error)
-    });
+    let ratios: Vec<f64> = own.filter_map(|cell| cell_ratio(cell, cells, rival)).collect();
 
-    geometric_mean(&ratios.collect::<Vec<_>>()).sqrt()
+    geometric_mean(&ratios)
+}
+
+/// Of one `cell` over its counterpart among `cells`, if `rival` has one.
+fn cell_ratio(cell: &Cell, cells: &[Cell], rival: &str) -> Option<f64> {
+    let theirs = cell.counterpart(cells, rival)?;
+
+    Some((cell.squared_error / theirs.squared_error).sqrt())
 }
 
 /// The log2 RMSE at each size.
@@ -149,27 +154,29 @@ fn of_queue(cells: &[Cell]) -> [Claim; 2] {
     ]
 }
 
-fn of_boston(cells: &[Cell]) -> [Claim; 3] {
-    let is_exception = |cell: &Cell| {
-        let number =
-            cell.quantity.strip_prefix("beta").and_then(|number| number.parse::<usize>().ok());
-        cell.sequence == BINARY && cell.log2_n == 14 && number.is_some_and(|number| number >= 6)
-    };
+/// The cells of Table 4 that the text excepts.
+fn is_exception(cell: &Cell) -> bool {
+    let number = cell.quantity.strip_prefix("beta").and_then(|number| number.parse::<usize>().ok());
 
-    let usual =
-        cells.iter().filter(|cell| [BINARY, NEW].contains(&cell.sequence) && !is_exception(cell));
-    let ratios = usual.filter_map(|cell| {
-        Some((cell.squared_error / cell.counterpart(cells, CHEN)?.squared_error).sqrt())
+    cell.sequence == BINARY && cell.log2_n == 14 && number.is_some_and(|number| number >= 6)
+}
+
+/// The power of N at which the errors fall, from 2^12 to 2^18 steps.
+fn rate(cells: &[Cell], sequence: &str) -> f64 {
+    let [first, last] = [12, 18].map(|log2_n| {
+        let own = cells.iter().filter(|cell| cell.sequence == sequence && cell.log2_n == log2_n);
+        let squared_errors: Vec<f64> = own.map(|cell| cell.squared_error).collect();
+
+        geometric_mean(&squared_errors).log2() / 2.0
     });
 
-    let rate = |sequence: &str| {
-        let at = |log2_n: u32| {
-            let own =
-                cells.iter().filter(|cell| cell.sequence == sequence && cell.log2_n == log2_n);
-            geometric_mean(&own.map(|cell| cell.squared_error).collect::<Vec<_>>()).log2() / 2.0
-        };
-        (at(12) - at(18)) / 6.0
-    };
+    (first - last) / 6.0
+}
+
+fn of_boston(cells: &[Cell]) -> [Claim; 3] {
+    let usual =
+        cells.iter().filter(|cell| [BINARY, NEW].contains(&cell.sequence) && !is_exception(cell));
+    let ratios = usual.filter_map(|cell| cell_ratio(cell, cells, CHEN));
 
     [
         Claim::of(
@@ -187,7 +194,7 @@ fn of_boston(cells: &[Cell]) -> [Claim; 3] {
         Claim::of(
             "On Boston, all three generators drastically improve the rate of convergence",
             "the errors fall as N to the powers",
-            &[CHEN, BINARY, NEW].map(rate),
+            &[CHEN, BINARY, NEW].map(|sequence| rate(cells, sequence)),
             |rate| rate >= FAST_RATE,
         ),
     ]

@@ -54,16 +54,20 @@ impl Numbers {
 
     /// Hands `step` each point in turn: the origin, and then the loops of Section 4.
     fn drive<const S: usize>(&self, random: &mut Mt64, mut step: impl FnMut([f64; S])) {
-        let mut draw = || std::array::from_fn::<u64, S, _>(|_| random.next_u64() >> (64 - BITS));
-        let uniform = |bits: u64| (bits as f64 + 0.5) / 2f64.powi(BITS as i32);
-
         let outputs = match self {
-            Self::Random { steps } => return (0..*steps).for_each(|_| step(draw().map(uniform))),
+            Self::Random { steps } => {
+                for _ in 0..*steps {
+                    step(random_bits(random).map(uniform));
+                }
+                return;
+            }
             Self::Period(outputs) => outputs,
         };
-        let shift = draw();
+
+        let shift: [u64; S] = random_bits(random);
         step(shift.map(uniform));
 
+        // There are gcd(S, period) loops.
         let period = outputs.len();
         let loops = (1..=S)
             .rfind(|&count| S.is_multiple_of(count) && period.is_multiple_of(count))
@@ -125,6 +129,15 @@ impl Numbers {
         });
         sum / steps - ARRIVAL_RATE / (SERVICE_RATE * (SERVICE_RATE - ARRIVAL_RATE))
     }
+}
+
+fn random_bits<const S: usize>(random: &mut Mt64) -> [u64; S] {
+    std::array::from_fn(|_| random.next_u64() >> (64 - BITS))
+}
+
+/// The middle of the interval that these bits begin, so it is never 0 or 1.
+fn uniform(bits: u64) -> f64 {
+    (bits as f64 + 0.5) / 2f64.powi(BITS as i32)
 }
 
 /// One coordinate's normal, given the next two in turn.

@@ -1,12 +1,14 @@
 //! The functions that shaped the design.
 
 use super::models::{
-    COUNTS, DEGREES, ERRORS, ESTIMATES, ExactFunction, linear_model, rates, standard_normal, total,
+    COUNTS, DEGREES, ERRORS, ESTIMATES, ExactFunction, linear_model, normal_below, rates,
+    standard_normal, total,
 };
 use super::totals::weighted_total;
-use crate::exact::{POSITIVE, SAME, SHARE, held_out::log_beta, log_normal};
+use crate::exact::{POSITIVE, SAME, SHARE, log_beta, log_normal};
 use crate::posteriors::Posterior;
 use crate::truth::{Truth, log_integral};
+use std::f64::consts::SQRT_2;
 
 pub(crate) const ALL: [fn() -> ExactFunction; 12] = [
     difference_of_shares,
@@ -85,9 +87,11 @@ fn product_of_normals() -> ExactFunction {
 }
 
 fn larger_of_two() -> ExactFunction {
-    let below = |t: f64| libm::erfc(-t / std::f64::consts::SQRT_2);
     let density = |t: f64| {
-        log_normal(t, 1.0).exp() * below(t + 2.0) + log_normal(t + 2.0, 1.0).exp() * below(t)
+        let first_is_larger = log_normal(t, 1.0).exp() * normal_below(t + 2.0);
+        let second_is_larger = log_normal(t + 2.0, 1.0).exp() * normal_below(t);
+
+        first_is_larger + second_is_larger
     };
 
     let truth = Truth::of(|t| density(t).ln(), SAME);
@@ -96,12 +100,21 @@ fn larger_of_two() -> ExactFunction {
 
 /// The step lies 3 sds out, across the direction in which the sum rises.
 fn sum_with_far_step() -> ExactFunction {
+    fn density_of_plain_sum(s: f64) -> f64 {
+        log_normal(s, SQRT_2).exp()
+    }
+
+    /// Given the plain sum s, the first term is normal about s / 2, with the variance 1/2.
+    fn chance_of_step(s: f64) -> f64 {
+        normal_below((s / 2.0 - 3.0) * SQRT_2)
+    }
+
     let sum = |x: &[f64]| x[0] + x[1] + f64::from(x[0] > 3.0);
     let density = |t: f64| {
-        // Given the plain sum s, the first term is normal about s / 2, with the variance 1/2.
-        let of_sum = |s: f64| log_normal(s, 2f64.sqrt()).exp();
-        let stepped = |s: f64| libm::erfc(3.0 - s / 2.0) / 2.0;
-        of_sum(t) * (1.0 - stepped(t)) + of_sum(t - 1.0) * stepped(t - 1.0)
+        let without_step = density_of_plain_sum(t) * (1.0 - chance_of_step(t));
+        let with_step = density_of_plain_sum(t - 1.0) * chance_of_step(t - 1.0);
+
+        without_step + with_step
     };
 
     ExactFunction::new(

@@ -1,10 +1,11 @@
 //! Functions that were written once the design was fixed, and before their first run.
 
 use super::models::{
-    COUNTS, DEGREES, ERRORS, ESTIMATES, ExactFunction, linear_model, rates, standard_normal, total,
+    COUNTS, DEGREES, ERRORS, ESTIMATES, ExactFunction, linear_model, normal_below, rates,
+    standard_normal, total,
 };
 use super::totals::weighted_total;
-use crate::exact::{POSITIVE, SAME, SHARE, held_out::log_beta, log_normal};
+use crate::exact::{POSITIVE, SAME, SHARE, log_beta, log_normal};
 use crate::posteriors::Posterior;
 use crate::truth::{Truth, log_integral};
 
@@ -88,8 +89,8 @@ fn distance() -> ExactFunction {
 }
 
 fn absolute_difference() -> ExactFunction {
-    let folded =
-        |r: f64| [r, -r].map(|gap| log_normal(gap - 3.5, 2f64.sqrt()).exp()).iter().sum::<f64>();
+    let of_gap = |gap: f64| log_normal(gap - 3.5, 2f64.sqrt()).exp();
+    let folded = |size: f64| of_gap(size) + of_gap(-size);
     let truth = Truth::of(|t| t + folded(t.exp()).ln(), POSITIVE);
 
     ExactFunction::new(
@@ -101,12 +102,14 @@ fn absolute_difference() -> ExactFunction {
 
 /// One term is rounded to whole numbers.
 fn rounded_sum() -> ExactFunction {
-    let below = |z: f64| libm::erfc(-z / std::f64::consts::SQRT_2) / 2.0;
-    let part = |t: f64, whole: f64| {
-        (below(whole + 0.5) - below(whole - 0.5)) * log_normal(t - whole, 2.0).exp()
-    };
-    let density = |t: f64| (-8..=8).map(|whole| part(t, whole.into())).sum::<f64>();
+    /// The joint density of the sum and the rounded term.
+    fn joint(sum: f64, whole: f64) -> f64 {
+        let chance = normal_below(whole + 0.5) - normal_below(whole - 0.5);
 
+        chance * log_normal(sum - whole, 2.0).exp()
+    }
+
+    let density = |t: f64| (-8..=8).map(|whole| joint(t, whole.into())).sum::<f64>();
     let sum = |x: &[f64]| 2.0 * x[0] + x[1].round();
     ExactFunction::new(
         standard_normal("sum with a rounded term (jumps)"),

@@ -42,6 +42,11 @@ pub(super) fn total(log_rates: &[f64]) -> f64 {
     log_rates.iter().map(|t| t.exp()).sum()
 }
 
+/// The standard normal's distribution function.
+pub(super) fn normal_below(z: f64) -> f64 {
+    libm::erfc(-z / std::f64::consts::SQRT_2) / 2.0
+}
+
 pub(super) fn standard_normal(name: &'static str) -> Posterior {
     Posterior::by_differences(name, 4, |x| x.iter().map(|&z| log_normal(z, 1.0)).sum())
 }

@@ -50,7 +50,11 @@ impl Part {
         let centre = groups.iter().map(|one| one.seen / variance_of(one)).sum::<f64>() / precision;
 
         let mut log_weight = prior_of_groups(log_sd, centre) - precision.ln() / 2.0;
-        let (mut mean, mut variance, mut of_centre) = (0.0, 0.0, 0.0);
+        let mut mean = 0.0;
+        let mut variance = 0.0;
+        // How far the total moves with the common mean.
+        let mut of_centre = 0.0;
+
         for (at, group) in groups.iter().enumerate() {
             let shrinkage = group.error.powi(2) / variance_of(group);
 
